@@ -15,8 +15,8 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments.frame import Result, Row, Setup, run_seeds, table
-from launch.flags import at_least, cores, picture
+from cabot_models.base import Result, Row, Setup, run_seeds, table
+from launch.commands.flags import at_least, cores, picture
 from launch.session import Session
 from world.layout import Layout
 from world.standard import standard_layout

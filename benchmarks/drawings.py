@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 from PIL import Image, ImageDraw
 
-from launch.pictures import as_frame
-from launch.viewer import Viewer
+from launch.inspect.pictures import as_frame
+from launch.inspect.vision_bench import VisionBench
 from subsystems.vision import PATTERNS, SHAPES
 
 PLACES = {"left": 0.27, "centre": 0.5, "right": 0.73}
@@ -83,7 +83,7 @@ def main() -> None:
     rng = random.Random(args.seed)
     styles = [(fill, outlined) for fill in PATTERNS for outlined in (True, False)]
     print(f"{'':20}{'all right':>12}{'shape right':>12}{'wrong':>12}")
-    with Viewer() as viewer:
+    with VisionBench() as viewer:
         for fill, outlined in [*styles, ("solid", False), ("empty", True)]:
             tally = Counter(right=0, shape=0, wrong=0)
             for _ in range(args.count):

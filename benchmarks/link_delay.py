@@ -17,8 +17,8 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from benchmarks.namespaces import ip, isolated, namespace, node, obstacle, tunnel
 from cabot.cluster import Cluster, Runtime
-from configs import Settings
-from launch.loop import Loop
+from cabot_common.files import Settings
+from launch.runtime.loop import Loop
 from subsystems.agent import build_agent
 from world.layout import default_layout
 from world.local import World

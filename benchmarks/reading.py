@@ -1,6 +1,6 @@
 """How fast does the parser read, in simulated time, beside a person?"""
 
-from launch.parsing import ParserBench
+from launch.inspect.parser_bench import ParserBench
 
 MS_A_CYCLE = 10
 # Adults' silent reading of non-fiction: Brysbaert (2019), Journal of Memory and Language 109.

@@ -18,7 +18,7 @@ from dataclasses import dataclass
 import psutil
 from tqdm import tqdm
 
-from launch.log import Event
+from launch.runtime.log import Event
 from launch.session import Session
 from world.standard import standard_layout
 

@@ -14,10 +14,10 @@ from dataclasses import dataclass
 
 from tqdm import tqdm
 
-from configs import InputError, read_text
+from cabot_common.files import InputError, read_text
 from launch.session import Session
 from world.layout import Layout
-from world.movement import Pose
+from world.space.movement import Pose
 
 START = Pose(0, 0, 0)
 HALL = {

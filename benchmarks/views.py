@@ -5,13 +5,14 @@ import random
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from launch.viewer import Viewer
+from launch.inspect.vision_bench import VisionBench
 from subsystems.vision import KINDS, PATTERNS, SHAPES, WHERE
-from world.eye import FIELD_OF_VIEW, Eye
-from world.geometry import OBJECT_RADIUS, Point
-from world.layout import Layout, Object
-from world.movement import Obstacles, Pose
-from world.scene import EYE_HEIGHT
+from world.layout import Layout
+from world.render.eye import FIELD_OF_VIEW, Eye
+from world.render.scene import EYE_HEIGHT
+from world.space.geometry import OBJECT_RADIUS, Point
+from world.space.movement import Pose
+from world.space.schema import Object
 from world.standard import standard_layout
 
 VIEWS_A_WORLD = 20
@@ -86,7 +87,7 @@ class View(NamedTuple):
 class Sampler:
     """Draws worlds and poses, and shows them to vision."""
 
-    def __init__(self, viewer: Viewer, seed: int, views: int) -> None:
+    def __init__(self, viewer: VisionBench, seed: int, views: int) -> None:
         self.viewer, self.rng, self.count = viewer, random.Random(seed), views
 
     def standard(self) -> Layout:
@@ -126,7 +127,7 @@ class Sampler:
     ) -> Iterator[View]:
         for _ in range(math.ceil(share * self.count / VIEWS_A_WORLD)):
             layout = world()
-            obstacles, room_at, shown = Obstacles(layout), layout.floor.room_at, 0
+            obstacles, room_at, shown = layout.obstacles, layout.floor.room_at, 0
             with Eye(layout) as eye:
                 while shown < VIEWS_A_WORLD:
                     x, y, _ = place = pose(layout)

@@ -19,10 +19,11 @@ from benchmarks.views import (
     wholly_in_sight,
     zones,
 )
-from launch.viewer import Viewer
-from world.geometry import Doorway
-from world.layout import Layout, Object
-from world.movement import Pose
+from launch.inspect.vision_bench import VisionBench
+from world.layout import Layout
+from world.space.geometry import Doorway
+from world.space.movement import Pose
+from world.space.schema import Object
 
 RANGE = 2.5, 15.0  # metres: where the docs promise shape and pattern
 DISTANCES = 1.8, 2.5, 4, 10, 15, 17, 20, 25, 30
@@ -157,7 +158,7 @@ def main() -> None:
     parser.add_argument("--views", type=int, default=2000, help="for each measure")
     parser.add_argument("--only", choices=MEASURES, action="append")
     args = parser.parse_args()
-    with Viewer() as viewer:
+    with VisionBench() as viewer:
         for name in args.only or MEASURES:
             print(f"\n{name}: {MEASURES[name].__doc__}")
             trials = Counter(MEASURES[name](Sampler(viewer, args.seed, args.views)))

@@ -3,18 +3,18 @@
 Describe a `Network`, then run it in a `Simulator`.
 """
 
-from cabot.archive import SaveError
-from cabot.compiler import compile_kernels
+from cabot.backend.compiler import compile_kernels
+from cabot.backend.state import State
 from cabot.connectors import AllToAll, Explicit, OneToOne, Random
 from cabot.groups import Group, Subnet
+from cabot.io.archive import SaveError
+from cabot.io.storage import load, save
 from cabot.learning import Compensatory, Correlational, ShortTerm
 from cabot.network import Network
 from cabot.neurons import FLIF
 from cabot.probes import Probe, Watch
 from cabot.projection import Projection
 from cabot.simulator import Simulator
-from cabot.state import State
-from cabot.storage import load, save
 from cabot.topography import DistanceBiased, FeatureMap
 
 __all__ = [

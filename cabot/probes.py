@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from cabot.backend.compiler import kernels
 from cabot.checks import Indices
-from cabot.compiler import kernels
 from cabot.groups import Group
 
 

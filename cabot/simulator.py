@@ -8,17 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
-from cabot import archive, checks
+from cabot import checks
+from cabot.backend.built_network import BuiltNetwork
+from cabot.backend.population import Population
+from cabot.backend.state import State, capture, combine_hashes, conditions, restore
+from cabot.backend.wiring import route
 from cabot.checks import Floats, Indices
 from cabot.groups import Group, Subnet
-from cabot.machine import Machine
+from cabot.io import archive
+from cabot.io.storage import Location, load, save
 from cabot.network import Network
-from cabot.population import Population
 from cabot.probes import Probe, Watch
 from cabot.projection import Projection
-from cabot.state import State, capture, combine_hashes, conditions, restore
-from cabot.storage import Location, load, save
-from cabot.wiring import route
 
 MOST_THREADS = 64
 WORK_PER_CALL = 10**9  # neurons and synapses, times cycles; Ctrl-C is noticed between calls
@@ -55,7 +56,7 @@ class Simulator:
             raise checks.unknown("part", part, net.parts)
         lanes = checks.whole("threads", threads, 1, MOST_THREADS)
         self.net, self.part = net, part
-        self._machine = machine = Machine(net, net.find(lesions), lanes, part)
+        self._machine = machine = BuiltNetwork(net, net.find(lesions), lanes, part)
         self.learning = learning
         self.neurons = sum(population.size for population in machine.own.values())
         self.synapses = sum(len(pathway.targets) for pathway in machine.pathways)

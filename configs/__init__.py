@@ -1,9 +1,13 @@
-"""The shipped parameters, words, grammar, plans and worlds, and the one reader of users' files."""
+"""The shipped parameters, words, grammar, plans and worlds.
 
-from configs.errors import FieldError as FieldError, InputError, suggest as suggest
-from configs.reader import Lower as Lower, Strict, load as load, validate as validate
-from configs.settings import Settings
-from configs.spelling import fold as fold
-from configs.text import read_text as read_text
+The project reads these files by their path and never imports this package, so a user's own
+`configs` package may take its place.
+"""
+
+from pkgutil import extend_path
+
+from cabot_common.files import InputError, Settings, Strict
 
 __all__ = ["InputError", "Settings", "Strict"]
+
+__path__ = extend_path(__path__, __name__)  # a user's `configs/base.py` is `configs.base`

@@ -58,8 +58,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0, 1 for a failure, 2 for bad input or 130 for Ctrl-C."""
     args = parse(sys.argv[1:] if argv is None else argv)
 
-    from configs import InputError, Settings
-    from launch.sections import check_sections
+    from cabot_common.files import InputError, Settings
+    from launch.config_schemas import check_sections
 
     try:
         args.settings = Settings(args.config, args.set)

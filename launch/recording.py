@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 import msgpack
 import numpy as np
 
-from configs import InputError, suggest
+from cabot_common.files import InputError, suggest
 
 if TYPE_CHECKING:
     from cabot import Network, Subnet
-    from launch.ports import Brain
+    from launch.runtime.ports import Brain
 
 __all__ = ["Recording", "Spikes"]
 

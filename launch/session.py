@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Self
 
 from cabot import Network, Simulator
-from configs import InputError, Settings
-from launch.log import Event
-from launch.loop import MAX_CYCLES, Loop, Snapshot
-from launch.script import Player, parse_script
+from cabot_common.files import InputError, Settings
+from launch.runtime.log import Event
+from launch.runtime.loop import MAX_CYCLES, Loop, Snapshot
+from launch.runtime.script import Player, parse_script
 from subsystems.agent import build_agent
 from world.layout import Layout, default_layout
 from world.local import World, WorldConfig
-from world.movement import Obstacles, Pose
+from world.space.movement import Pose
 
 __all__ = ["Outcome", "Session"]
 
@@ -79,7 +79,7 @@ class Session(Loop):
 
     def play(self, script: str) -> list[Outcome]:
         """Run the text of a script, and return its commands' outcomes in the order typed."""
-        steps = parse_script(script, Obstacles(self.world.layout))
+        steps = parse_script(script, self.world.layout.obstacles)
         first = len(self.events)
         Player(self).play(steps)
         return [self.outcomes[e["id"]] for e in self.events[first:] if e["event"] == "command"]

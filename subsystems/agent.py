@@ -5,7 +5,7 @@ from pkgutil import resolve_name
 
 from cabot import Network
 from cabot.circuits import Circuit, join
-from configs import InputError, Settings, Strict, suggest
+from cabot_common.files import InputError, Settings, Strict, suggest
 
 __all__ = ["build_agent"]
 

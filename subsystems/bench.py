@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from cabot import Group, Network, Simulator
 from cabot.circuits import VETO, WIDTH, Assembly, inputs, outputs
 from cabot.circuits.assembly import LATCH
-from configs import InputError, Settings, suggest
+from cabot_common.files import InputError, Settings, suggest
 from subsystems.agent import build_agent
 from subsystems.schedule import Cue
 from subsystems.spells import Spell, Spells

@@ -6,7 +6,7 @@ from typing import Self
 
 from pydantic import Field
 
-from configs import InputError, Strict
+from cabot_common.files import InputError, Strict
 
 
 @dataclass(frozen=True)

@@ -18,10 +18,10 @@ def main() -> int:
     if args.ticket is None:
         threading.Thread(target=_end_with_standard_input, daemon=True).start()
 
-    import world.eye  # noqa: F401 - loaded now, while the launcher builds its network
-    from configs import InputError
-    from wire import LinkError
-    from world.server import Server
+    import world.render.eye  # noqa: F401 - loaded now, while the launcher builds its network
+    from cabot_common.files import InputError
+    from cabot_common.links import LinkError
+    from world.remote.server import Server
 
     try:
         server = Server(*args.listen)

@@ -10,12 +10,12 @@ from typing import Any, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from configs import suggest
-from world.eye import SIZE, Eye
-from world.geometry import Point
+from cabot_common.files import suggest
 from world.local import Observation, World
-from world.movement import Action, Size
-from world.palette import PEOPLE
+from world.render.eye import SIZE, Eye
+from world.render.palette import PEOPLE
+from world.space.geometry import Point
+from world.space.movement import Action, Size
 from world.standard import OBJECTS, standard_layout
 from world.tasks import Explore, Trial, Walk, episodes
 

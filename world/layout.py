@@ -2,77 +2,22 @@
 
 import json
 from functools import cached_property
-from importlib.resources import as_file, files
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from PIL import ImageColor
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from configs import Strict, load
-from world.geometry import Floor, Rect
-from world.survey import survey
+from cabot_common.files import SHIPPED, Strict, load
+from world.space.floorplan import lay_out
+from world.space.geometry import Floor
+from world.space.movement import Obstacles
+from world.space.schema import Corridor, Object, Room, Start
 
 __all__ = ["Layout", "default_layout", "load_layout"]
 
 MAX_ROOMS = 500
 MAX_CORRIDORS = 1000
 MAX_OBJECTS = 1000
-
-
-def _colour(text: str) -> str:
-    try:
-        return "#{:02x}{:02x}{:02x}".format(*ImageColor.getrgb(text.replace(" ", "")))
-    except ValueError:
-        raise ValueError('must be a colour\'s name, like "teal", or like "#008080"') from None
-
-
-Coordinate = Annotated[float, Field(ge=-10_000, le=10_000, allow_inf_nan=False)]
-Length = Annotated[float, Field(ge=1, le=1000, allow_inf_nan=False)]
-Name = Annotated[str, Field(min_length=1, max_length=100)]
-Colour = Annotated[str, AfterValidator(_colour)]
-
-
-class Room(Strict):
-    """A rectangle of floor with walls round it."""
-
-    name: Name
-    centre: tuple[Coordinate, Coordinate]
-    size: tuple[Length, Length]
-
-    @property
-    def rect(self) -> Rect:
-        """The room's floor."""
-        return Rect.around(self.centre, self.size)
-
-
-class Corridor(Strict):
-    """A straight way between two facing walls. Its end in `source` is that room's door."""
-
-    source: Name = Field(alias="from")
-    target: Name = Field(alias="to")
-    offset: Coordinate = 0
-    colour: Colour | None = None
-
-
-class Object(Strict):
-    """A solid landmark."""
-
-    shape: Literal["pyramid", "stalactite"]
-    pattern: Literal["striped", "barred"]
-    at: tuple[Coordinate, Coordinate]
-
-    @property
-    def kind(self) -> str:
-        """Pattern and shape in one word, like `striped_pyramid`."""
-        return f"{self.pattern}_{self.shape}"
-
-
-class Start(Strict):
-    """Where someone stands at first, facing `heading` degrees anticlockwise from east."""
-
-    at: tuple[Coordinate, Coordinate]
-    heading: Coordinate = 0
 
 
 class Layout(Strict):
@@ -91,7 +36,12 @@ class Layout(Strict):
     @cached_property
     def floor(self) -> Floor:
         """The walls, doorways and corridors that follow from the file."""
-        return survey(self)
+        return lay_out(self.rooms, self.corridors, self.objects, self.agent, self.user)
+
+    @property
+    def obstacles(self) -> Obstacles:
+        """The walls and objects, as the agent's body meets them."""
+        return Obstacles(self.floor, self.objects)
 
     @model_validator(mode="after")
     def _must_be_possible(self) -> Self:
@@ -127,5 +77,4 @@ def load_layout(path: str | Path) -> Layout:
 
 def default_layout() -> Layout:
     """Return the paper's four rooms in a ring."""
-    with as_file(files("configs") / "worlds" / "default.toml") as path:
-        return load_layout(path)
+    return load_layout(SHIPPED / "worlds" / "default.toml")

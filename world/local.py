@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from configs import Settings, Strict, validate
-from world.layout import Coordinate, Layout
-from world.movement import Action, Obstacles, Pose, Size
+from cabot_common.files import Settings, Strict, validate
+from world.layout import Layout
+from world.space.movement import Action, Pose, Size
+from world.space.schema import Coordinate
 
 if TYPE_CHECKING:
-    from world.eye import Eye
+    from world.render.eye import Eye
 
 Metres = Annotated[float, Field(gt=0, le=10)]
 Degrees = Annotated[float, Field(gt=0, le=180)]
@@ -47,14 +48,14 @@ class Observation(NamedTuple):
 
 
 class World:
-    """A world in this process. `world.client.RemoteWorld` has the same methods."""
+    """A world in this process. `world.remote.client.RemoteWorld` has the same methods."""
 
     def __init__(self, layout: Layout, config: WorldConfig | None = None) -> None:
         self.layout = layout
         self.config = config or Settings().get("world", WorldConfig)
         self.pose = Pose.of(layout.agent)
         self._bump = self._mirrored = False
-        self._obstacles = Obstacles(layout)
+        self._obstacles = layout.obstacles
         self._eye: Eye | None = None
 
     @classmethod
@@ -68,7 +69,7 @@ class World:
     def look(self) -> Observation:
         """Return what the agent senses now."""
         if self._eye is None:
-            from world.eye import Eye
+            from world.render.eye import Eye
 
             self._eye = Eye(self.layout)
         x, y, heading = self.pose
@@ -118,7 +119,7 @@ class World:
     def restore(self, state: Mapping[str, Any]) -> Observation:
         """Become the world that `state` describes, or raise `InputError` and stay as it was."""
         saved = validate(state, WorldState, "the world's state")
-        obstacles = self._obstacles if saved.layout == self.layout else Obstacles(saved.layout)
+        obstacles = self._obstacles if saved.layout == self.layout else saved.layout.obstacles
         self.pose = obstacles.stand(*(saved.pose or Pose.of(saved.layout.agent)))
         if obstacles is not self._obstacles:
             self.close()

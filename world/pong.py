@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from configs import FieldError, Strict
+from cabot_common.files import FieldError, Strict
 
 SIDE = 100
 FIELD = 5  # the columns at the left, in which the paddle moves

@@ -9,9 +9,9 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from wire import Malformed, pack, unpack
-from world.mind import Mind
-from world.movement import Action, Size
+from cabot_common.links import Malformed, pack, unpack
+from world.space.movement import Action, Size
+from world.telemetry import Telemetry
 
 VERSION = 1
 LIMIT = 4 * 2**20  # bytes in a message
@@ -126,7 +126,7 @@ class Say(Message):
 class Think(Message):
     """What the network is doing."""
 
-    mind: Mind
+    mind: Telemetry
 
 
 # The window tells the launcher.

@@ -5,8 +5,9 @@ import random
 from collections.abc import Sequence
 from itertools import product
 
-from world.geometry import CORRIDOR_WIDTH, TOLERANCE, Point, Rect
-from world.layout import Layout, Room, Start
+from world.layout import Layout
+from world.space.geometry import CORRIDOR_WIDTH, TOLERANCE, Point, Rect
+from world.space.schema import Room, Start
 
 __all__ = ["standard_layout"]
 

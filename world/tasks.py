@@ -9,9 +9,10 @@ from functools import cached_property
 from itertools import groupby, pairwise
 from typing import ClassVar
 
-from world.geometry import Floor, Point
-from world.layout import Layout, Object, Start
-from world.routes import shortest_tour, shortest_way, tour
+from world.layout import Layout
+from world.space.geometry import Floor, Point
+from world.space.routes import shortest_tour, shortest_way, tour
+from world.space.schema import Object, Start
 from world.standard import standard_start
 
 REACH = 4.0  # metres from an object's centre, or from the middle of a door

@@ -16,7 +16,7 @@ import numpy as np
 from benchmarks.engine import building, limits, ours
 from benchmarks.engine.peers import ROOT, Peer, install, peer
 from benchmarks.engine.workload import FAN_OUT, ONE_SPIKE, Row
-from launch.flags import at_least
+from launch.commands.flags import at_least
 
 MODES = ["C++", "Cython"]
 TABLES = ["speed", "building", "limits"]

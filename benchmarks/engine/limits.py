@@ -12,9 +12,9 @@ from numba import njit
 
 from benchmarks.engine import ours, workload
 from benchmarks.engine.workload import FAN_OUT, Row
-from cabot.intrinsics import prefetch, uints
-from cabot.kernels import AHEAD, LINE
-from cabot.tables import aligned
+from cabot.backend.intrinsics import prefetch, uints
+from cabot.backend.kernels import AHEAD, LINE
+from cabot.backend.structs import aligned
 
 EVENTS = 10**8  # for each figure
 PERCENT = 3

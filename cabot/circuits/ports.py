@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from cabot import AllToAll, Group, Network
 from cabot.circuits.assembly import FIRE, WIDTH
-from configs import InputError, suggest
+from cabot_common.files import InputError, suggest
 
 
 def input_label(part: str, name: str) -> str:

@@ -11,12 +11,12 @@ from cabot.cluster.errors import ClusterError, PartLost
 if TYPE_CHECKING:
     from cabot.cluster.cluster import Cluster
     from cabot.cluster.placement import load_placement
-    from cabot.cluster.runtime import Runtime
+    from cabot.cluster.ray_node.runtime import Runtime
 
 __all__ = ["Cluster", "ClusterError", "PartLost", "Runtime", "load_placement"]
 
 # Every actor imports this package, and none needs the launcher's side of it.
-_LAUNCHER_SIDE = {"Cluster": "cluster", "Runtime": "runtime", "load_placement": "placement"}
+_LAUNCHER_SIDE = {"Cluster": "cluster", "Runtime": "ray_node.runtime", "load_placement": "placement"}
 
 
 def __getattr__(name: str) -> Any:

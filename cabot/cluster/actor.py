@@ -10,12 +10,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cabot.cluster.curve_mailbox import CurveMailbox
-from cabot.cluster.mailbox import Address, Mailbox
-from cabot.cluster.part import Part
-from cabot.cluster.shares import Share
-from cabot.cluster.unix_mailbox import UnixMailbox
-from cabot.compiler import cache_folder
+from cabot.backend.compiler import cache_folder
+from cabot.cluster.partition import Partition
+from cabot.cluster.transport.base import Address, Transport
+from cabot.cluster.transport.curve import CurveTransport
+from cabot.cluster.transport.unix import UnixTransport
+from cabot.cluster.worker import Worker
 from cabot.simulator import Simulator
 
 
@@ -41,9 +41,9 @@ def must_compile() -> bool:
     return folder is None or not (folder / "ready").exists()
 
 
-def open_mailbox(name: str, host: str, folder: Path | None, limit: int) -> Mailbox:
+def open_transport(name: str, host: str, folder: Path | None, limit: int) -> Transport:
     """A mailbox on the network, unless everyone shares a private folder."""
-    return UnixMailbox(name, folder, limit) if folder else CurveMailbox(name, host, limit)
+    return UnixTransport(name, folder, limit) if folder else CurveTransport(name, host, limit)
 
 
 class PartActor:
@@ -55,7 +55,7 @@ class PartActor:
 
     def build(self, share: bytes, options: Mapping[str, Any]) -> Built:
         """The share comes pickled, because Ray would hand over its arrays read-only."""
-        self._share: Share = pickle.loads(share)
+        self._share: Partition = pickle.loads(share)
         self._sim = Simulator(self._share.net, part=self._share.part, **options)
         gc.freeze()  # a collection that walked all this would hold up every other part
         state = self._sim.state()
@@ -64,13 +64,13 @@ class PartActor:
 
     def listen(self, host: str, folder: Path | None, limit: int) -> Address:
         """Open a new mailbox, with new keys."""
-        self._mailbox = open_mailbox(self._share.part, host, folder, limit)
+        self._mailbox = open_transport(self._share.part, host, folder, limit)
         return self._mailbox.address
 
     def serve(self, directory: Mapping[str, Address]) -> None:
         """Run cycles until dismissed. Ray has no hand in them."""
         try:
             self._mailbox.meet(directory)
-            Part(self._share, self._sim, self._mailbox).serve()
+            Worker(self._share, self._sim, self._mailbox).serve()
         finally:
             self._mailbox.close()

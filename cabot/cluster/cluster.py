@@ -7,10 +7,10 @@ from typing import Any, Self
 from numpy.typing import NDArray
 
 from cabot import checks
-from cabot.cluster.conductor import Conductor
+from cabot.cluster.coordinator import Coordinator
 from cabot.cluster.placement import Placement, check_placement
+from cabot.cluster.ray_node.runtime import Runtime
 from cabot.cluster.remote import RemoteSimulator
-from cabot.cluster.runtime import Runtime
 from cabot.groups import Group
 from cabot.network import Network
 from cabot.simulator import MOST_THREADS
@@ -71,9 +71,11 @@ class Cluster(RemoteSimulator):
             runtime = runtime or stack.enter_context(Runtime(address, len(net.parts)))
             progress(f"Joining Ray at {runtime.address}" if runtime.address else "Starting Ray")
             runtime.connect()
-            from cabot.cluster.crew import Crew  # imports Ray, which the runtime must set up first
+            from cabot.cluster.actor_pool import (
+                ActorPool,  # imports Ray, which the runtime must set up first
+            )
 
-            self._crew = Crew(runtime, self._shares, options, placement)
+            self._crew = ActorPool(runtime, self._shares, options, placement)
             stack.callback(self._crew.close)
             self._links = stack.enter_context(ExitStack())
             self._crew.muster(progress)
@@ -109,7 +111,7 @@ class Cluster(RemoteSimulator):
         mailbox = self._crew.link()
         self._links.close()
         self._links.callback(mailbox.close)
-        conductor = Conductor(self._shares, mailbox, self._crew.check, self._deadline)
+        conductor = Coordinator(self._shares, mailbox, self._crew.check, self._deadline)
         self._conduct(conductor, {part: b.state_keys for part, b in self._crew.built.items()})
 
 

@@ -6,8 +6,8 @@ from typing import Literal
 
 from pydantic import ConfigDict
 
-from cabot.cluster.machines import Machine
-from configs import InputError, Strict, fold, load, suggest
+from cabot.cluster.ray_node.addresses import NodeInfo
+from cabot_common.files import InputError, Strict, fold, load, suggest
 
 Placement = Mapping[str, Mapping[str, str]]
 """For some of the parts, the labels that the part's machine must have."""
@@ -46,8 +46,8 @@ def check_placement(
 
 
 def place(
-    neurons: Mapping[str, int], machines: Sequence[Machine], placement: Placement
-) -> dict[str, Machine]:
+    neurons: Mapping[str, int], machines: Sequence[NodeInfo], placement: Placement
+) -> dict[str, NodeInfo]:
     """Put each part, largest first, on the emptiest machine that has the labels asked for."""
     machines = sorted(machines, key=lambda machine: (machine.host, machine.id))
     allowed = {part: _suitable(part, placement.get(part, {}), machines) for part in neurons}
@@ -59,7 +59,7 @@ def place(
     return placed
 
 
-def _suitable(part: str, labels: Mapping[str, str], machines: Sequence[Machine]) -> list[Machine]:
+def _suitable(part: str, labels: Mapping[str, str], machines: Sequence[NodeInfo]) -> list[NodeInfo]:
     wanted = _pairs(labels)
     if found := [machine for machine in machines if wanted <= _pairs(machine.labels)]:
         return found

@@ -9,15 +9,15 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
 from cabot import checks
+from cabot.backend.state import State, combine_hashes
 from cabot.checks import Floats, Indices
-from cabot.cluster.bundles import pack_array, pack_arrays, unpack_array, unpack_arrays
-from cabot.cluster.conductor import Conductor
-from cabot.cluster.shares import split
+from cabot.cluster.coordinator import Coordinator
+from cabot.cluster.partition import split
+from cabot.cluster.transport.bundles import pack_array, pack_arrays, unpack_array, unpack_arrays
 from cabot.groups import Group, Subnet
 from cabot.network import Network
 from cabot.probes import Probe
 from cabot.projection import Projection
-from cabot.state import State, combine_hashes
 
 
 class Timing(NamedTuple):
@@ -40,7 +40,7 @@ class RemoteSimulator:
         self._watched: list[Subnet] = []
         self._probes: list[Probe] = []
 
-    def _conduct(self, conductor: Conductor, state_keys: Mapping[str, list[str]]) -> None:
+    def _conduct(self, conductor: Coordinator, state_keys: Mapping[str, list[str]]) -> None:
         self._conductor, self._state_keys = conductor, state_keys
         self._began = self._ended = 0.0
         conductor.begin()

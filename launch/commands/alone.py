@@ -5,7 +5,7 @@ import json
 from collections.abc import Collection
 from pathlib import Path
 
-from launch.flags import at_least, picture
+from launch.commands.flags import at_least, picture
 
 FORMAT = 1
 AFTERWARD = 200  # cycles that are run after the last change of a schedule
@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from cabot.circuits import inputs, outputs
-    from configs import InputError
+    from cabot_common.files import InputError
     from subsystems.bench import Bench
     from subsystems.schedule import Cue, Schedules
 

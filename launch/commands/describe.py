@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from launch.flags import at_least, picture
+from launch.commands.flags import at_least, picture
 
 if TYPE_CHECKING:
-    from launch.anatomy import Anatomy
+    from launch.inspect.structure import Structure
 
 FORMAT = 1
 
@@ -24,15 +24,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from configs import InputError, suggest
-    from launch.anatomy import Anatomy
+    from cabot_common.files import InputError, suggest
+    from launch.inspect.structure import Structure
     from subsystems.agent import build_agent
 
     net = build_agent(args.seed, args.settings)
     if args.part not in (None, *net.parts):
         hint = suggest(args.part, net.parts) or f"; there are {', '.join(net.parts)}"
         raise InputError(f"there is no subsystem {args.part!r}{hint}")
-    anatomy = Anatomy.of(net).only([args.part]) if args.part else Anatomy.of(net)
+    anatomy = Structure.of(net).only([args.part]) if args.part else Structure.of(net)
 
     if args.json:
         print(json.dumps({"format": FORMAT} | asdict(anatomy)))
@@ -40,14 +40,14 @@ def run(args: argparse.Namespace) -> int:
         details = _details(anatomy, args.part) if args.part else _traffic(anatomy)
         print("\n".join([*_subnets(anatomy), *details]))
     if args.plot:
-        from launch.diagram import draw_subnets, draw_subsystems
+        from launch.plots.structure import draw_subnets, draw_subsystems
 
         figure = draw_subnets(anatomy, args.part) if args.part else draw_subsystems(anatomy)
         figure.savefig(args.plot)
     return 0
 
 
-def _subnets(anatomy: "Anatomy") -> Iterator[str]:
+def _subnets(anatomy: "Structure") -> Iterator[str]:
     yield f"{'subnet':36}{'neurons':>10}{'assemblies':>12}{'synapses in':>13}  learning"
     for subnets in anatomy.parts.values():
         for subnet in subnets:
@@ -59,7 +59,7 @@ def _subnets(anatomy: "Anatomy") -> Iterator[str]:
         yield ""
 
 
-def _traffic(anatomy: "Anatomy") -> Iterator[str]:
+def _traffic(anatomy: "Structure") -> Iterator[str]:
     for (sender, receiver), ports in sorted(anatomy.traffic.items()):
         yield f"{f'{sender} -> {receiver}':36}{ports:10,} port{'s' * (ports > 1)}"
     neurons = sum(subnet.neurons for subnet in anatomy.subnets)
@@ -67,7 +67,7 @@ def _traffic(anatomy: "Anatomy") -> Iterator[str]:
     yield "Name a subsystem to see its ports and links."
 
 
-def _details(anatomy: "Anatomy", part: str) -> Iterator[str]:
+def _details(anatomy: "Structure", part: str) -> Iterator[str]:
     yield _paragraph("inputs", (port.name for port in anatomy.ports if part in port.heard_by))
     yield _paragraph("outputs", (p.name for p in anatomy.ports if p.name.startswith(f"{part}.")))
     yield f"{'link':64}{'synapses':>10}  learning"

@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from launch.flags import at_least, cores
+from launch.commands.flags import at_least, cores
 
 if TYPE_CHECKING:
-    from experiments.frame import Setup
+    from cabot_models.base import Setup
     from launch.evaluation.sweep import Sweep
 
 FORMAT = 1
@@ -58,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from experiments.frame import Setup, run_seeds
+    from cabot_models.base import Setup, run_seeds
     from launch.evaluation.report import Rate, failures, table
     from launch.evaluation.sweep import Sweep
 
@@ -91,7 +91,7 @@ def _flags(args: argparse.Namespace) -> list[str]:
 
 
 def _check_folder(folder: Path) -> None:
-    from configs import InputError
+    from cabot_common.files import InputError
 
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not (nearest.is_dir() and os.access(nearest, os.W_OK)):

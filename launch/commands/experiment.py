@@ -1,4 +1,4 @@
-"""Run a published model: the one command behind every module of `experiments`."""
+"""Run a published model: the one command behind every folder of `cabot_models`."""
 
 import argparse
 import json
@@ -7,9 +7,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, cast
 
-from configs import Settings
-from experiments.frame import Experiment, Result, Row, Setup, presets, run_seeds, table
-from launch.flags import at_least, cores, picture
+from cabot_common.files import Settings
+from cabot_models.base import Experiment, Result, Row, Setup, presets, run_seeds, table
+from launch.commands.flags import at_least, cores, picture
 
 FORMAT = 1
 
@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _experiment(name: str) -> Experiment:
-    return cast(Experiment, import_module(f"experiments.{name}"))
+    return cast(Experiment, import_module(f"cabot_models.{name}.experiment"))
 
 
 def _title(args: argparse.Namespace) -> str:

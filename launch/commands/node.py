@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from cabot.cluster.machines import serve_node
+    from cabot.cluster.ray_node.addresses import serve_node
 
     def announce(address: str) -> None:
         print(

@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from launch.flags import picture
+from launch.commands.flags import picture
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,12 +21,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from launch.parsing import ParserBench
+    from launch.inspect.parser_bench import ParserBench
 
     text = " ".join(args.text)
     bench = ParserBench(args.settings, args.lesion, learning=not args.no_learning)
     if args.plot:
-        from launch.parse_plot import Activity, draw
+        from launch.plots.parser import Activity, draw
 
         activity = Activity(bench)
     parse, unknown = bench.parse(text), bench.speller.unknown(text)

@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from launch.playback import play_back
+    from launch.inspect.playback import play_back
     from launch.recording import Recording
 
     result = play_back(Recording(args.recording), args.part, args.settings)

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from launch.flags import picture
+from launch.commands.flags import check_writable, picture
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,9 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from configs import InputError
-    from launch.orders import check_writable
-    from launch.rasters import draw
+    from cabot_common.files import InputError
+    from launch.plots.rasters import draw
     from launch.recording import Recording, choose
 
     recording = Recording(args.file)

@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from launch.replay import replay
+    from launch.inspect.replay import replay
 
     print(replay(args.log, args.settings, args.load))
     return 0

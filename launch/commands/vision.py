@@ -4,7 +4,7 @@ import argparse
 import json
 from pathlib import Path
 
-from launch import flags
+from launch.commands import flags
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,15 +23,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from configs import InputError
-    from launch.pictures import as_frame, open_picture
-    from launch.viewer import Viewer
+    from cabot_common.files import InputError
+    from launch.inspect.pictures import as_frame, open_picture
+    from launch.inspect.vision_bench import VisionBench
 
     picture = open_picture(args.image)
     if args.plot and args.plot.exists() and args.plot.samefile(args.image):
         raise InputError(f"--plot {args.plot}: that is the image itself; choose another name")
     frame = as_frame(picture)
-    with Viewer(args.settings, args.lesion) as viewer:
+    with VisionBench(args.settings, args.lesion) as viewer:
         viewer.see(frame)
         seen = [s._replace(where=s.where.removeprefix("far_")) for s in viewer.sightings()]
         lines = [str(sighting) for sighting in seen] or ["no pyramid or stalactite"]
@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
             json.dumps({"objects": [s._asdict() for s in seen]}) if args.json else "\n".join(lines)
         )
         if args.plot:
-            from launch.stages import draw_stages
+            from launch.plots.vision import draw_stages
 
             draw_stages(viewer, picture, frame, "; ".join(lines)).savefig(args.plot)
     return 0

@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from configs import InputError
+    from cabot_common.files import InputError
     from world.standard import standard_layout
 
     text = f"# The standard world of seed {args.seed}.\n{standard_layout(args.seed).as_toml()}"

@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Circle
 
-from world.geometry import OBJECT_RADIUS, Point
 from world.layout import Layout
+from world.space.geometry import OBJECT_RADIUS, Point
 
 HATCHES = {"striped": "---", "barred": "|||"}
 

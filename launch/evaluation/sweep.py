@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from configs import Settings
+from cabot_common.files import Settings
 from launch.session import Session
-from world.geometry import Point
 from world.layout import Layout
+from world.space.geometry import Point
 from world.standard import standard_layout
 from world.tasks import Explore, Trial, Walk, episodes
 

@@ -10,8 +10,8 @@ from launch.feed.learning import LearntMap, Traces
 from launch.feed.rows import Rows
 from launch.feed.scope import Scope
 from launch.feed.sight import Sight
-from world.client import RemoteWorld
-from world.mind import MAX_SUBNETS, Mind
+from world.remote.client import RemoteWorld
+from world.telemetry import MAX_SUBNETS, Telemetry
 
 FRAME = 1 / 20  # seconds between frames
 STILL = 0.25  # the same, while nothing changes but what never rests
@@ -34,7 +34,7 @@ class Feed:
         self._subnets = tuple(net.subnets)[:MAX_SUBNETS]
         self._scope: Scope | None = None
         self._cycle = -1
-        self._shown = Mind()
+        self._shown = Telemetry()
         self._sent = -math.inf
         self._changing = True
         self._aim_scope()
@@ -66,9 +66,9 @@ class Feed:
             self._scope.note(self._sim)
             self.update(force=True)
 
-    def _mind(self) -> Mind:
+    def _mind(self) -> Telemetry:
         pictures, seen = self._sight.read(self._sim)
-        return Mind(
+        return Telemetry(
             cycle=self._cycle,
             pictures=pictures,
             seen=seen,

@@ -5,9 +5,9 @@ from typing import Any
 
 from cabot import Network
 from launch.feed.labels import labelled
-from launch.ports import Brain, PortReader
+from launch.runtime.ports import Brain, PortReader
 from subsystems.cognitive_map.reading import LearntRoom, read_map
-from world.mind import MapRoom, Trace
+from world.telemetry import MapRoom, Trace
 
 TRACED = ("reinforcement.value", "reinforcement.explore")
 TRACE_CYCLES = 200

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from cabot import Group, Network
 from launch.feed.labels import labelled
-from launch.ports import Brain, PortReader
-from world.mind import MAX_NAMES, MAX_ROWS, Row
+from launch.runtime.ports import Brain, PortReader
+from world.telemetry import MAX_NAMES, MAX_ROWS, Row
 
 WHOLE_LINE = None
 VERDICTS = "parser/out/accepted", "parser/out/outcome.refused"  # either ends a line

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from cabot import Network, Subnet
 from launch.feed.labels import labelled
-from launch.ports import Brain
+from launch.runtime.ports import Brain
 from subsystems.vision import SIDE
-from world.mind import MAX_NAMES, Picture, Spikes
+from world.telemetry import MAX_NAMES, Picture, Spikes
 
 CYCLES = 120
 RASTER_ROWS = 180

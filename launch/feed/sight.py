@@ -8,9 +8,9 @@ from PIL.ImageColor import getrgb
 
 from cabot import Network, Subnet
 from launch.feed.labels import labelled
-from launch.ports import Brain, PortReader
+from launch.runtime.ports import Brain, PortReader
 from subsystems.vision import KINDS, SIDE
-from world.mind import MAX_NAMES, Picture
+from world.telemetry import MAX_NAMES, Picture
 
 GROUND = "#0a0d12"
 

@@ -12,7 +12,7 @@ from typing import Annotated
 from pydantic import Field
 
 from cabot.circuits import Assembly, Circuit, first_of
-from configs import Settings, Strict
+from cabot_common.files import Settings, Strict
 from subsystems.cognitive_map.associations import Associations, cycles_to_learn
 from subsystems.cognitive_map.requests import ECHO, Requests
 

@@ -9,8 +9,8 @@ from collections.abc import Mapping
 
 from cabot.circuits import FIRE, Assembly, Circuit, delay
 from subsystems.parser.faults import Faults
-from subsystems.parser.grammar import Boundary, Clause, Language, Rule
-from subsystems.parser.notation import Options
+from subsystems.parser.language.grammar import Boundary, Clause, Language, Rule
+from subsystems.parser.language.notation import Options
 from subsystems.parser.phrases import Phrases
 
 

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from configs import FieldError, Strict
+from cabot_common.files import FieldError, Strict
 
 MAX_CLAUSES = 4
 # With a margin: the shortest lines, back to back, use up instances less than half as fast.

@@ -11,7 +11,7 @@ from cabot.circuits import Assembly, Circuit, delay
 from cabot.circuits.binding import Bindings, Ring, Trace
 from subsystems.parser.config import MAX_CLAUSES, ParserConfig
 from subsystems.parser.faults import Faults
-from subsystems.parser.grammar import Language
+from subsystems.parser.language.grammar import Language
 
 
 class Instances:

@@ -1,12 +1,12 @@
 """The parser as a whole."""
 
 from cabot.circuits import Assembly, Circuit, Counter
-from configs import Settings
+from cabot_common.files import Settings
 from subsystems.parser.clauses import Clauses
 from subsystems.parser.config import ParserConfig
 from subsystems.parser.faults import Faults
-from subsystems.parser.grammar import Language
 from subsystems.parser.instances import Instances
+from subsystems.parser.language.grammar import Language
 from subsystems.parser.phrases import Phrases
 from subsystems.parser.readout import read_out
 from subsystems.parser.reference import track_topic

@@ -9,9 +9,9 @@ from collections import defaultdict
 
 from cabot.circuits import Assembly, Circuit, delay
 from subsystems.parser.faults import Faults
-from subsystems.parser.grammar import END_ROLE, PRONOUN, Language
-from subsystems.parser.lexicon import END, UNKNOWN
-from subsystems.parser.notation import Options, Position
+from subsystems.parser.language.grammar import END_ROLE, PRONOUN, Language
+from subsystems.parser.language.lexicon import END, UNKNOWN
+from subsystems.parser.language.notation import Options, Position
 from subsystems.parser.words import Words
 
 WORD_CYCLES = 4

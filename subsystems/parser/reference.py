@@ -1,7 +1,7 @@
 """What "it" means: the last thing named, in this line or in an earlier one that was accepted."""
 
 from cabot.circuits import Assembly, Circuit, delay
-from subsystems.parser.grammar import Language
+from subsystems.parser.language.grammar import Language
 from subsystems.parser.phrases import Phrases
 
 

@@ -5,8 +5,8 @@ cycle 0 in the comments here and in the stages that follow; the next word may co
 """
 
 from cabot.circuits import Assembly, Circuit, delay
-from subsystems.parser.grammar import Language
-from subsystems.parser.lexicon import END
+from subsystems.parser.language.grammar import Language
+from subsystems.parser.language.lexicon import END
 
 
 class Words:

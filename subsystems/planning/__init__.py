@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from cabot.circuits import Assembly, Circuit
-from configs import Settings
+from cabot_common.files import Settings
 from subsystems.planning.facts import Facts
 from subsystems.planning.language import (
     PlanFiles,

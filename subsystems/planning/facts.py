@@ -4,7 +4,7 @@ import fnmatch
 from collections.abc import Iterable
 
 from cabot.circuits import Assembly, Circuit, Counter
-from configs import InputError, suggest
+from cabot_common.files import InputError, suggest
 from subsystems.planning.language import PlanFile, PlanningConfig, expand, terms
 
 

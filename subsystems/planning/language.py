@@ -7,7 +7,7 @@ from typing import Literal
 
 from pydantic import Field, PositiveInt, RootModel
 
-from configs import InputError, Strict, suggest
+from cabot_common.files import InputError, Strict, suggest
 
 Tables = Mapping[str, Sequence[Mapping[str, str]]]
 

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from cabot.circuits import Assembly, Circuit, Speech, delay, first_of
-from configs import InputError, suggest
+from cabot_common.files import InputError, suggest
 from subsystems.planning.facts import Facts
 from subsystems.planning.language import Plan, PlanningConfig, Rule, names
 

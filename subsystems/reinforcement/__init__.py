@@ -13,7 +13,7 @@ stimulus is on only while a turn is chosen; latches keep the pair, and a review 
 
 from cabot import Group
 from cabot.circuits import FIRE, Assembly, Circuit, delay, timer
-from configs import Settings
+from cabot_common.files import Settings
 from subsystems.reinforcement.config import ReinforcementConfig
 from subsystems.reinforcement.learner import Learner, build_learner
 

@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import Field, NonNegativeFloat
 
 from cabot import FLIF
-from configs import Strict
+from cabot_common.files import Strict
 
 
 class Module(Strict):

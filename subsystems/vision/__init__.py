@@ -7,7 +7,7 @@ It is feed-forward: the ports are right `LATENCY` cycles after a frame is driven
 """
 
 from cabot.circuits import Circuit
-from configs import Settings
+from cabot_common.files import Settings
 from subsystems.vision.config import VisionConfig
 from subsystems.vision.gratings import build_gratings
 from subsystems.vision.maps import SIDE as SIDE, Maps

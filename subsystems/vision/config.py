@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from configs import FieldError, Strict
+from cabot_common.files import FieldError, Strict
 
 Fraction = Annotated[float, Field(gt=0, le=1)]
 Cells = Annotated[int, Field(ge=1, le=24)]

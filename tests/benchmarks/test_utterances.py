@@ -1,7 +1,7 @@
 import pytest
 
 from benchmarks.utterances import HALL, judge, read_utterances
-from configs import InputError
+from cabot_common.files import InputError
 from launch.session import Session
 from world.layout import Layout
 

@@ -15,7 +15,7 @@ from cabot import (
     ShortTerm,
     Simulator,
 )
-from cabot.state import combine_hashes
+from cabot.backend.state import combine_hashes
 
 F = np.float32
 NAMES = ["a.one", "a.two", "b"]

@@ -2,9 +2,9 @@ from pathlib import Path
 
 import pytest
 
-from configs import Settings
+from cabot_common.files import Settings
 from launch.cli import main
-from launch.log import read_log
+from launch.runtime.log import read_log
 from launch.session import Session
 
 TOY = Path(__file__).with_name("toy.toml")

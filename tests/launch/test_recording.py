@@ -6,10 +6,10 @@ from hypothesis import given, strategies as st
 from PIL import Image
 
 from cabot import FLIF, Network, Simulator
-from configs import InputError
+from cabot_common.files import InputError
 from launch import recording as module
 from launch.cli import main
-from launch.rasters import count
+from launch.plots.rasters import count
 from launch.recording import Recorder, Recording
 
 

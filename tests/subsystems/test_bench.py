@@ -2,7 +2,7 @@ import pytest
 
 from cabot import Network
 from cabot.circuits import Circuit, delay
-from configs import InputError
+from cabot_common.files import InputError
 
 
 @pytest.fixture

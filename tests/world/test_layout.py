@@ -1,9 +1,9 @@
 import pytest
 from hypothesis import given, strategies as st
 
-from configs import InputError
-from world.geometry import CORRIDOR_WIDTH
+from cabot_common.files import InputError
 from world.layout import MAX_ROOMS, default_layout, load_layout
+from world.space.geometry import CORRIDOR_WIDTH
 from world.standard import standard_layout
 
 TWO_ROOMS = """

@@ -5,10 +5,10 @@ import json
 import numpy as np
 import pytest
 
-from configs import InputError
-from world.client import RemoteWorld
+from cabot_common.files import InputError
 from world.layout import default_layout
 from world.local import World
+from world.remote.client import RemoteWorld
 from world.standard import standard_layout
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont
 
-from world.geometry import Point
+from world.space.geometry import Point
 
 BACKDROP = "#0d1117"
 PANEL = "#161c26"

@@ -6,11 +6,11 @@ from functools import lru_cache
 
 from PIL import Image
 
-from world.eye import FIELD_OF_VIEW
-from world.geometry import OBJECT_RADIUS, Point
 from world.layout import Layout
-from world.mind import MapRoom
-from world.movement import Pose
+from world.render.eye import FIELD_OF_VIEW
+from world.space.geometry import OBJECT_RADIUS, Point
+from world.space.movement import Pose
+from world.telemetry import MapRoom
 from world.window.pen import BLUE, DIM, FAINT, GREEN, INK, MARGIN, ORANGE, RAISED, TOP, WELL, Pen
 
 

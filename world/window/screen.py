@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 from panda3d import core as p3d
 from PIL import Image
 
-from world.rendering import render
+from world.render.frames import render
 from world.window import x11
 from world.window.pen import BACKDROP
 

@@ -4,10 +4,10 @@ import math
 
 from panda3d import core as p3d
 
-from world.eye import FIELD_OF_VIEW
 from world.layout import Layout
-from world.movement import Obstacles, Pose
-from world.scene import EYE_HEIGHT, build_scene
+from world.render.eye import FIELD_OF_VIEW
+from world.render.scene import EYE_HEIGHT, build_scene
+from world.space.movement import Pose
 from world.window.figures import agent_figure, user_figure
 
 WALK_SPEED = 4.0  # metres a second
@@ -25,7 +25,7 @@ class Stage:
 
     def __init__(self, layout: Layout, region: p3d.DisplayRegion, agent: Pose) -> None:
         self.layout = layout
-        self._obstacles = Obstacles(layout)
+        self._obstacles = layout.obstacles
         at_shoulder, _ = self._obstacles.walk(agent.turned(25), -3)
         self.user = Pose.of(layout.user) if layout.user else at_shoulder
         self.agent = self._body = self._followed = agent

@@ -5,8 +5,8 @@ from itertools import cycle
 
 from PIL import Image, ImageChops
 
-from world.mind import Picture, Row, Spikes, Trace
 from world.protocol import EYE_CELLS
+from world.telemetry import Picture, Row, Spikes, Trace
 from world.window.pen import (
     AMBER,
     BLUE,

@@ -5,11 +5,11 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any, NamedTuple, Self
 
-from world.geometry import Point
 from world.layout import Layout
 from world.local import Observation
-from world.mind import Mind
 from world.protocol import Closed, Message, Pace, Say, Think
+from world.space.geometry import Point
+from world.telemetry import Telemetry
 from world.window import plan, talk, thoughts
 from world.window.controls import Controls
 from world.window.pen import Pen
@@ -57,7 +57,7 @@ class Window:
         self._seen = seen
         self._path: deque[Point] = deque([seen.pose[:2]], maxlen=3000)
         self._said: deque[Say] = deque(maxlen=1000)
-        self._mind = Mind()
+        self._mind = Telemetry()
         self._arranged: object = None
         self._hung: dict[str, Panel] = {}
         self._last_frame = self._last_drawn = self._due = time.monotonic()

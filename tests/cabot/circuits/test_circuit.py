@@ -3,7 +3,7 @@ from hypothesis import given, strategies as st
 
 from cabot import Network, Simulator
 from cabot.circuits import Circuit, join
-from configs import InputError
+from cabot_common.files import InputError
 
 CYCLES = st.sets(st.integers(0, 29))
 

@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 
 from cabot import Simulator
-from cabot.cluster.actor import open_mailbox
-from cabot.cluster.conductor import Conductor
-from cabot.cluster.mailbox import LAUNCHER
-from cabot.cluster.part import Part
+from cabot.cluster.actor import open_transport
+from cabot.cluster.coordinator import Coordinator
 from cabot.cluster.remote import RemoteSimulator
+from cabot.cluster.transport.base import LAUNCHER
+from cabot.cluster.worker import Worker
 
 LIMIT = 2**21
 
@@ -21,7 +21,8 @@ class InThreads(RemoteSimulator):
     def __init__(self, net, folder, lesions=(), deadline=30.0):
         super().__init__(net, learning=True)
         self.mailboxes = {
-            name: open_mailbox(name, "127.0.0.1", folder, LIMIT) for name in [LAUNCHER, *net.parts]
+            name: open_transport(name, "127.0.0.1", folder, LIMIT)
+            for name in [LAUNCHER, *net.parts]
         }
         directory = {name: mailbox.address for name, mailbox in self.mailboxes.items()}
         for mailbox in self.mailboxes.values():
@@ -30,11 +31,11 @@ class InThreads(RemoteSimulator):
             part: Simulator(share.net, lesions, part=part) for part, share in self._shares.items()
         }
         keys = {part: list(sim.state()) for part, sim in self.sims.items()}
-        parts = [Part(self._shares[name], self.sims[name], self.mailboxes[name]) for name in keys]
+        parts = [Worker(self._shares[name], self.sims[name], self.mailboxes[name]) for name in keys]
         self.threads = [threading.Thread(target=part.serve, daemon=True) for part in parts]
         for thread in self.threads:
             thread.start()
-        self._conduct(Conductor(keys, self.mailboxes[LAUNCHER], lambda: None, deadline), keys)
+        self._conduct(Coordinator(keys, self.mailboxes[LAUNCHER], lambda: None, deadline), keys)
 
     def close(self):
         self._conductor.dismiss()

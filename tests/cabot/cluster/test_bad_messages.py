@@ -8,12 +8,18 @@ import pytest
 import zmq
 from hypothesis import given, settings, strategies as st
 
-from cabot.cluster.bundles import TYPES, BundleReader, pack_array, pack_spikes, unpack_array
-from cabot.cluster.mailbox import LAUNCHER, Kind, open_letter
-from cabot.cluster.part import LEAD
-from cabot.cluster.unix_mailbox import LENGTH
+from cabot.cluster.transport.base import LAUNCHER, Kind, decode_message
+from cabot.cluster.transport.bundles import (
+    TYPES,
+    BundleReader,
+    pack_array,
+    pack_spikes,
+    unpack_array,
+)
+from cabot.cluster.transport.unix import LENGTH
+from cabot.cluster.worker import LEAD
+from cabot_common.links import Keys, Malformed, SocketContext, pack
 from tests.cabot.cluster.rig import exercise, local_digest, network
-from wire import Gate, Keys, Malformed, pack
 
 words = st.sampled_from(["ear", "eye.cells", "hand.palm", "hand", LAUNCHER, *TYPES, "O", ""])
 numbers = st.integers(-2, 9) | st.integers(-(2**63), 2**64 - 1) | st.booleans()
@@ -54,7 +60,7 @@ def test_an_array_comes_back(kind, values):
 @given(st.binary(max_size=30) | junk.map(pack))
 def test_a_letter_that_is_accepted_has_an_envelope(data):
     with suppress(Malformed):
-        assert isinstance(open_letter(data, 1000).sender, str)
+        assert isinstance(decode_message(data, 1000).sender, str)
 
 
 @pytest.mark.parametrize("in_threads", ["unix"], indirect=True)
@@ -135,7 +141,7 @@ def test_a_stream_of_noise_or_an_oversized_letter_changes_nothing(in_threads):
 def test_only_a_peer_s_key_lets_a_client_inject_spikes(in_threads, key):
     sim = in_threads(network())
     keys = {"none": None, "its own": Keys.generate(), "a peer's": sim.mailboxes["ear"]._gate.keys}
-    with Gate(keys[key]) as gate:
+    with SocketContext(keys[key]) as gate:
         client = gate.connect(zmq.PUSH, *sim.mailboxes["hand"].address, limit=0)
         shaken = client.get_monitor_socket(zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED)
         with shaken:

@@ -8,7 +8,7 @@ from hypothesis import given, settings, strategies as st
 
 from cabot import FLIF, Correlational, Network, Random, Simulator
 from cabot.cluster import ClusterError, PartLost
-from cabot.cluster.mailbox import LAUNCHER, Kind
+from cabot.cluster.transport.base import LAUNCHER, Kind
 from tests.cabot.cluster.rig import PARTS, exercise, local_digest, network
 
 

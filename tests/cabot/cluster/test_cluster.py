@@ -10,7 +10,7 @@ import pytest
 
 from cabot import Network, Simulator
 from cabot.cluster import Cluster, ClusterError, PartLost, Runtime
-from configs import InputError
+from cabot_common.files import InputError
 from tests.cabot.cluster.rig import PARTS, exercise, local_digest, network
 
 
@@ -83,7 +83,7 @@ def test_a_placement_that_cannot_be_met_is_refused(runtime):
 
 
 def test_a_node_with_another_numpy_is_refused(runtime, monkeypatch):
-    monkeypatch.setattr("cabot.cluster.crew.versions", lambda: {"numpy": "1.0"})
+    monkeypatch.setattr("cabot.cluster.actor_pool.versions", lambda: {"numpy": "1.0"})
     net = Network()
     net.subnet("alone", 1)
     with pytest.raises(InputError, match=r"127.0.0.1.* has numpy 2\.\d+ and this machine has 1.0"):

@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 from benchmarks.namespaces import isolated, obstacle
-from cabot.compiler import cache_folder
+from cabot.backend.compiler import cache_folder
 from tests.cabot.cluster.rig import PROJECT, WayOut
 
 ENDINGS = [signal.SIGINT, signal.SIGTERM, signal.SIGKILL]
@@ -26,7 +26,7 @@ def runs(tmp_path_factory):
         pytest.skip(obstacle())
     root = tmp_path_factory.mktemp("user")
     install, home, temporary = root / "my install", root / "my home", root / ("long " * 30)
-    for package in ("cabot", "configs", "wire"):
+    for package in ("cabot", "cabot_common"):
         shutil.copytree(PROJECT / package, install / package)
     for folder in (home, temporary):
         folder.mkdir()

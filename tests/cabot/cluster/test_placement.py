@@ -3,14 +3,14 @@ import socket
 import pytest
 
 from cabot.cluster import Runtime, load_placement
-from cabot.cluster.machines import Machine
 from cabot.cluster.placement import place
-from configs import InputError
+from cabot.cluster.ray_node.addresses import NodeInfo
+from cabot_common.files import InputError
 from launch.cli import main
 
 NEURONS = {"vision": 900, "parser": 300, "planning": 200, "control": 10}
-DESK = Machine("1", "10.0.0.1", {"room": "office", "ray.io/node-id": "1"})
-RACKS = [Machine(n, f"10.0.0.{n}", {"room": "lab", "rack": n}) for n in "23"]
+DESK = NodeInfo("1", "10.0.0.1", {"room": "office", "ray.io/node-id": "1"})
+RACKS = [NodeInfo(n, f"10.0.0.{n}", {"room": "lab", "rack": n}) for n in "23"]
 
 
 def hosts(placement):

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from benchmarks.namespaces import isolated, obstacle
-from cabot.compiler import cache_folder
+from cabot.backend.compiler import cache_folder
 from launch.session import Session
 from tests.cabot.cluster.rig import PROJECT, WayOut, local_digest
 from tests.cabot.cluster.three_machines import HEAD, LAB, LINE, SHED

@@ -1,6 +1,6 @@
 import pytest
 
-from launch.parsing import ParserBench
+from launch.inspect.parser_bench import ParserBench
 
 
 @pytest.fixture(scope="session")

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from configs import InputError, Settings
-from launch.parsing import ParserBench
+from cabot_common.files import InputError, Settings
+from launch.inspect.parser_bench import ParserBench
 from launch.session import Session
 from subsystems.parser import help_text
 

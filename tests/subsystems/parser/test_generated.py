@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from hypothesis import given, settings, strategies as st
 
-from configs import Settings
-from subsystems.parser.grammar import Language
+from cabot_common.files import Settings
+from subsystems.parser.language.grammar import Language
 
 LANGUAGE = Language.read(Settings())
 GRAMMAR, LEXICON = LANGUAGE.grammar, LANGUAGE.lexicon

@@ -8,7 +8,7 @@ import pytest
 from cabot import ShortTerm
 from cabot.circuits import WIDTH
 from cabot.circuits.binding import BOUND, FLOOR
-from launch.parsing import ParserBench
+from launch.inspect.parser_bench import ParserBench
 
 FOUR = "turn left 125 degrees twice, go to the barred pyramid, back 21 feet 3 times, go to the door"
 

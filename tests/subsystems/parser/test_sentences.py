@@ -2,9 +2,9 @@ from itertools import permutations
 
 import pytest
 
-from configs import Settings
+from cabot_common.files import Settings
 from subsystems.parser import help_text
-from subsystems.parser.grammar import Language
+from subsystems.parser.language.grammar import Language
 
 LEFT, RIGHT = "turn left 90 degree", "turn right 90 degree"
 FORWARD, BACK = "walk forward 1 metre", "walk backward 1 metre"

@@ -1,9 +1,9 @@
 import pytest
 
-from launch.viewer import Viewer
+from launch.inspect.vision_bench import VisionBench
 
 
 @pytest.fixture(scope="session")
 def viewer():
-    with Viewer() as viewer:
+    with VisionBench() as viewer:
         yield viewer

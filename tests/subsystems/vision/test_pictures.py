@@ -9,7 +9,7 @@ from PIL import ExifTags, Image, ImageDraw, ImageOps
 
 from benchmarks.drawings import PLACES, Triangle
 from launch.cli import main
-from launch.pictures import as_frame, open_picture
+from launch.inspect.pictures import as_frame, open_picture
 from subsystems.vision import PATTERNS, SHAPES
 
 DRAWING = Triangle().draw()

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 
-from configs import InputError, Settings
-from launch.viewer import Viewer
+from cabot_common.files import InputError, Settings
+from launch.inspect.vision_bench import VisionBench
 from subsystems.vision import KINDS, LATENCY, WHERE
-from world.eye import Eye
 from world.layout import Layout
+from world.render.eye import Eye
 
 BEARINGS = {"far_left": 16, "left": 8, "centre": 0, "right": -8, "far_right": -16}
 kinds = st.sampled_from(KINDS)
@@ -158,13 +158,13 @@ def test_every_neuron_settles_in_time_whatever_came_before(viewer, seed, density
     ],
 )
 def test_a_lesion_removes_what_its_subnet_does(lesion, ports):
-    with Viewer(lesions=[lesion]) as viewer:
+    with VisionBench(lesions=[lesion]) as viewer:
         for kind in "striped_pyramid", "barred_pyramid":
             assert viewer.see(hall((kind, 7, 8))) == ports
 
 
 def test_settings_reach_the_neurons():
-    with Viewer(Settings([], ["vision.where.centre=8"])) as viewer:
+    with VisionBench(Settings([], ["vision.where.centre=8"])) as viewer:
         assert viewer.see(hall(("barred_pyramid", 7, 8))) == named("barred_pyramid", "centre")
 
 
@@ -179,4 +179,4 @@ def test_settings_reach_the_neurons():
 )
 def test_impossible_settings_are_refused(assignment, field):
     with pytest.raises(InputError, match=field):
-        Viewer(Settings([], [assignment]))
+        VisionBench(Settings([], [assignment]))

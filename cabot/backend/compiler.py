@@ -1,0 +1,159 @@
+"""Compiling the kernels once for each user.
+
+numba's own cache sits beside the source and is keyed by one file's path and date. Ours is in the
+user's cache folder and keyed by content, so that it serves read-only installs and shipped copies.
+Where that folder cannot be written, it is in a temporary folder of the user's own.
+"""
+
+import hashlib
+import os
+import stat
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, NamedTuple
+
+SOURCES = ("compiler.py", "intrinsics.py", "kernels.py", "simd.py", "structs.py")
+PATIENCE = 120  # seconds to wait for another process's compilation before starting our own
+
+
+class Kernels(NamedTuple):
+    """The entry points. They do not check the types of their arguments."""
+
+    execute: Callable[..., None]
+    accept: Callable[..., bool]
+    tally: Callable[..., None]
+
+
+def compile_kernels(progress: Callable[[str], object] | None = None) -> None:
+    """Fill the cache now, if it is cold, and tell `progress` what takes the time."""
+    folder = cache_folder()
+    if folder is None or not (folder / "ready").exists():
+        if progress:
+            progress("Compiling the engine (first run only)")
+        kernels()
+
+
+@cache
+def kernels() -> Kernels:
+    """Load the kernels. Of several processes that find none, one compiles and the others wait."""
+    folder = cache_folder()
+    if folder is None:
+        return _compile(None)
+    if (folder / "ready").exists():
+        with suppress(Exception):  # a damaged cache fails in many ways, and is made anew below
+            return _compile(folder)
+        with suppress(OSError):
+            (folder / "ready").unlink()
+
+    from filelock import FileLock
+
+    try:
+        with FileLock(folder / "lock", timeout=PATIENCE):
+            if not (folder / "ready").exists():
+                for leftover in folder.glob("*.nb?"):
+                    leftover.unlink()
+            compiled = _compile(folder)
+            (folder / "ready").touch()
+            return compiled
+    except OSError:  # a full disk, or the lock's deadline
+        return _compile(None)
+
+
+@cache
+def cache_folder() -> Path | None:
+    """A writable folder for these sources, versions and processor, if there is one."""
+    import llvmlite.binding as llvm
+    import numba
+    import numpy as np
+
+    platform = [sys.version, numba.__version__, np.__version__, llvm.get_host_cpu_name()]
+    key = hashlib.blake2b(repr(platform).encode(), digest_size=8)
+    for name in SOURCES:
+        key.update(files("cabot.backend").joinpath(name).read_bytes())
+    for root in (_users_cache, _private_temporary_folder):
+        with suppress(OSError, RuntimeError):
+            folder = root() / f"kernels-{key.hexdigest()}"
+            folder.mkdir(parents=True, exist_ok=True)
+            if not (folder / "ready").exists():
+                tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
+
+
+def _users_cache() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "cabot3").absolute()
+
+
+def _private_temporary_folder() -> Path:
+    """The cache holds code, so a folder that anyone else could have filled is refused."""
+    if sys.platform == "win32":  # where each user has a temporary folder of their own
+        return Path(tempfile.gettempdir(), "cabot3-cache")
+    folder = Path(tempfile.gettempdir(), f"cabot3-cache-{os.getuid()}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    found = folder.lstat()
+    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o077:
+        raise PermissionError(f"{folder} is not private")
+    return folder
+
+
+def _compile(folder: Path | None) -> Kernels:
+    import numba
+
+    from cabot.backend import kernels as source, structs
+
+    def entry(function: Callable[..., Any], *arguments: Any, nogil: bool = False) -> Any:
+        dispatcher = numba.njit(nogil=nogil, **source.OPTIONS)(function)
+        if folder is not None:
+            dispatcher._cache = _cache_in(folder, function)
+        return dispatcher.compile(arguments)
+
+    clock, subnet, tile, pathway = map(
+        numba.from_dtype, (structs.CLOCK, structs.SUBNET, structs.TILE, structs.PATHWAY)
+    )
+    whole, wholes = numba.int64, numba.int64[::1]
+    network = subnet[::1], tile[:, ::1], pathway[::1], clock[::1]
+    return Kernels(
+        entry(source.execute, *network, *[whole] * 5, nogil=True),
+        entry(source.accept, subnet[::1], whole, wholes),
+        entry(source.tally, numba.uintp[::1], wholes, wholes),
+    )
+
+
+def _cache_in(folder: Path, function: Callable[..., Any]) -> Any:
+    from numba.core import caching
+    from numba.core.runtime import rtsys
+
+    class Locator(caching._CacheLocator):
+        def ensure_cache_path(self) -> None:
+            pass
+
+        def get_cache_path(self) -> str:
+            return str(folder)
+
+        def get_source_stamp(self) -> str:
+            return folder.name
+
+        def get_disambiguator(self) -> str:
+            return "0"
+
+        @classmethod
+        def from_function(cls, function: object, path: str) -> "Locator":
+            return cls()
+
+    class Store(caching.CompileResultCacheImpl):
+        _locator_classes: Any = [Locator]  # noqa: RUF012
+
+    class Cache(caching.FunctionCache):
+        _impl_class = Store
+
+        def load_overload(self, signature: Any, context: Any) -> Any:
+            """numba would first import its whole compiler, of no use to finished code."""
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
+
+    return Cache(function)

@@ -1,0 +1,125 @@
+"""The few machine operations that numba lacks, in portable LLVM."""
+
+import sys
+from typing import Any
+
+from llvmlite import ir
+from numba import extending, types
+from numba.core import cgutils
+
+from cabot.backend.structs import BLOCK
+
+intrinsic: Any = extending.intrinsic  # its own annotations count the typing context as an argument
+
+BYTE, INT, WORD = ir.IntType(8), ir.IntType(32), ir.IntType(64)
+YIELD = "SwitchToThread" if sys.platform == "win32" else "sched_yield"
+
+
+def _pointer_to(element: Any) -> Any:
+    @intrinsic
+    def cast(typing: Any, address: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
+
+        return types.CPointer(element)(address), generate
+
+    return cast
+
+
+# Each turns an address from the tables into something to index. Nothing checks the index.
+floats = _pointer_to(types.float32)
+uints = _pointer_to(types.uint32)
+longs = _pointer_to(types.int64)
+octets = _pointer_to(types.uint8)
+
+
+def _fetcher(locality: int) -> Any:
+    @intrinsic
+    def fetch(typing: Any, pointer: Any, index: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            offset = context.cast(builder, arguments[1], index, types.intp)
+            place = builder.bitcast(builder.gep(arguments[0], [offset]), cgutils.voidptr_t)
+            kind = ir.FunctionType(ir.VoidType(), [place.type, INT, INT, INT])
+            function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+            for_reading, data = INT(0), INT(1)
+            builder.call(function, [place, for_reading, INT(locality), data])
+            return context.get_dummy_value()
+
+        return types.void(pointer, index), generate
+
+    return fetch
+
+
+# Each starts fetching `pointer[index]`: into the core's second cache, or into its first. The first
+# can await only a few lines at once, so what comes from memory should stop in the second.
+# An index out of range is harmless.
+prefetch = _fetcher(locality=2)
+bring_close = _fetcher(locality=3)
+
+
+@intrinsic
+def block_bits(typing: Any, flags: Any, first: Any) -> Any:
+    """A bit for each of the 64 bytes from `flags[first]` on: is it set?"""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        block = ir.VectorType(BYTE, BLOCK)
+        place = builder.bitcast(builder.gep(arguments[0], [arguments[1]]), block.as_pointer())
+        return builder.bitcast(
+            builder.icmp_unsigned("!=", builder.load(place, align=1), block(None)), WORD
+        )
+
+    return types.uint64(flags, first), generate
+
+
+@intrinsic
+def lowest_bit(typing: Any, word: Any) -> Any:
+    """The place of the lowest bit that is set; 64 if none is."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], cgutils.false_bit)
+
+    return types.int64(types.uint64), generate
+
+
+@intrinsic
+def bits_set(typing: Any, word: Any) -> Any:
+    """How many bits are set."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.uint64), generate
+
+
+@intrinsic
+def announce(typing: Any, counters: Any, index: Any, value: Any) -> Any:
+    """Set a counter. A thread that sees it with `observe` also sees all that was written before."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.atomic_rmw(
+            "xchg", builder.gep(arguments[0], [arguments[1]]), arguments[2], "release"
+        )
+        return context.get_dummy_value()
+
+    return types.void(counters, types.int64, types.int64), generate
+
+
+@intrinsic
+def observe(typing: Any, counters: Any, index: Any) -> Any:
+    """Read a counter that another thread sets with `announce`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load_atomic(builder.gep(arguments[0], [arguments[1]]), "acquire", 8)
+
+    return types.int64(counters, types.int64), generate
+
+
+@intrinsic
+def give_way(typing: Any) -> Any:
+    """Let the system run another thread on this core, if one is waiting."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(INT, [])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, YIELD), [])
+
+    return types.int32(), generate

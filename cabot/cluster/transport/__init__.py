@@ -1,0 +1,1 @@
+"""How messages pass between the workers and the launcher."""

@@ -1,0 +1,86 @@
+"""Letters between the parts and the launcher, and what any means of carrying them must offer."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+from cabot_common.links import Malformed, pack, unpack
+
+LAUNCHER = ">"  # no part can have this name
+SLICE = 0.1  # seconds that one `receive` may wait
+
+
+class Kind(IntEnum):
+    """What a letter is."""
+
+    BUNDLE = 0  # part to part: spikes
+    ORDERS = 1  # launcher to part: things to do, in order
+    ANSWER = 2  # part to launcher: the result of the last of them
+    FAULT = 3  # part to launcher: why they could not be done
+    ROLL_CALL = 4  # launcher to part, out of turn: are you there?
+    PRESENT = 5  # part to launcher: yes, and waiting for this sender
+    LEAVE = 6  # launcher to part, out of turn: stop serving
+
+
+class Message(NamedTuple):
+    """Every message has this envelope. `number` puts a sender's letters of one kind in order."""
+
+    kind: int
+    sender: str
+    number: int
+    body: Any
+
+
+class Address(NamedTuple):
+    """Where a mailbox listens and, on a network, who it must prove to be."""
+
+    endpoint: str
+    public_key: str = ""
+
+
+def decode_message(data: bytes, limit: int) -> Message:
+    """Decode an envelope, or raise Malformed. Its body is for the reader to check."""
+    match unpack(data, limit):
+        case [int(kind), str(sender), int(number), body]:
+            return Message(kind, sender, number, body)
+    raise Malformed("not a letter")
+
+
+class Transport(ABC):
+    """One process's links to the others. It takes no letter of more than `limit` bytes."""
+
+    address: Address
+
+    def __init__(self, name: str, limit: int) -> None:
+        self.name = name
+        self._limit = limit
+        self._directory: dict[str, Address] = {}
+
+    def meet(self, directory: Mapping[str, Address]) -> None:
+        """Learn the others' addresses."""
+        self._directory = dict(directory)
+
+    def send(self, to: str, kind: Kind, number: int = 0, body: object = None) -> int:
+        """Queue a letter and return its size. The launcher's deadline finds one that is lost."""
+        data = pack((kind, self.name, number, body))
+        self.post(to, data)
+        return len(data)
+
+    @abstractmethod
+    def post(self, to: str, data: bytes) -> None:
+        """Queue some bytes, and never wait."""
+
+    @abstractmethod
+    def receive(self, awaited: str | None = None) -> Message | None:
+        """The next letter, or None after a slice of time without one or for a malformed one.
+
+        Others' letters may be left for a slice, if they are of no use without one from `awaited`.
+        """
+
+    def expect(self, sender: str, seconds: float) -> None:  # noqa: B027
+        """Keep this core awake for so long, or until a letter comes, if that is of any use."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Drop every link."""

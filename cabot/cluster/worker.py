@@ -1,0 +1,177 @@
+"""A part at work: it takes the launcher's orders, and trades bundles with the other parts.
+
+The barrier is one rule: do nothing until every bundle of the present turn is here. A turn is a
+cycle or a restore, so its number never goes back, and a late bundle is never taken for a new one.
+"""
+
+import time
+from collections import deque
+from contextlib import suppress
+from typing import Any
+
+from cabot.checks import Indices
+from cabot.cluster.partition import Partition
+from cabot.cluster.transport.base import LAUNCHER, Kind, Message, Transport
+from cabot.cluster.transport.bundles import (
+    BundleReader,
+    pack_array,
+    pack_arrays,
+    pack_spikes,
+    unpack_array,
+    unpack_arrays,
+)
+from cabot.groups import Group
+from cabot.simulator import Simulator
+from cabot_common.links import Malformed
+
+LEAD = 64  # turns by which one part may be ahead of another; the launcher sees to it
+HEAVY = 0.002  # seconds; a part with longer cycles stays awake for its bundles, as waking is slow
+
+
+class Dismissed(Exception):
+    """The launcher has told the part to leave."""
+
+
+class Worker:
+    """Runs one share of a network, until the launcher dismisses it."""
+
+    def __init__(self, share: Partition, sim: Simulator, mailbox: Transport) -> None:
+        self._share, self._sim, self._mailbox = share, sim, mailbox
+        self._readers = {
+            sender: BundleReader([len(group) for group in groups])
+            for sender, groups in share.receives.items()
+        }
+        self._turn = 0
+        self._heard = -1  # the last turn whose bundles the simulator has been given
+        self._bundles: dict[tuple[int, str], list[Indices]] = {}  # by turn and sender
+        self._given: dict[str, Indices] = {}  # by subnet
+        self._orders: deque[Message] = deque()
+        self._orders_taken = 0
+        self._watched: list[Group] = []
+        self._computing = self._last_step = 0.0  # seconds
+        self._bundle_bytes = 0
+
+    def serve(self) -> None:
+        """The launcher keeps the deadlines: it may pause for as long as it likes."""
+        self._mailbox.send(LAUNCHER, Kind.ANSWER, 0, [None, []])
+        with suppress(Dismissed):
+            # The first orders mean that every part now admits the others.
+            self._await_orders()
+            self._send_bundles()
+            while True:
+                self._obey(self._orders.popleft())
+                self._await_orders()
+
+    def _obey(self, orders: Message) -> None:
+        try:
+            match orders.body:
+                case [list(requests), int(cycles), bool(answer)] if 0 <= cycles <= LEAD:
+                    pass
+                case _:
+                    raise Malformed("not orders")
+            self._await_bundles()
+            result = None
+            for request in requests:
+                result = self._grant(request)
+        except (ValueError, TypeError, LookupError) as error:
+            self._mailbox.send(LAUNCHER, Kind.FAULT, orders.number, str(error))
+            return
+        for _ in range(cycles):
+            self._await_bundles()
+            began = time.thread_time()
+            self._sim.step()
+            self._last_step = time.thread_time() - began
+            self._computing += self._last_step
+            self._end_turn()
+        if answer:
+            body = [result, self._bundle(self._watched)]
+            self._mailbox.send(LAUNCHER, Kind.ANSWER, orders.number, body)
+
+    def _grant(self, request: object) -> Any:
+        """Do one thing that is not a cycle. The simulator checks every value."""
+        sim, subnets = self._sim, self._share.net.subnets
+        match request:
+            case ["drive" | "clamp" as verb, str(name), neurons, values]:
+                group = subnets[name] if neurons is None else subnets[name][unpack_array(neurons)]
+                return getattr(sim, verb)(group, unpack_array(values))
+            case ["fired" | "activation" | "fatigue" as verb, str(name)]:
+                return pack_array(getattr(sim, verb)(subnets[name]))
+            case ["weights", int(index)]:
+                return pack_array(sim.weights(self._share.net.projections[index]))
+            case ["matrix", str(source), str(target)]:
+                matrix = sim.matrix(subnets[source], subnets[target])
+                return [pack_array(each) for each in (matrix.data, matrix.indices, matrix.indptr)]
+            case ["watch", list(names)]:
+                self._bundle([subnets[name] for name in names])
+                self._watched = [subnets[name] for name in names]
+            case ["learning", bool(on)]:
+                sim.learning = on
+            case ["tally"]:
+                costs = {"computing": self._computing, "bytes": self._bundle_bytes}
+                return {"spikes": sim.spikes, "hashes": sim.hashes} | costs
+            case ["state"]:
+                return pack_arrays(sim.state())
+            case ["restore", state]:
+                try:
+                    sim.restore(unpack_arrays(state))
+                finally:  # the others move on a turn, whether or not this part could
+                    self._given.clear()
+                    self._end_turn()
+            case _:
+                raise Malformed("not a request")
+        return None
+
+    def _end_turn(self) -> None:
+        self._turn += 1
+        self._send_bundles()
+
+    def _send_bundles(self) -> None:
+        for receiver, groups in self._share.sends.items():
+            bundle = self._bundle(groups)
+            self._bundle_bytes += self._mailbox.send(receiver, Kind.BUNDLE, self._turn, bundle)
+
+    def _bundle(self, groups: list[Group]) -> list[bytes]:
+        return [pack_spikes(self._sim.fired(group)) for group in groups]
+
+    def _await_orders(self) -> None:
+        while not self._orders:
+            self._read_letter(LAUNCHER)
+
+    def _await_bundles(self) -> None:
+        if self._heard == self._turn:
+            return
+        awake_until = time.monotonic() + self._last_step / 2
+        for sender, groups in self._share.receives.items():
+            while (self._turn, sender) not in self._bundles:
+                if self._last_step > HEAVY:
+                    self._mailbox.expect(sender, awake_until - time.monotonic())
+                self._read_letter(sender)
+            for group, neurons in zip(groups, self._bundles[self._turn, sender], strict=True):
+                name = group.subnet.name
+                if self._given.get(name) is not neurons:
+                    self._given[name] = neurons
+                    whole = group is group.subnet  # then looking them up would only miss the cache
+                    self._sim.receive(name, neurons if whole else group.indices[neurons])
+        for sender in self._share.receives:
+            del self._bundles[self._turn, sender]
+        self._heard = self._turn
+
+    def _read_letter(self, awaited: str) -> None:
+        """File the next letter. One that is late, early, repeated or malformed is dropped."""
+        letter = self._mailbox.receive(awaited)
+        if letter is None:
+            return
+        kind, sender, number, body = letter
+        if kind == Kind.BUNDLE and sender in self._readers:
+            if self._heard < number <= self._turn + LEAD:
+                with suppress(Malformed):
+                    self._bundles.setdefault((number, sender), self._readers[sender].read(body))
+        elif sender != LAUNCHER:
+            return
+        elif kind == Kind.ORDERS and number == self._orders_taken + 1:
+            self._orders_taken = number
+            self._orders.append(letter)
+        elif kind == Kind.ROLL_CALL:
+            self._mailbox.send(LAUNCHER, Kind.PRESENT, self._turn, awaited)
+        elif kind == Kind.LEAVE:
+            raise Dismissed

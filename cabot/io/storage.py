@@ -1,0 +1,129 @@
+"""Saving and loading a network together with its state."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from cabot import checks
+from cabot.backend.state import State
+from cabot.backend.wiring import wire
+from cabot.connectors import Matrix
+from cabot.io import archive
+from cabot.learning import Compensatory, Correlational, Rule, ShortTerm
+from cabot.network import Network
+from cabot.neurons import FLIF
+
+Location = str | os.PathLike[str]
+
+RULES = {"correlational": Correlational, "compensatory": Compensatory, "short-term": ShortTerm}
+RULE_NAMES = {kind: name for name, kind in RULES.items()}
+
+
+class Saved(NamedTuple):
+    """What `load` found.
+
+    Attributes:
+        net: With its labels, and one projection for each source subnet, target subnet and rule.
+        state: For `Simulator.restore`.
+        extra: Whatever else was saved.
+    """
+
+    net: Network
+    state: State
+    extra: Any
+
+
+def save(path: Location, net: Network, state: State, extra: Any = None) -> None:
+    """Write a network, a state of it, and `extra`, which may be anything that JSON can hold.
+
+    Raises:
+        SaveError: If the file cannot be written. An older file of that name is then left whole.
+    """
+    wirings = wire(net)
+    header = {
+        "format": archive.FORMAT,
+        "seed": net.seed,
+        "subnets": [
+            {"name": name, "size": subnet.size, "neuron": _parameters(subnet.neuron)}
+            for name, subnet in net.subnets.items()
+        ],
+        "pathways": [
+            {"source": each.source, "target": each.target, "rule": _describe(each.rule)}
+            for each in wirings
+        ],
+        "labels": [[name, group.subnet.name, len(group)] for name, group in net.labels.items()],
+        "state": list(state),
+        "extra": extra,
+    }
+    labelled = [group.indices for group in net.labels.values()]
+    arrays: State = {"labels": np.concatenate([np.empty(0, np.int32), *labelled])}
+    for number, wiring in enumerate(wirings):
+        arrays[f"pathways/{number}/starts"] = wiring.matrix.indptr
+        arrays[f"pathways/{number}/targets"] = wiring.matrix.indices
+        arrays[f"pathways/{number}/weights"] = wiring.matrix.data
+    arrays |= {f"state/{number}": array for number, array in enumerate(state.values())}
+    archive.write(Path(path), header, arrays)
+
+
+def load(path: Location) -> Saved:
+    """Read what `save` wrote.
+
+    Raises:
+        SaveError: If the file is missing, damaged, or of a newer format.
+    """
+    header, arrays = archive.read(Path(path))
+    try:
+        state = {key: arrays[f"state/{number}"] for number, key in enumerate(header["state"])}
+        return Saved(_network(header, arrays), state, header["extra"])
+    except (LookupError, TypeError, ValueError) as error:
+        raise archive.damaged(Path(path), f"{type(error).__name__}: {error}") from error
+
+
+def _parameters(description: FLIF | Rule) -> dict[str, float | str]:
+    """JSON has no infinity, so that is written as text."""
+    fields = asdict(description)
+    return {key: float(value) if np.isfinite(value) else "inf" for key, value in fields.items()}
+
+
+def _describe(rule: Rule | None) -> list[Any] | None:
+    return [RULE_NAMES[type(rule)], _parameters(rule)] if rule else None
+
+
+def _revive(kind: Any, parameters: Mapping[str, Any]) -> Any:
+    return kind(**{key: float(value) for key, value in dict(parameters).items()})
+
+
+def _network(header: Mapping[str, Any], arrays: State) -> Network:
+    net = Network(header["seed"])
+    for subnet in header["subnets"]:
+        net.subnet(subnet["name"], subnet["size"], _revive(FLIF, subnet["neuron"]))
+    for number, pathway in enumerate(header["pathways"]):
+        source, target = net.subnets[pathway["source"]], net.subnets[pathway["target"]]
+        columns = (arrays[f"pathways/{number}/{each}"] for each in ("starts", "targets", "weights"))
+        rule = pathway["rule"] and _revive(RULES[pathway["rule"][0]], pathway["rule"][1])
+        net.connect(source, target, Matrix(_matrix(source.size, target.size, *columns)), rule)
+    start = 0
+    for name, subnet, size in header["labels"]:
+        net.label(name, net.subnets[subnet][arrays["labels"][start : start + size]])
+        start += size
+    return net
+
+
+def _matrix(
+    rows: int, columns: int, starts: NDArray[Any], targets: NDArray[Any], weights: NDArray[Any]
+) -> csr_array:
+    """Check everything that the kernels rely on: a checksum does not show that a file is sound."""
+    starts = checks.indices("starts", starts, len(targets) + 1).astype(np.int32, copy=False)
+    targets = checks.indices("targets", targets, columns).astype(np.int32, copy=False)
+    if not np.isfinite(weights := weights.astype(np.float32, copy=False)).all():
+        raise ValueError("weights must be finite")
+    matrix = csr_array((weights, targets, starts), (rows, columns))
+    if (np.diff(starts) < 0).any() or not matrix.has_canonical_format:
+        raise ValueError("synapses must be in order")
+    return matrix

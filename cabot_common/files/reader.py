@@ -1,0 +1,74 @@
+"""Read a user's file as TOML, and as a validated model."""
+
+import re
+import tomllib
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
+
+from cabot_common.files.errors import FieldError, FieldPath, InputError, quote
+from cabot_common.files.spelling import Respeller
+from cabot_common.files.text import decode_file, straighten
+from cabot_common.files.validation_errors import explain, name_field
+
+MAX_TOML_BYTES = 2**20
+
+_STRING_OR_CONSTANT = re.compile(r"""(?i)("[^"\n]*"|'[^'\n]*')|\b(true|false|nan|inf)\b""")
+
+
+class Strict(BaseModel):
+    """A frozen model that ignores no key and takes no NaN."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+Lower = Annotated[str, AfterValidator(str.lower)]
+"""A name of the user's own choosing, whose letter case does not matter."""
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def load(path: str | Path, model: type[Model]) -> Model:
+    """Read a TOML file as a model."""
+    return validate(read_toml(path), model, str(path))
+
+
+def read_toml(path: str | Path) -> dict[str, Any]:
+    """The tables of a TOML file."""
+    return parse_toml(decode_file(path, MAX_TOML_BYTES), str(path))
+
+
+def parse_toml(text: str, source: str) -> dict[str, Any]:
+    """The tables of TOML text, which may have curly quotes, `True` or a typeset minus sign."""
+    # As written first, so that such things stay as they are inside a proper string.
+    with suppress(ValueError, RecursionError):
+        return tomllib.loads(text)
+    text = _STRING_OR_CONSTANT.sub(lambda match: match[1] or match[2].lower(), straighten(text))
+    try:
+        return tomllib.loads(text)
+    except RecursionError as error:
+        raise InputError(f"{source}: is nested too deeply") from error
+    except ValueError as error:
+        number = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(number[1]) - 1] if number else text.rstrip().split("\n")[-1]
+        raise InputError(f"{source}: is not valid TOML: {error}: {quote(line)}") from error
+
+
+def validate(data: object, model: type[Model], source: str, within: FieldPath = ()) -> Model:
+    """Check data against a model. An error begins with `source`, and its field with `within`."""
+    respeller = Respeller()
+    try:
+        data = respeller.walk(data, model)
+        return model.model_validate(data)
+    except FieldError as error:
+        raise blame(source, error, within) from None
+    except ValidationError as error:
+        raise blame(source, explain(error, data, respeller.choices), within) from error
+
+
+def blame(source: str, error: FieldError, within: FieldPath = ()) -> InputError:
+    """The error that the user sees: the file, the field, and what is wrong there."""
+    parts = source, name_field((*within, *error.field)), str(error)
+    return InputError(": ".join(filter(None, parts)))

@@ -1,0 +1,98 @@
+"""The shipped configuration, under the user's changes."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Self
+
+from cabot_common.files.errors import FieldError, FieldPath, InputError, quote, suggest
+from cabot_common.files.reader import Model, blame, parse_toml, read_toml, validate
+from cabot_common.files.spelling import respell_keys
+from cabot_common.files.text import plain
+
+SHIPPED = Path(__file__).parents[2] / "configs"
+NOT_SECTIONS = {"presets", "worlds"}
+FORMAT = 1
+
+
+class Settings:
+    """Sections of configuration, each a TOML file in `configs/` or a folder of them.
+
+    A user's file has a table for each section that it changes, and an assignment reads
+    `section.key=value`. Tables merge key by key; any other value replaces the shipped one.
+    """
+
+    def __init__(self, files: Iterable[str | Path] = (), assignments: Iterable[str] = ()) -> None:
+        changes = [(str(file), read_toml(file)) for file in files]
+        changes += [(f"--set {text}", _assignment(text)) for text in assignments]
+        self.changes = [(source, _sections(source, change)) for source, change in changes]
+        """The user's changes in order, as plain data: where each came from, and its tables."""
+
+    @classmethod
+    def from_changes(cls, changes: Iterable[tuple[str, dict[str, Any]]]) -> Self:
+        """The settings that had these `changes`."""
+        settings = cls()
+        settings.changes = [(source, _sections(source, change)) for source, change in changes]
+        return settings
+
+    def get(self, section: str, model: type[Model]) -> Model:
+        """One section, validated."""
+        folder = SHIPPED / section
+        if folder.is_dir():
+            data = {path.stem: read_toml(path) for path in _files(folder)}
+        else:
+            data = read_toml(SHIPPED / f"{section}.toml")
+        sources = []
+        for source, change in self.changes:
+            if section in change:
+                try:
+                    data = _merged(data, change[section], (section,))
+                except FieldError as error:
+                    raise blame(source, error) from None
+                sources.append(source)
+        return validate(data, model, ", ".join(sources) or "configs", within=(section,))
+
+
+def sections() -> list[str]:
+    """The names of the shipped sections."""
+    shipped = {path.relative_to(SHIPPED).with_suffix("").parts[0] for path in _files(SHIPPED)}
+    return sorted(shipped - NOT_SECTIONS)
+
+
+def _files(folder: Path) -> list[Path]:
+    return sorted(folder.rglob("*.toml"))
+
+
+def _sections(source: str, change: dict[str, Any]) -> dict[str, Any]:
+    """Check the top level of a change, and respell it."""
+    known = sections()
+    try:
+        change = respell_keys(change, [*known, "format"], ())
+        if (version := change.pop("format", FORMAT)) != FORMAT:
+            raise FieldError(("format",), f"must be {FORMAT}, not {quote(version)}")
+        for section in change:
+            if section not in known:
+                hint = suggest(section, known) or f"; the sections are {', '.join(known)}"
+                raise FieldError((section,), f"is not a section{hint}")
+    except FieldError as error:
+        raise blame(source, error) from None
+    return change
+
+
+def _assignment(text: str) -> dict[str, Any]:
+    key, equals, written = plain(text).partition("=")
+    if not equals or "." not in key or "\n" in written:
+        raise InputError(f"--set {quote(text)}: write section.key=value")
+    try:
+        value = parse_toml(f"value = {written}", "--set")["value"]
+    except InputError:
+        value = written.strip()  # text needs no quotes here
+    for name in reversed(key.split(".")):
+        value = {name: value}
+    return value
+
+
+def _merged(base: Any, change: Any, at: FieldPath) -> Any:
+    if not (isinstance(base, dict) and isinstance(change, dict)):
+        return change
+    change = respell_keys(change, base, at)
+    return base | {key: _merged(base.get(key), value, (*at, key)) for key, value in change.items()}

@@ -1,0 +1,10 @@
+"""What every link between two processes shares: keys, guarded sockets and safe unpacking."""
+
+from cabot_common.links.keys import Keys as Keys
+from cabot_common.links.packing import Malformed as Malformed, pack as pack, unpack as unpack
+from cabot_common.links.sockets import (
+    LinkError as LinkError,
+    SocketContext as SocketContext,
+    endpoint as endpoint,
+    is_loopback as is_loopback,
+)

@@ -1,0 +1,122 @@
+"""ZeroMQ sockets that never linger, cap what they accept and admit only known keys."""
+
+from __future__ import annotations
+
+import ipaddress
+import threading
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Self
+
+import zmq
+from zmq.utils import z85
+
+from cabot_common.links.keys import Keys, check_key
+
+ZAP_ENDPOINT = "inproc://zeromq.zap.01"
+HANDSHAKE_BYTES = 1024  # the size cap also applies to the handshake's own frames
+CURVE_BYTES = 64  # more than encryption adds to a frame
+
+
+class LinkError(OSError):
+    """A socket cannot be opened as asked."""
+
+
+def is_loopback(host: str) -> bool:
+    """Whether traffic to this host stays on the machine. No name is looked up."""
+    try:
+        return ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def endpoint(host: str, port: int) -> str:
+    """ZeroMQ's name for a TCP address. Port 0 asks for any free port."""
+    host = "127.0.0.1" if host.lower() == "localhost" else host.strip("[]")
+    return f"tcp://{f'[{host}]' if ':' in host else host}:{port or '*'}"
+
+
+class SocketContext:
+    """A ZeroMQ context and its sockets.
+
+    With keys, every link is encrypted and only admitted public keys may connect.
+    Without keys, only loopback is allowed.
+    """
+
+    def __init__(self, keys: Keys | None, admit: Iterable[str] = ()) -> None:
+        self.keys = keys
+        self._admitted = {check_key(key) for key in admit}
+        self._context = zmq.Context()
+        self._sockets: list[zmq.Socket[bytes]] = []
+        if keys:
+            requests = self._context.socket(zmq.REP)
+            requests.bind(ZAP_ENDPOINT)
+            threading.Thread(target=self._guard, args=[requests], name="zap", daemon=True).start()
+
+    def admit(self, public_keys: Iterable[str]) -> None:
+        """Let the holders of these keys connect from now on."""
+        self._admitted |= {check_key(key) for key in public_keys}
+
+    def listen(
+        self, kind: int, host: str, port: int = 0, *, limit: int
+    ) -> tuple[zmq.Socket[bytes], str]:
+        """Bind a socket, and return it with its endpoint. A frame over `limit` drops its sender."""
+        socket = self._socket(kind, host, limit)
+        if self.keys:
+            socket.curve_server = True
+        try:
+            socket.bind(endpoint(host, port))
+        except zmq.ZMQError as error:
+            reason = zmq.strerror(error.errno or 0)
+            raise LinkError(f"cannot listen on {host}:{port}: {reason}") from error
+        return socket, socket.getsockopt_string(zmq.LAST_ENDPOINT)
+
+    def connect(
+        self, kind: int, endpoint: str, server_key: str | None = None, *, limit: int
+    ) -> zmq.Socket[bytes]:
+        """Connect a socket to `tcp://host:port`, which must prove that it holds `server_key`."""
+        socket = self._socket(kind, endpoint.removeprefix("tcp://").rpartition(":")[0], limit)
+        if self.keys:
+            if server_key is None:
+                raise LinkError(f"connecting to {endpoint} needs its public key")
+            socket.curve_serverkey = check_key(server_key)
+        try:
+            socket.connect(endpoint)
+        except zmq.ZMQError as error:
+            reason = zmq.strerror(error.errno or 0)
+            raise LinkError(f"cannot connect to {endpoint}: {reason}") from error
+        return socket
+
+    def close(self) -> None:
+        """Close every socket, dropping what is unsent."""
+        for socket in self._sockets:
+            socket.close()
+        self._context.term()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _socket(self, kind: int, host: str, limit: int) -> zmq.Socket[bytes]:
+        if not self.keys and not is_loopback(host):
+            raise LinkError(f"{host} is not a loopback address, so the link needs keys")
+        socket = self._context.socket(kind)
+        self._sockets.append(socket)
+        socket.linger = 0
+        socket.maxmsgsize = max(limit + CURVE_BYTES, HANDSHAKE_BYTES)
+        socket.ipv6 = ":" in host
+        if self.keys:
+            socket.curve_publickey = self.keys.public.encode()
+            socket.curve_secretkey = self.keys.secret.encode()
+        return socket
+
+    def _guard(self, requests: zmq.Socket[bytes]) -> None:
+        """Answer ZAP requests (ZeroMQ RFC 27). CURVE alone would encrypt for any client."""
+        with requests, suppress(zmq.ContextTerminated):
+            requests.linger = 0
+            while True:
+                version, number, _, _, _, mechanism, *key = requests.recv_multipart()
+                known = mechanism == b"CURVE" and z85.encode(key[0]) in self._admitted
+                requests.send_multipart([version, number, b"200" if known else b"400"] + [b""] * 3)

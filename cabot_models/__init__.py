@@ -1,0 +1,1 @@
+"""The published cell-assembly models, one to a folder, and what they share."""

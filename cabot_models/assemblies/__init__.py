@@ -1,0 +1,1 @@
+"""How a cell assembly forms and competes. `experiment.py` runs it."""

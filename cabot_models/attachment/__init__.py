@@ -1,0 +1,1 @@
+"""Prepositional-phrase attachment. `experiment.py` runs it."""

@@ -1,0 +1,1 @@
+"""A response that depends on context. `experiment.py` runs it."""

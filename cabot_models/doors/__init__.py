@@ -1,0 +1,1 @@
+"""A map of rooms with coloured doors. `experiment.py` runs it."""

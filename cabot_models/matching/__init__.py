@@ -1,0 +1,1 @@
+"""Probability matching. `experiment.py` runs it."""

@@ -1,0 +1,1 @@
+"""New moves from overlapping assemblies. `experiment.py` runs it."""

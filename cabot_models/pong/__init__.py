@@ -1,0 +1,1 @@
+"""Pong. `experiment.py` runs it."""

@@ -1,0 +1,1 @@
+"""Rules learnt from reward. `experiment.py` runs it."""

@@ -1,1 +1,0 @@
-"""The published cell-assembly models, one to a module, and the frame that they share."""

@@ -1,0 +1,107 @@
+"""What the command line asks for, read and checked before anything is started."""
+
+import argparse
+import sys
+from dataclasses import dataclass
+from itertools import combinations
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cabot_common.files import InputError, Settings
+from launch.commands.flags import check_writable
+from launch.console.terminal import notify
+from launch.runtime.script import Step, parse_line, read_script
+from world.layout import Layout, default_layout, load_layout
+from world.local import WorldConfig
+from world.space.movement import Obstacles
+
+if TYPE_CHECKING:
+    from launch.runtime.savefile import SavedRun
+
+READ = ("world", "script", "load", "placement", "world_ticket")
+WRITTEN = ("log", "save", "record")
+
+
+@dataclass(frozen=True)
+class Options:
+    """The flags, with the files that they name. With no `steps`, a user gives the commands."""
+
+    flags: argparse.Namespace
+    settings: Settings
+    layout: Layout
+    world_config: WorldConfig
+    seed: int
+    lesions: tuple[str, ...]
+    steps: list[Step] | None
+    saved: "SavedRun | None"
+
+
+def read_options(flags: argparse.Namespace) -> Options:
+    """Read every file that the flags name, or raise `InputError`."""
+    _check_combinations(flags)
+    _check_outputs(flags)
+    settings, seed, lesions, saved = flags.settings, flags.seed or 0, flags.lesion, None
+    layout = load_layout(flags.world) if flags.world else default_layout()
+    world_config = settings.get("world", WorldConfig)
+    if flags.load:
+        from launch.runtime.savefile import load_run
+
+        saved = load_run(flags.load)
+        _note_overruled(flags, layout, saved)
+        layout, seed, lesions = saved.layout, saved.net.seed, [*saved.lesions, *lesions]
+        settings = saved.settings
+    steps = _steps(flags, layout.obstacles)
+    lesions = tuple(dict.fromkeys(name.strip() for name in lesions))
+    return Options(flags, settings, layout, world_config, seed, lesions, steps, saved)
+
+
+def _steps(flags: argparse.Namespace, obstacles: Obstacles) -> list[Step] | None:
+    if flags.script:
+        return read_script(flags.script, obstacles)
+    if flags.say:
+        return [step for line in flags.say if (step := parse_line(line, obstacles, "--say"))]
+    return None
+
+
+def _check_combinations(flags: argparse.Namespace) -> None:
+    for name in ("address", "placement"):
+        if flags.local and getattr(flags, name):
+            raise InputError(f"--{name} is for Ray, and --local runs without it; drop one of them")
+    if flags.record_only and not flags.record:
+        raise InputError("--record-only chooses what --record writes; add --record FILE")
+
+
+def _check_outputs(flags: argparse.Namespace) -> None:
+    """Find out now, and not after a long run, that a file cannot or must not be written."""
+    files = [(name, path) for name in WRITTEN + READ if (path := getattr(flags, name))]
+    files += [("config", Path(path)) for path in flags.config]
+    for name, path in files:
+        if name in WRITTEN:
+            check_writable(path, f"--{name}", replaced=name == "save")
+    for (name, path), (other, other_path) in combinations(files, 2):
+        if name in WRITTEN and (name, other) != ("save", "load") and _same(path, other_path):
+            raise InputError(
+                f"--{name} {path}: would overwrite the file of --{other.replace('_', '-')}; "
+                "choose another name"
+            )
+
+
+def _same(one: Path, other: Path) -> bool:
+    if one.exists() and other.exists():
+        return one.is_file() and one.samefile(other)
+    return one.resolve() == other.resolve()
+
+
+def _note_overruled(flags: argparse.Namespace, layout: Layout, saved: "SavedRun") -> None:
+    differs = {
+        "--world": flags.world and layout.as_data() != saved.layout.as_data(),
+        "--seed": flags.seed not in (None, saved.net.seed),
+        "--config and --set": flags.settings.changes not in ([], saved.settings.changes),
+    }
+    if overruled := [flag for flag, does in differs.items() if does]:
+        notify(f"note: {flags.load} has its own network and world; ignoring {', '.join(overruled)}")
+
+
+def at_a_terminal() -> bool:
+    """Whether a person, rather than a program, is on standard input."""
+    return sys.stdin is not None and sys.stdin.isatty()

@@ -1,0 +1,206 @@
+"""One run of the agent, from its `start` event to its `end`."""
+
+import math
+import os
+import tempfile
+import time
+from collections.abc import Iterable
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cabot_common.files import InputError
+from launch import __version__
+from launch.commands.cabot3.options import Options, at_a_terminal
+from launch.commands.cabot3.start import start
+from launch.console import pipe
+from launch.console.pacing import Ended, Pacer
+from launch.console.signals import Signals
+from launch.console.terminal import Prompt, Transcript
+from launch.runtime import log
+from launch.runtime.script import Player
+
+if TYPE_CHECKING:
+    from cabot import Group
+    from launch.runtime.loop import Snapshot
+    from launch.runtime.recovery import RecoveringLoop
+
+
+def carry_out(options: Options, signals: Signals) -> int:
+    """Run as the command line says, and return the exit status."""
+    with ExitStack() as stack:
+        Run(start(options, stack), options, signals, stack).complete()
+    return signals.status
+
+
+class Run:
+    """Gives a loop its commands, and passes what happens to the log, the terminal and window."""
+
+    def __init__(
+        self, loop: "RecoveringLoop", options: Options, signals: Signals, stack: ExitStack
+    ) -> None:
+        self._loop, self._options, self._signals, self._stack = loop, options, signals, stack
+        self._flags = options.flags
+        self._window = loop.world.has_window
+        self._prompted = options.steps is None and not self._window and at_a_terminal()
+        self._prompt: Prompt | None = None
+        self._watched: dict[str, list[Group]] = {}
+        speed = self._flags.speed or (1 if self._window or self._prompted else math.inf)
+        self._pacer = Pacer(loop, signals, self._poll, speed)
+
+    def complete(self) -> None:
+        """Run to the end. If a process is lost for good, leave the last checkpoint on disk."""
+        from launch.runtime.recovery import Unrecoverable
+
+        loop = self._loop
+        loop.take_checkpoint()
+        loop.seconds_on_checkpoints = 0
+        self._begin()
+        self._signals.patient = True
+        first_cycle, began, bad_line = loop.cycle, time.monotonic(), None
+        try:
+            try:
+                self._converse()
+            except Ended:
+                self._wind_down()
+            except InputError as error:  # it came too late to stop the run from starting
+                bad_line = error
+            seconds = time.monotonic() - began - self._pacer.seconds_at_rest
+            self._end(loop.cycle - first_cycle, seconds)
+        except Unrecoverable as error:
+            loop.publish({"event": "failure", "cycle": loop.cycle, "cause": str(error)})
+            raise RuntimeError(f"{error}\n{self._leave_checkpoint()}") from error
+        if bad_line:
+            raise bad_line
+
+    def _begin(self) -> None:
+        loop, flags, event = self._loop, self._flags, self._start_event()
+        self._watch("body", loop.body.ports.groups)
+        if flags.record:
+            self._record(event)
+        if flags.log:
+            loop.listeners.append(self._stack.enter_context(log.Log(flags.log)).write)
+        loop.listeners.append(Transcript(echo=not self._prompted).show)
+        if self._window:
+            from launch.feed import Feed
+
+            feed = Feed(loop.net, loop.sim, loop.world, watch=partial(self._watch, "window"))
+            loop.world.pace(self._pacer.speed)
+            loop.listeners.append(loop.world.show)
+            loop.watchers.append(feed.update)
+            self._pacer.paused = lambda: feed.update(force=True)
+        loop.watchers.append(self._pacer)
+        loop.publish(event)
+        loop.announce()
+
+    def _start_event(self) -> log.Event:
+        loop, options = self._loop, self._options
+        event = {
+            "event": "start",
+            "cycle": loop.cycle,
+            "format": log.FORMAT,
+            "version": __version__,
+            "seed": options.seed,
+            "neurons": loop.net.neurons,
+            "synapses": loop.sim.synapses,
+            "processes": loop.processes(),
+            "lesions": list(options.lesions),
+            "max_cycles": loop.max_cycles,
+            "settings": options.settings.changes,
+            "world": loop.checkpoint.rest["body"]["world"],
+        }
+        if options.saved:
+            event["loaded"] = {"file": str(self._flags.load.resolve()), "digest": loop.sim.digest()}
+        return event
+
+    def _record(self, event: log.Event) -> None:
+        from launch.recording import Recorder
+
+        loop, only = self._loop, self._flags.record_only
+        names = loop.net.parts if "all" in only else only or set(loop.net.parts) - {"vision"}
+        chosen = loop.net.find(names)
+        subnets = [subnet for name, subnet in loop.net.subnets.items() if name in chosen]
+        self._watch("record", subnets)
+        recorder = Recorder(self._flags.record, loop.net, loop.sim, subnets, event)
+        loop.watchers.append(self._stack.enter_context(recorder))
+
+    def _watch(self, reader: str, groups: Iterable["Group"]) -> None:
+        """Say whose spikes one reader now wants. On Ray, those come with every cycle."""
+        self._watched[reader] = list(groups)
+        if not self._flags.local:
+            self._loop.sim.watch([group for each in self._watched.values() for group in each])
+
+    def _converse(self) -> None:
+        loop = self._loop
+        if self._options.steps is not None:
+            Player(loop).play(self._options.steps)
+        elif self._window:
+            while True:
+                loop.step()
+        elif self._prompted:
+            with Prompt() as self._prompt:
+                while not self._prompt.ended:
+                    loop.step()
+            self._prompt, self._pacer.speed = None, math.inf
+            loop.wait()  # Ctrl-D ends the typing, and not what was typed
+        else:
+            pipe.follow(loop, self._pacer, self._options.layout.obstacles)
+
+    def _poll(self, seconds: float) -> Iterable[object]:
+        world = self._loop.world
+        world.check()
+        return (self._prompt or world).poll(seconds)
+
+    def _wind_down(self) -> None:
+        """Let the neurons themselves report how the open commands end."""
+        loop = self._loop
+        loop.watchers.remove(self._pacer)
+        if loop.busy:
+            loop.interrupt()
+            loop.wait()
+
+    def _end(self, cycles: int, seconds: float) -> None:
+        loop = self._loop
+        loop.surely(loop.body.observe)
+        spikes, digest = loop.surely(lambda: (loop.sim.spikes, loop.sim.digest()))
+        event = {
+            "event": "end",
+            "cycle": loop.cycle,
+            "cycles": cycles,
+            "seconds": round(seconds, 6),
+            "checkpoint_seconds": round(loop.seconds_on_checkpoints, 6),
+            "spikes": spikes,
+            "digest": digest,
+        }
+        if self._flags.profile:
+            event["profile"] = self._profile(seconds)
+        loop.publish(event)
+        if self._flags.save:
+            self._save(self._flags.save, loop.surely(loop.snapshot))
+
+    def _profile(self, seconds: float) -> dict[str, dict[str, float]]:
+        """When a subsystem is not computing, it is waiting for the others or for the body."""
+        parts = self._loop.surely(self._loop.sim.profile)
+        computing = parts if self._flags.local else {p: each.computing for p, each in parts.items()}
+        return {
+            part: {"computing": own, "waiting": max(seconds - own, 0)}
+            for part, own in computing.items()
+        }
+
+    def _save(self, path: Path, snapshot: "Snapshot") -> None:
+        from launch.runtime.savefile import save_run
+
+        save_run(path, self._loop.net, snapshot, self._options.lesions, self._options.settings)
+
+    def _leave_checkpoint(self) -> str:
+        path = self._flags.save
+        try:
+            if path is None:
+                descriptor, name = tempfile.mkstemp(prefix="cabot3-", suffix=".brain")
+                os.close(descriptor)
+                path = Path(name)
+            self._save(path, self._loop.checkpoint)
+        except (OSError, ValueError) as error:
+            return f"the last checkpoint could not be written: {error}"
+        return f"to carry on from the last checkpoint, run again with --load {path}"

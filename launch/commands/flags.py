@@ -1,0 +1,53 @@
+"""Kinds of flag that several commands take. A bad value is refused before any work is done."""
+
+import os
+from argparse import ArgumentTypeError
+from collections.abc import Callable
+from pathlib import Path
+
+from cabot_common.files import InputError
+
+PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+
+
+def picture(text: str) -> Path:
+    """A file that a figure can be written to."""
+    path = Path(text)
+    if path.suffix.lower() not in PICTURES:
+        raise ArgumentTypeError(f"{path}: the name must end in one of {', '.join(PICTURES)}")
+    if not path.parent.is_dir():
+        raise ArgumentTypeError(f"{path}: there is no folder {path.parent}")
+    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise ArgumentTypeError(f"{path}: cannot be written; choose another name")
+    return path
+
+
+def check_writable(path: Path, flag: str, replaced: bool = False) -> None:
+    """Raise `InputError` unless a file can be written here, or `replaced` by a new one."""
+    if path.is_dir():
+        problem = "is a folder; name a file"
+    elif not path.parent.is_dir():
+        problem = f"there is no folder {path.parent}"
+    elif replaced and path.exists() and not path.is_file():
+        problem = "is not an ordinary file; choose another name"
+    elif not os.access(path if path.exists() and not replaced else path.parent, os.W_OK):
+        problem = "cannot be written; choose another folder"
+    else:
+        return
+    raise InputError(f"{flag} {path}: {problem}")
+
+
+def at_least(least: int) -> Callable[[str], int]:
+    """A whole number that is no smaller than this."""
+
+    def number(text: str) -> int:
+        if int(text) < least:
+            raise ArgumentTypeError(f"{text}: must be at least {least}")
+        return int(text)
+
+    return number
+
+
+def cores() -> int:
+    """How many processor cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

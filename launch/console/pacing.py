@@ -1,0 +1,86 @@
+"""Between cycles: keep to the pace, and attend to the user."""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
+
+from launch.console.signals import Signals
+from world.protocol import Closed, Pace, Step, Typed
+
+if TYPE_CHECKING:
+    from launch.runtime.loop import Loop
+
+CYCLE = 0.01  # seconds that a cycle stands for
+GLANCE = 0.02  # seconds between looks at the user's input, however fast or slow the run
+MOST_BEHIND = 0.25  # seconds; time lost beyond this is not made up in a rush
+TICK = 0.001  # seconds; no wait is shorter
+
+QUIT = ("quit", "exit")
+
+Poll = Callable[[float], Iterable[object]]
+
+
+class Ended(Exception):
+    """The user has ended the run."""
+
+
+class Pacer:
+    """A watcher of the loop. `poll(seconds)` waits at most so long for what the user does.
+
+    `speed` is in times real time: 0 is paused, and infinity as fast as possible. `paused` is called
+    whenever the run comes to rest.
+    """
+
+    def __init__(self, loop: "Loop", signals: Signals, poll: Poll, speed: float) -> None:
+        self.speed = speed
+        self.paused: Callable[[], None] = lambda: None
+        self.seconds_at_rest = 0.0
+        self._loop, self._signals, self._poll = loop, signals, poll
+        self._due = time.monotonic()  # when the next cycle is; if unpaced, the next glance
+        self._steps = 0
+
+    def __call__(self) -> None:
+        self.heed_signals()
+        now = time.monotonic()
+        if self.speed == math.inf:
+            if now >= self._due:
+                self._due = now + GLANCE
+                self._listen(0)
+        elif self.speed:
+            self._due = max(self._due + CYCLE / self.speed, now - MOST_BEHIND)
+            self._listen(min(max(self._due - now, 0), GLANCE))
+            while (left := self._due - time.monotonic()) > TICK:
+                self._listen(min(left, GLANCE))
+        if not self.speed:
+            self._rest()
+
+    def heed_signals(self) -> None:
+        """End the run if a signal has asked for that."""
+        if self._signals.status:
+            raise Ended
+
+    def _rest(self) -> None:
+        self.paused()
+        since = time.monotonic()
+        try:
+            while not self.speed and not self._steps:
+                self._listen(5 * GLANCE)
+        finally:
+            self.seconds_at_rest += time.monotonic() - since
+        self._steps = 0 if self.speed else self._steps - 1
+
+    def _listen(self, seconds: float) -> None:
+        for deed in self._poll(seconds):
+            match deed:
+                case Typed(text=text) if text.strip().casefold() in QUIT:
+                    raise Ended
+                case Typed(text=text) if text.strip():
+                    self._loop.type(text.strip())
+                case Pace(speed=speed):
+                    self.speed, self._due = speed, time.monotonic()
+                case Step():
+                    self.speed, self._due, self._steps = 0, time.monotonic(), self._steps + 1
+                case Closed():
+                    raise Ended
+        self.heed_signals()

@@ -1,0 +1,1 @@
+"""Looking into the agent: its structure, one subsystem alone, and past runs."""

@@ -1,0 +1,91 @@
+"""Turn any picture into 50×50 light levels, as a camera with automatic exposure would."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageOps, UnidentifiedImageError
+from scipy.ndimage import uniform_filter
+
+from cabot_common.files import InputError
+from subsystems.vision import SIDE
+
+PAPER, TINT, INK = 255, 200, 0  # the levels of a room, and of an object's two kinds of band
+FAINTEST = 0.06  # less contrast than this is noise
+TRACE = 0.15  # of the inkiest cell: enough to tint a cell
+LARGEST = 2000  # pixels a side that are worth keeping
+
+
+def open_picture(path: str | Path) -> Image.Image:
+    """Read a picture, upright, or raise `InputError`."""
+    try:
+        with warnings.catch_warnings(action="ignore"), Image.open(path) as picture:
+            picture.draft(None, (LARGEST, LARGEST))
+            return ImageOps.exif_transpose(picture)
+    except UnidentifiedImageError:
+        raise InputError(f"{path}: not a picture; give a PNG or a JPEG") from None
+    except Image.DecompressionBombError:
+        raise InputError(f"{path}: too many pixels; scale it down") from None
+    except (OSError, SyntaxError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or f"it is damaged ({error})"
+        raise InputError(f"{path}: cannot be read: {reason}") from error
+
+
+def as_frame(picture: Image.Image) -> NDArray[np.uint8]:
+    """Fit the whole picture into the frame, as ink on paper. A partly inked cell is tinted."""
+    ink = Image.fromarray(_unframed(_ink(_light(picture))).astype(np.float32))
+    cover = _fitted(ink, SIDE)
+    if cover[[0, -1]].any():  # vision takes what touches the rim to be cut off by it
+        cover = np.pad(_fitted(ink, SIDE - 2), 1)
+    cover /= cover.max() or 1
+    # Judging each cell against its neighbours keeps bands that are hardly wider than a cell.
+    inked = cover > np.clip(uniform_filter(cover, 3), 0.25, 0.75)
+    return np.select([inked, cover > TRACE], [INK, TINT], PAPER).astype(np.uint8)
+
+
+def preview(picture: Image.Image) -> NDArray[np.floating]:
+    """Return the picture's brightness as a small RGB image, whatever its mode."""
+    small = ImageOps.pad(Image.fromarray(_light(picture)), (4 * SIDE, 4 * SIDE), color=1)
+    return np.dstack([np.asarray(small).clip(0, 1)] * 3)
+
+
+def _light(picture: Image.Image) -> NDArray[np.float32]:
+    """Return brightness from 0 to 1, with white behind whatever is transparent."""
+    if picture.mode.startswith(("I", "F")):  # Pillow would clip these to 8 bits, not scale them
+        levels = np.asarray(picture, np.float32)
+        return levels / max(levels.max(), 1)
+    picture = picture.convert("RGBA")
+    picture = picture.reduce(-(-max(picture.size) // LARGEST))
+    light, opacity = np.moveaxis(np.asarray(picture.convert("LA"), np.float32) / 255, -1, 0)
+    backed = 1 - opacity * (1 - light)
+    return backed if np.ptp(backed) > FAINTEST else 1 - opacity  # it may be drawn in white alone
+
+
+def _ink(light: NDArray[np.float32]) -> NDArray[np.bool_]:
+    """Mark what stands out from the margins: the darker parts, or on dark paper the lighter."""
+    rows, columns = (length // 8 for length in light.shape)
+    margin = np.ones(light.shape, bool)
+    margin[rows + 1 : -rows - 1, columns + 1 : -columns - 1] = False
+    paper = np.median(light[margin])
+    contrast = paper - light
+    if 3 * contrast.max() < -contrast.min():
+        contrast = -contrast
+    return contrast > max(contrast.max() / 2, FAINTEST)
+
+
+def _unframed(ink: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Cut off a border that is inked all the way round."""
+    while min(ink.shape) > 2 and ink[[0, -1]].all() and ink[:, [0, -1]].all():
+        ink = ink[1:-1, 1:-1]
+    return ink
+
+
+def _fitted(ink: Image.Image, side: int) -> NDArray[np.float32]:
+    """Return how much of each cell is inked, with the picture centred in a square."""
+    width, height = (max(1, round(side * length / max(ink.size))) for length in ink.size)
+    top, left = (side - height) // 2, (side - width) // 2
+    cover = np.zeros((side, side), np.float32)
+    shrunk = ink.resize((width, height), Image.Resampling.BOX)
+    cover[top : top + height, left : left + width] = np.asarray(shrunk)
+    return cover

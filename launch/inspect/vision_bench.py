@@ -1,0 +1,64 @@
+"""Vision alone: show it one frame after another, and read its neurons."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cabot import Group
+from cabot_common.files import Settings
+from subsystems import vision
+from subsystems.bench import Bench
+
+
+class Sighting(NamedTuple):
+    shape: str
+    pattern: str | None
+    where: str
+
+    def __str__(self) -> str:
+        name = (
+            f"{self.pattern} {self.shape}" if self.pattern else f"{self.shape} (no clear pattern)"
+        )
+        return f"{name}: {self.where}"
+
+
+class VisionBench(Bench):
+    """A bench with vision on it."""
+
+    def __init__(self, settings: Settings | None = None, lesions: Sequence[str] = ()) -> None:
+        super().__init__("vision", settings=settings, lesions=lesions)
+
+    def show(self, frame: NDArray[np.uint8]) -> None:
+        """Hold 50×50 light levels before the receptors."""
+        for name in self._inputs:
+            self.drive(name, 1 - frame.ravel() / 255)
+
+    def see(self, frame: NDArray[np.uint8]) -> set[str]:
+        """Show a frame until vision has settled, and return the ports that are on."""
+        self.show(frame)
+        self.run(vision.LATENCY)
+        return self.ports()
+
+    def ports(self) -> set[str]:
+        """Return the names of the ports that are on, such as `door.left`."""
+        return {name.removeprefix("vision.") for name in self.outputs_on()}
+
+    def sightings(self) -> list[Sighting]:
+        """Return the objects that the ports name, from left to right."""
+        on = self.ports()
+        found = []
+        for where in vision.WHERE:
+            for shape in (shape for shape in vision.SHAPES if f"{shape}.{where}" in on):
+                patterns = [each for each in vision.PATTERNS if f"{each}_{shape}.{where}" in on]
+                found += [Sighting(shape, pattern, where) for pattern in patterns]
+                if not patterns:
+                    found.append(Sighting(shape, None, where))
+        return found
+
+    def firing(self, cells: Group) -> NDArray[np.bool_]:
+        """Return whether each of these cells fired in the last cycle."""
+        fired = np.zeros(len(cells), bool)
+        fired[self.sim.fired(cells)] = True
+        return fired

@@ -1,0 +1,1 @@
+"""A running agent: the loop, the body, and what is typed, logged and saved."""

@@ -1,0 +1,167 @@
+"""The body: transducers between the neurons and the world. It decides nothing.
+
+| In | Out |
+|---|---|
+| light levels drive `body.light` | an action assembly ignites: one move |
+| a bump clamps `body.bump` | a word assembly ignites: that word is said |
+| the parser asks: one `body.word` is clamped | an outcome assembly ignites: a line has ended |
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from cabot import Network
+from cabot.circuits.ports import inputs, outputs
+from launch.runtime.conversation import Conversation
+from launch.runtime.ports import Brain, PortReader
+from world.local import Observation
+
+# In one cycle, a move comes before a word, and both before the outcome that they belong to.
+LISTENED_TO = (
+    "planning.action.",
+    "parser.say.",
+    "planning.say.",
+    "parser.accepted",
+    "parser.outcome.",
+    "planning.outcome.",
+    "parser.next",
+)
+
+DARKNESS = 1 - np.arange(256, dtype=np.float32) / 255  # for each light level
+
+Port = TypeVar("Port")
+
+
+class Body:
+    """Joins a running network to a world and a conversation. `moved` is told of every move."""
+
+    def __init__(
+        self,
+        net: Network,
+        sim: Brain,
+        world: Any,
+        conversation: Conversation,
+        moved: Callable[[str, int, Observation], None],
+    ) -> None:
+        self._sim, self._world, self._conversation, self._moved = sim, world, conversation, moved
+        senses = inputs(net)
+        self._light = [group for same in _named(senses, "body.light").values() for group in same]
+        self._bump = senses.get("body.bump", [])
+        self._words = _named(senses, "body.word.")
+        offered = outputs(net)
+        ports = {
+            kind + rest: port
+            for kind in LISTENED_TO
+            for rest, port in _named(offered, kind).items()
+        }
+        self._order = {name: rank for rank, name in enumerate(ports)}
+        self.ports = PortReader(ports)
+
+        self._on: frozenset[str] = frozenset()
+        self._asked = False  # the parser wants a word, and has not been given one
+        self._word: str | None = None  # clamped for the coming cycle
+        self._said: dict[str, list[str]] = {"parser": [], "planning": []}
+        self._move: tuple[str, int] | None = None  # sent to the world, and not yet answered
+        self._unfelt = False  # the latest answer has yet to reach the neurons
+        self._observation: Observation = world.look()
+        self.feel()
+
+    @property
+    def vocabulary(self) -> list[str]:
+        """The words that the network can hear."""
+        return list(self._words)
+
+    def transduce(self) -> None:
+        """Act on the cycle that has just run, and set the inputs of the next."""
+        if self._unfelt:  # a cycle late, so that the world works while the neurons do
+            self.feel()
+        if self._word is not None:
+            self._clamp_word(False)
+            self._word = None
+        on = self.ports.read(self._sim)
+        if on != self._on:
+            ignited, self._on = on - self._on, on
+            self._asked &= "parser.next" in on
+            for port in sorted(ignited, key=self._order.__getitem__):
+                self._act(port)
+        if self._asked and self._conversation.lines:
+            self._word = self._conversation.next_word()
+            if self._word is not None:
+                self._asked = False
+                self._clamp_word(True)
+
+    def observe(self) -> Observation:
+        """The world as it is now, after any move under way."""
+        if self._move is not None:
+            self._observation = self._world.finish_move()
+            (action, cycle), self._move = self._move, None
+            self._moved(action, cycle, self._observation)
+        return self._observation
+
+    def feel(self) -> None:
+        """Pass what the world last answered to the neurons."""
+        observation, self._unfelt = self.observe(), False
+        darkness = DARKNESS[observation.frame.ravel()]
+        for group in self._light:
+            self._sim.drive(group, darkness)
+        for group in self._bump:
+            self._sim.clamp(group, observation.bump)
+
+    def place(self, x: float, y: float, heading: float) -> None:
+        """Have the world put the agent somewhere. All that the neurons notice is another view."""
+        self.observe()
+        self._observation = self._world.place(x, y, heading)
+        self.feel()
+
+    def state(self) -> dict[str, Any]:
+        """The body and its world, as plain data. What is driven or clamped is the brain's."""
+        self.observe()
+        return {
+            "on": sorted(self._on),
+            "asked": self._asked,
+            "word": self._word,
+            "said": {part: list(words) for part, words in self._said.items()},
+            "unfelt": self._unfelt,
+            "world": self._world.state(),
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Go back to a `state()`."""
+        self._on = frozenset(state["on"])
+        self._asked, self._word, self._unfelt = state["asked"], state["word"], state["unfelt"]
+        self._said = {part: list(words) for part, words in state["said"].items()}
+        self._move = None
+        self._observation = self._world.restore(state["world"])
+
+    def _act(self, port: str) -> None:
+        now = self._sim.cycle
+        match port.split("."):
+            case ["planning", "action", action, size]:
+                self.observe()
+                self._world.begin_move(action, size)
+                self._move, self._unfelt = (action, now), True
+            case [part, "say", word]:
+                self._said[part].append(word)
+            case ["parser", "next"]:
+                self._asked = True
+            case ["parser", "accepted"]:
+                self._conversation.accepted()
+            case ["parser", "outcome", "refused"]:
+                self._conversation.refused(self._reply("parser"), now)
+            case ["planning", "outcome", status]:
+                self._conversation.ended(status, self._reply("planning"), now)
+
+    def _reply(self, part: str) -> str:
+        words, self._said[part] = self._said[part], []
+        return " ".join(words)
+
+    def _clamp_word(self, on: bool) -> None:
+        for group in self._words.get(self._word or "", ()):
+            self._sim.clamp(group, on)
+
+
+def _named(ports: dict[str, Port], prefix: str) -> dict[str, Port]:
+    """The ports whose names start with a prefix, by the rest of the name."""
+    return {name[len(prefix) :]: port for name, port in ports.items() if name.startswith(prefix)}

@@ -1,0 +1,60 @@
+"""The log: one JSON object a line, for each thing that happens in a run."""
+
+import json
+from pathlib import Path
+from typing import Any, Self
+
+from cabot_common.files import InputError, read_text
+
+FORMAT = 1
+
+Event = dict[str, Any]
+
+
+class Log:
+    """Writes events to a file, each as it happens."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        try:
+            self._file = path.open("wb", buffering=0)
+        except OSError as error:
+            raise InputError(f"--log {path}: cannot be written: {error.strerror}") from error
+
+    def write(self, event: Event) -> None:
+        """Add one event."""
+        line = (json.dumps(event, default=str) + "\n").encode()
+        try:
+            while line:
+                line = line[self._file.write(line) :]
+        except OSError as error:
+            raise OSError(f"--log {self._path}: cannot be written: {error.strerror}") from error
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()
+
+
+def read_log(path: str | Path) -> list[Event]:
+    """The events of a log."""
+    events = []
+    for number, line in enumerate(read_text(path).splitlines(), start=1):
+        if not line.strip():
+            continue
+        try:
+            event = json.loads(line)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"{path}: line {number}: not JSON; give a file from --log") from error
+        if not (isinstance(event, dict) and "event" in event and type(event.get("cycle")) is int):
+            raise InputError(f"{path}: line {number}: an event needs 'event' and a whole 'cycle'")
+        events.append(event)
+    if not events or events[0]["event"] != "start":
+        raise InputError(f"{path}: a log begins with a 'start' event; give a file from --log")
+    if events[0].get("format") != FORMAT:
+        raise InputError(
+            f"{path}: format: this version reads logs of format {FORMAT}, "
+            f"not {events[0].get('format')!r}; a later one needs a newer cabot3"
+        )
+    return events

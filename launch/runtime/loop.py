@@ -1,0 +1,160 @@
+"""The run loop: one cycle of the neurons, then the body, over and over."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from cabot import Network, State
+from cabot_common.files import Settings
+from launch.runtime.body import Body
+from launch.runtime.conversation import Conversation, Line
+from launch.runtime.log import Event
+from launch.runtime.ports import Brain
+from subsystems.parser import Speller, help_text
+from world.local import Observation
+
+MAX_CYCLES = 60_000
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A whole run between two cycles: the brain's arrays, and the rest as plain data."""
+
+    brain: State
+    rest: dict[str, Any]
+
+
+class Loop:
+    """A brain in a body in a world, and the lines typed to it.
+
+    `listeners` are given every event of the log. `watchers` are called after every cycle, when
+    they may read the brain, type a line, or raise an exception to end the run.
+    """
+
+    def __init__(
+        self,
+        net: Network,
+        sim: Brain,
+        world: Any,
+        settings: Settings,
+        max_cycles: int = MAX_CYCLES,
+    ) -> None:
+        self.net, self.sim, self.world = net, sim, world
+        self.max_cycles = max_cycles
+        self.listeners: list[Callable[[Event], None]] = []
+        self.watchers: list[Callable[[], None]] = []
+        self._settings = settings
+        self._conversation = Conversation(self._answered)
+        self.body = Body(net, sim, world, self._conversation, self._moved)
+        self._speller = Speller(settings, words=self.body.vocabulary)
+
+    @property
+    def cycle(self) -> int:
+        """How many cycles have run since the brain was blank."""
+        return self.sim.cycle
+
+    @property
+    def busy(self) -> bool:
+        """Whether any line is still being read or obeyed."""
+        return bool(self._conversation.lines)
+
+    def step(self) -> None:
+        """Run one cycle."""
+        self._advance()
+        for watcher in self.watchers:
+            watcher()
+
+    def idle(self, cycles: int) -> None:
+        """Run so many cycles, whatever happens in them."""
+        for _ in range(cycles):
+            self.step()
+
+    def wait(self, command: int | None = None) -> None:
+        """Run until a command has its outcome, or every command if none is named."""
+        waiting = self._conversation.waiting
+        while waiting(command):
+            self.step()
+
+    def type(self, text: str) -> int | None:
+        """Type a line, without waiting. Return its id, or None for `help`, which is no command."""
+        text = text.encode(errors="replace").decode()
+        if text.strip(" .?!").casefold() == "help":
+            self.publish(
+                {"event": "notice", "cycle": self.cycle, "text": help_text(self._settings)}
+            )
+            return None
+        return self._type(text, self.cycle + self.max_cycles)
+
+    def place(self, x: float, y: float, heading: float) -> None:
+        """Put the agent somewhere else, without telling it."""
+        self.body.place(x, y, heading)
+        self._emit("place", x=x, y=y, heading=heading)
+
+    def mirror(self, on: bool) -> None:
+        """Swap the agent's left and right turns, or put them back, without telling it."""
+        self._emit("mirror", on=on)
+        self.world.mirror(on)
+
+    def interrupt(self) -> None:
+        """Type a "stop" that is not logged, so that every open command soon has its outcome."""
+        self._emit("interrupt")
+        self._conversation.interrupt(self.cycle)
+
+    def snapshot(self) -> Snapshot:
+        """Everything that is needed to carry on from here."""
+        rest = {"body": self.body.state(), "conversation": self._conversation.state()}
+        return Snapshot(self.sim.state(), rest)
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """Go back to a snapshot."""
+        self.sim.restore(snapshot.brain)
+        self._restore_rest(snapshot.rest)
+
+    def announce(self) -> None:
+        """Begin a new log after `restore`: count commands from 1, and log those still open."""
+        for line in self._conversation.renumber():
+            self._emit("command", id=line.id, text=line.text, resumed=True)
+
+    def publish(self, event: Event) -> None:
+        """Give an event to the listeners."""
+        for listener in self.listeners:
+            listener(event)
+
+    def _advance(self) -> None:
+        self.sim.step()
+        self.body.transduce()
+        if self.sim.cycle >= self._conversation.deadline:
+            self._conversation.expire(self.sim.cycle)
+
+    def _restore_rest(self, rest: dict[str, Any]) -> None:
+        self.body.restore(rest["body"])
+        self._conversation.restore(rest["conversation"])
+
+    def _type(self, text: str, deadline: int) -> int:
+        speller = self._speller
+        line = self._conversation.type(text, speller.spell(text), speller.unknown(text), deadline)
+        self._emit("command", id=line.id, text=text)
+        return line.id
+
+    def _emit(self, name: str, **keys: Any) -> None:
+        self.body.observe()  # a move under way is logged first
+        self._happened({"event": name, "cycle": self.cycle, **keys})
+
+    def _happened(self, event: Event) -> None:
+        self.publish(event)
+
+    def _moved(self, action: str, cycle: int, seen: Observation) -> None:
+        self._happened(
+            {"event": "action", "cycle": cycle, "action": action, "bump": seen.bump, **_pose(seen)}
+        )
+
+    def _answered(self, line: Line, status: str, reply: str) -> None:
+        note = {"unknown": line.unknown} if status == "refused" and line.unknown else {}
+        pose = _pose(self.body.observe())
+        self._emit(
+            "outcome", id=line.id, text=line.text, status=status, reply=reply, **pose, **note
+        )
+
+
+def _pose(seen: Observation) -> dict[str, Any]:
+    return {**seen.pose._asdict(), "room": seen.room}

@@ -1,0 +1,136 @@
+"""Scripts: lines to type, when to type them, and things for the world to do."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cabot_common.files import InputError, read_text, suggest
+from world.space.movement import Obstacles
+
+if TYPE_CHECKING:  # a script is checked before the engine is imported
+    from launch.runtime.loop import Loop
+
+LONGEST_DELAY = 10**9  # cycles: 115 days of the agent's time
+LONGEST_LINE = 100_000  # characters
+MOST_LINES = 100_000
+
+_DELAY = re.compile(r"\+\s*([0-9]{1,18})\s+(\S.*)", re.DOTALL)
+_COMMENT = re.compile(r"\s#(\s.*)?$")
+
+
+@dataclass(frozen=True)
+class Place:
+    """`@place X Y HEADING`."""
+
+    x: float
+    y: float
+    heading: float
+
+
+@dataclass(frozen=True)
+class Mirror:
+    """`@mirror on` or `@mirror off`."""
+
+    on: bool
+
+
+@dataclass(frozen=True)
+class Step:
+    """One line of a script. With no delay it waits for the outcome of the line before."""
+
+    what: str | Place | Mirror
+    delay: int | None = None
+
+
+def read_script(path: str | Path, obstacles: Obstacles) -> list[Step]:
+    """The steps of a script file, all checked."""
+    return parse_script(read_text(path), obstacles, str(path))
+
+
+def parse_script(text: str, obstacles: Obstacles, source: str = "script") -> list[Step]:
+    """The steps of a script, all checked; `source` says in an error where it came from."""
+    lines = re.split(r"\r\n?|\n", text.rstrip(), maxsplit=MOST_LINES)
+    if len(lines) > MOST_LINES:
+        raise InputError(f"{source}: has over {MOST_LINES:,} lines; pipe it to standard input")
+    steps = (
+        parse_line(line, obstacles, f"{source}: line {number}")
+        for number, line in enumerate(lines, start=1)
+    )
+    return [step for step in steps if step]
+
+
+def parse_line(line: str, obstacles: Obstacles, where: str) -> Step | None:
+    """The step that a line stands for, or None for a blank line or a comment."""
+    if len(line) > LONGEST_LINE:
+        raise InputError(f"{where}: a line has at most {LONGEST_LINE:,} characters")
+    text = _COMMENT.sub("", line).strip()
+    if not text or text.startswith("#"):
+        return None
+    try:
+        delay, text = _delay(text) if text.startswith("+") else (None, text)
+        return Step(_directive(text, obstacles) if text.startswith("@") else text, delay)
+    except InputError as error:
+        raise InputError(f"{where}: {text[:60]!r}: {error}") from None
+
+
+def _delay(text: str) -> tuple[int, str]:
+    match = _DELAY.fullmatch(text)
+    if not match or match[2].startswith(("+", "#")):
+        raise InputError("write a whole number of cycles and then a command, as in '+200 stop'")
+    if int(match[1]) > LONGEST_DELAY:
+        raise InputError(f"a delay is at most {LONGEST_DELAY:,} cycles")
+    return int(match[1]), match[2]
+
+
+def _directive(text: str, obstacles: Obstacles) -> Place | Mirror:
+    name, *values = text.casefold().split()
+    if name == "@mirror":
+        if values not in (["on"], ["off"]):
+            raise InputError("write '@mirror on' or '@mirror off'")
+        return Mirror(values == ["on"])
+    if name == "@place":
+        return _place(values, obstacles)
+    hint = suggest(name, ["@place", "@mirror"]) or "; there are @place and @mirror"
+    raise InputError(f"no such directive{hint}")
+
+
+def _place(values: list[str], obstacles: Obstacles) -> Place:
+    try:
+        x, y, heading = [float(value.replace("−", "-")) for value in values]
+    except ValueError:
+        raise InputError("write three numbers, X Y HEADING, as in '@place 0 -4.5 90'") from None
+    obstacles.stand(x, y, heading)
+    return Place(x, y, heading)
+
+
+class Player:
+    """Takes the steps of a script, each in its turn, running the loop in between."""
+
+    def __init__(self, loop: "Loop") -> None:
+        self._loop = loop
+        self._cycle = loop.cycle  # when the last step was taken
+        self._command: int | None = None  # the last line typed
+
+    def play(self, steps: Iterable[Step]) -> None:
+        """Take these steps, and run until every command has its outcome."""
+        for step in steps:
+            self.take(step)
+        self._loop.wait()
+
+    def take(self, step: Step) -> None:
+        """Run until a step is due, and take it."""
+        loop = self._loop
+        if step.delay is None:
+            loop.wait(self._command)
+        else:
+            loop.idle(self._cycle + step.delay - loop.cycle)
+        self._cycle = loop.cycle
+        match step.what:
+            case Place(x, y, heading):
+                loop.place(x, y, heading)
+            case Mirror(on):
+                loop.mirror(on)
+            case str(text):
+                self._command = loop.type(text) or self._command

@@ -1,0 +1,1 @@
+"""The lexicon and the grammar as data: their files, checks and notation."""

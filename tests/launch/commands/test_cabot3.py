@@ -1,0 +1,134 @@
+"""The command, run in this process with the toy agent and a real world process."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+import cabot
+from launch.cli import main
+from launch.runtime.log import read_log
+from launch.session import Session
+
+FIXTURE = Path(__file__).with_name("format-1.brain")
+POSE = {"x", "y", "heading", "room"}
+
+
+def test_the_log_has_the_promised_keys_and_a_sessions_digest(cabot3, toy, capsys):
+    status, log = cabot3("--say", "left", "--say", "left \x1b[2J", "--profile")
+    start, command, action, outcome, _, _, end = log
+    assert status == 0
+    assert (start["format"], start["seed"], start["neurons"]) == (1, 0, toy.net.neurons)
+    assert set(start["processes"]) == {*toy.net.parts, "world"}
+    assert start["processes"]["vision"]["pid"] == os.getpid() != start["processes"]["world"]["pid"]
+    assert command == {"event": "command", "cycle": 0, "id": 1, "text": "left"}
+    assert set(action) == {"event", "cycle", "action", "bump", *POSE}
+    assert set(outcome) == {"event", "cycle", "id", "text", "status", "reply", *POSE}
+
+    toy.play("left\nleft \x1b[2J")
+    assert (end["digest"], end["spikes"]) == (toy.sim.digest(), toy.sim.spikes)
+    assert log[1:-1] == toy.events
+
+    printed = capsys.readouterr().out
+    assert printed.startswith("> left\ndone: round round again\n> left \\x1b[2J\nrefused: pardon")
+    assert all(part in printed for part in toy.net.parts)
+
+
+@pytest.mark.parametrize(
+    ("flags", "complaint"),
+    [
+        ("--world missing.toml", "missing.toml"),
+        ("--script bad.txt", "bad.txt: line 2"),
+        ("--say=@place", "--say"),
+        ("--lesion visoin --say left", "did you mean 'vision'"),
+        ("--load bad.txt", "bad.txt"),
+        ("--save nowhere/a.brain", "there is no folder nowhere"),
+        ("--save .", "is a folder"),
+        ("--script bad.txt --record bad.txt", "would overwrite the file of --script"),
+        ("--record-only planning", "add --record FILE"),
+        ("--placement bad.txt", "--local"),
+    ],
+)
+def test_bad_input_is_one_line_and_status_2(
+    cabot3, tmp_path, monkeypatch, capsys, flags, complaint
+):
+    monkeypatch.chdir(tmp_path)
+    script = "left\n+x stop\n"
+    Path("bad.txt").write_text(script)
+    assert cabot3(*flags.split()) == (2, [])
+    (line,) = capsys.readouterr().err.splitlines()
+    assert complaint in line
+    assert Path("bad.txt").read_text() == script
+
+
+@pytest.mark.parametrize("flags", ["--seed -1", "--max-cycles 0", "--speed nan", "--seed x"])
+def test_a_bad_number_is_status_2(flags, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["cabot3", *flags.split()])
+    assert f"argument {flags.split()[0]}:" in capsys.readouterr().err
+
+
+def test_a_saved_run_goes_on_as_the_unbroken_one(cabot3, tmp_path, toy_settings):
+    brain = tmp_path / "a.brain"
+    first = ("--seed", 3, "--lesion", "control", "--say", "@mirror on", "--say", "walk")
+    assert cabot3(*first, "--save", brain)[0] == 0
+    status, log = cabot3("--load", brain, "--say", "left")
+    with Session(seed=3, lesions=["control"], settings=toy_settings) as unbroken:
+        *_, last = unbroken.play("@mirror on\nwalk\nleft")
+        assert (status, log[-1]["digest"]) == (0, unbroken.sim.digest())
+    assert (log[-2]["id"], log[-2]["heading"]) == (1, last.pose.heading)
+    assert main(["replay", str(tmp_path / "log.jsonl")]) == 0
+
+
+def test_a_brain_saved_by_the_first_release_still_runs(tmp_path):
+    """It was saved in mid-walk, and nothing but the file describes its network."""
+    log = tmp_path / "log.jsonl"
+    flags = ["--local", "--headless", "--load", FIXTURE, "--say", "left", "--log", log]
+    assert main(["cabot3", *map(str, flags)]) == 0
+    events = read_log(log)
+    outcomes = [(e["id"], e["text"], e["status"]) for e in events if e["event"] == "outcome"]
+    assert outcomes == [(1, "walk", "failed"), (2, "left", "done")]
+    assert events[-1]["digest"] == "cb10d16e28b1dc634b70b68393f1ae58"
+
+
+def test_a_damaged_newer_or_bodiless_brain_is_refused(cabot3, tmp_path, capsys):
+    net, state, extra = cabot.load(FIXTURE)
+    brain = tmp_path / "a.brain"
+
+    def complaint():
+        assert cabot3("--load", brain, "--say", "left") == (2, [])
+        return capsys.readouterr().err
+
+    brain.write_bytes(FIXTURE.read_bytes()[:-100])
+    assert "a.brain" in complaint()
+    cabot.save(brain, net, state, {"cabot3": extra["cabot3"] | {"format": 2}})
+    assert "needs a newer cabot3" in complaint()
+    cabot.save(brain, net, state, {})
+    assert "no body or world" in complaint()
+
+
+def test_a_replay_agrees_until_the_log_is_changed(cabot3, tmp_path, capsys):
+    lines = ["@place 1 -1 0", "spin", "+30 what", "+30 @mirror on", "left"]
+    _, log = cabot3("--seed", 5, "--max-cycles", 150, *(f"--say={line}" for line in lines))
+    path = tmp_path / "log.jsonl"
+    text, digest = path.read_text(), log[-1]["digest"]
+
+    def replay(text):
+        path.write_text(text)
+        return main(["replay", str(path)]), "".join(capsys.readouterr())
+
+    status, said = replay(text)
+    assert (status, digest in said) == (0, True)
+    status, said = replay(text.replace('"seed": 5', '"seed": 6'))
+    assert (status, f"the digest was {digest}" in said) == (1, True)
+    status, said = replay(text.replace('"on": true', '"on": false'))
+    assert (status, "but the replay" in said) == (1, True)
+    status, said = replay("".join(text.splitlines(keepends=True)[:-1]))
+    assert (status, "no digest" in said) == (0, True)
+    for damaged in (
+        "",
+        "left",
+        text.replace('"text"', '"txet"'),
+        text.replace(': 1, "v', ': 2, "v'),
+    ):
+        assert replay(damaged)[0] == 2

@@ -1,0 +1,153 @@
+import json
+import math
+import shlex
+from itertools import pairwise
+
+import pytest
+from hypothesis import given, strategies as st
+
+from launch.cli import main
+from launch.commands.evaluate import TASKS
+from launch.evaluation.report import Rate, wilson
+from launch.evaluation.sweep import Verdict
+from world.layout import Layout
+from world.space.routes import shortest_tour, shortest_way, tour
+from world.standard import standard_layout
+from world.tasks import Explore, GoToDoor, GoToObject, MoveBefore, Walk, episodes
+
+CENTRES = {"a": (0, 0), "b": (20, 0), "c": (20, 20), "d": (0, 20)}
+FLOOR = Layout.model_validate(
+    {
+        "room": [{"name": name, "centre": at, "size": (14, 14)} for name, at in CENTRES.items()],
+        "corridor": [{"from": one, "to": other} for one, other in pairwise("abcda")],
+        "agent": {"at": (0, 0)},
+    }
+).floor
+
+
+def through(rooms):
+    return Walk(FLOOR, [CENTRES[room] for room in rooms], 0)
+
+
+@pytest.mark.parametrize(
+    ("rooms", "fault"),
+    [
+        ("abcda", None),
+        ("ababcda", None),
+        ("a", "never went on from a to b"),
+        ("abcd", "never went on from d to a"),
+        ("adcba", "never went on from a to b"),
+        ("abcdcba", "never went on from d to a"),
+        ("abcdab", "ended in b, not in a"),
+    ],
+)
+def test_explore_must_go_round_in_the_doors_direction(rooms, fault):
+    assert Explore(text="", room="a").fault(through(rooms)) == fault
+
+
+def test_move_before_must_end_inside_the_room():
+    trial = MoveBefore(text="", room="b")
+    assert trial.fault(through("ab")) is None
+    assert trial.fault(Walk(FLOOR, [(0, 0), (12.9, 0)], 0)) == "ended in a corridor, not in b"
+
+
+@pytest.mark.parametrize(
+    ("end", "heading", "fault"),
+    [
+        ((1.1, 0), 341, None),
+        ((1.1, 0), 21, "ended facing 21 degrees off"),
+        ((0.9, 0), 0, "ended 4.1 m away"),
+        ((8, 0), 180, "ended in a corridor, not in a"),
+    ],
+)
+def test_going_to_an_object_must_end_near_it_and_facing_it(end, heading, fault):
+    assert GoToObject(text="", room="a", target=(5, 0)).fault(Walk(FLOOR, [end], heading)) == fault
+
+
+def test_going_to_the_door_needs_no_heading():
+    trial = GoToDoor(text="", room="a", target=(7, 0))
+    assert trial.fault(Walk(FLOOR, [(3.1, 0)], 180)) is None
+    assert trial.fault(Walk(FLOOR, [(2.9, 0)], 0)) == "ended 4.1 m away"
+
+
+def test_the_shortest_tour_hugs_the_inner_jambs():
+    corner = math.hypot(5.8, 5.8)
+    assert shortest_tour(FLOOR, (7, 1.2), "a") == pytest.approx(4 * 6 + 3 * corner)
+
+
+def test_the_shortest_way_may_be_against_the_doors():
+    assert shortest_way(FLOOR, (0, 0), "a", "d") == pytest.approx(13)
+    assert shortest_way(FLOOR, (0, 0), "a", "d", ((0, 20), 4)) == pytest.approx(16)
+    assert shortest_way(FLOOR, (0, 0), "a", "a") == 0
+
+
+@given(st.integers(0))
+def test_a_walk_through_every_doorway_passes_and_is_no_shorter_than_the_shortest(seed):
+    layout = standard_layout(seed)
+    explore = episodes(layout, seed, ["explore"])[0][0]
+    passages = tour(layout.floor, explore.room)
+    stops = [layout.floor.rooms[passage.entry.room].centre for passage in passages]
+    ways = zip(
+        (p.door.centre for p in passages), (p.entry.centre for p in passages), stops, strict=True
+    )
+    walk = Walk(layout.floor, [layout.agent.at, *(point for way in ways for point in way)], 0)
+    assert explore.fault(walk) is None
+    assert 12 < explore.shortest(layout.floor, layout.agent.at, explore.room) < walk.length
+
+
+@given(st.integers(0), st.sampled_from(list(TASKS)))
+def test_a_task_has_the_same_possible_trials_whichever_others_are_chosen(seed, task):
+    layout = standard_layout(seed)
+    alone, together = (
+        [trial for run in episodes(layout, seed, tasks) for trial in run if trial.task == task]
+        for tasks in ([task], TASKS)
+    )
+    assert alone == together != []
+    assert all(layout.obstacles.fits(*trial.place.at) for trial in alone if trial.place)
+
+
+def test_wilsons_interval_has_its_textbook_values():
+    assert wilson(0.5, 100) == pytest.approx((0.4038, 0.5962), abs=1e-4)
+    assert wilson(1, 200) == pytest.approx((0.9812, 1), abs=1e-4)
+
+
+def test_a_rate_counts_trials_and_its_interval_counts_worlds():
+    verdicts = [
+        Verdict(0, "door", "", None, 100, walked=6, shortest=4),
+        Verdict(0, "door", "", None, 300, walked=3, shortest=0),
+        Verdict(1, "door", "", None, 200, walked=10, shortest=4),
+        Verdict(1, "door", "", "failed", 900, walked=99, shortest=4),
+        Verdict(1, "explore", "", "failed"),
+    ]
+    assert Rate.of("door", verdicts) == Rate("door", 4, 3, 0.75, wilson(0.75, 2), 1, 2.0, 200)
+
+
+def test_the_agent_passes_and_leaves_no_files(tmp_path, capsys):
+    flags = ["--worlds", "1", "--tasks", "object", "--failures", str(tmp_path / "failures")]
+    assert main(["evaluate", "--json", *flags]) == 0
+    (rate,) = json.loads(capsys.readouterr().out)["rates"]
+    assert (rate["task"], rate["passed"], rate["trials"]) == ("object", 2, 2)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_failure_leaves_a_plan_and_a_command_that_repeats_it(tmp_path, capsys):
+    flags = ["--worlds", "1", "--seed", "5", "--tasks", "explore", "before", "--max-cycles", "900"]
+    assert main(["evaluate", "--json", "--failures", str(tmp_path / "a b"), *flags]) == 0
+    explore, *rest = json.loads(capsys.readouterr().out)["trials"]
+    assert explore["fault"].startswith("timeout; never went on")
+    assert [trial["fault"] for trial in rest] == ["not tried, since Explore had failed"] * 4
+    assert sorted(path.suffix for path in (tmp_path / "a b").iterdir()) == [".png", ".toml", ".txt"]
+
+    log = tmp_path / "log"
+    assert main([*shlex.split(explore["repeat"])[3:], "--headless", "--log", str(log)]) == 0
+    events = [json.loads(line) for line in log.read_text().splitlines()]
+    ended = next(number for number, event in enumerate(events) if event["event"] == "outcome")
+    moves = [(e["x"], e["y"]) for e in events[:ended] if e["event"] == "action"]
+    layout = standard_layout(5)
+    assert Walk(layout.floor, [layout.agent.at, *moves], 0).length == explore["walked"] > 0
+
+
+def test_a_folder_that_cannot_be_made_is_refused_at_once(tmp_path, capsys):
+    (tmp_path / "file").touch()
+    assert main(["evaluate", "--failures", str(tmp_path / "file" / "folder")]) == 2
+    assert "--failures" in capsys.readouterr().err

@@ -1,0 +1,1 @@
+"""A world in another process: its server, and the launcher's client."""

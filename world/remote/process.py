@@ -1,0 +1,60 @@
+"""A world's process on this machine, tied to the life of the process that starts it."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import tomllib
+from itertools import takewhile
+from pathlib import Path
+
+from world.remote.ticket import Ticket
+
+
+class WorldProcess:
+    """Starts `python -m world` and returns at once."""
+
+    def __init__(self) -> None:
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - closed by `end`
+        self._ticket: Ticket | None = None
+        # -P keeps a `world.py` or `configs/` in the user's folder from hiding ours.
+        paths = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "world"],
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(paths), "OPENBLAS_NUM_THREADS": "1"},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._errors,
+            text=True,
+            start_new_session=True,  # Ctrl-C is for the launcher, which may still want to save
+        )
+        self._reader = threading.Thread(target=self._read_ticket, daemon=True)
+        self._reader.start()
+
+    def ticket(self, seconds: float) -> Ticket | None:
+        """Wait for the process to listen; None if it ends first, or takes too long."""
+        self._reader.join(seconds)
+        return self._ticket
+
+    def fate(self) -> str | None:
+        """Say how the process ended; None while it lives."""
+        status = self._process.poll()
+        if status is None:
+            return None
+        if status < 0:
+            return f"was killed by signal {-status}"
+        self._errors.seek(0)
+        last_words = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+        return f"ended with status {status}" + (last_words and f": {last_words}")
+
+    def end(self) -> None:
+        """End the process, even if it is frozen. It holds nothing that needs saving."""
+        self._process.kill()
+        self._reader.join()
+        with self._process, self._errors:
+            pass
+
+    def _read_ticket(self) -> None:
+        if text := "".join(takewhile(str.strip, self._process.stdout or ())):
+            self._ticket = Ticket.model_validate(tomllib.loads(text))

@@ -1,0 +1,1 @@
+"""What things look like: the scene, and the agent's eye."""

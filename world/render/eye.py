@@ -1,0 +1,104 @@
+"""The agent's eye: Panda3D's software renderer, which needs neither a display nor OpenGL."""
+
+from functools import cache
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from panda3d import core as p3d
+
+from world.layout import Layout
+from world.render.frames import render
+from world.render.palette import EYE, Palette
+from world.render.scene import EYE_HEIGHT, build_scene
+
+SIZE = 50
+FIELD_OF_VIEW = 60.0  # degrees from side to side
+NEAR, FAR = 0.02, 1500.0
+CLEARANCE = 2 * NEAR  # from a curtain: any closer, and the eye would see through part of it
+# The renderer moves every corner to a whole pixel, so it draws larger and a cell samples the middle
+# of its block. Averaging would put false greys along every edge.
+OVERSAMPLE = 5
+
+
+class Eye:
+    """A camera at eye height in its own copy of a layout's scene. Use it on one thread."""
+
+    def __init__(
+        self, layout: Layout, size: tuple[int, int] = (SIZE, SIZE), palette: Palette = EYE
+    ) -> None:
+        """`size` is the width and height in cells."""
+        self._film = _film(*size)
+        floor = layout.floor
+        self._spaces = [*floor.rooms.values(), *(passage.rect for passage in floor.passages)]
+        self._scene = build_scene(layout, palette)
+        # By default faces are drawn in the order of their addresses, which decides ties in depth.
+        self._scene.set_bin("unsorted", 0)
+        lens = p3d.PerspectiveLens()
+        lens.set_fov(FIELD_OF_VIEW)
+        lens.set_aspect_ratio(size[0] / size[1])
+        lens.set_near_far(NEAR, FAR)
+        self._camera = self._scene.attach_new_node(p3d.Camera("eye", lens))
+
+    def look(self, x: float, y: float, heading: float) -> NDArray[np.uint8]:
+        """Return the light levels, in rows from the top left."""
+        return self._view(x, y, heading)[:, :, 1].copy()
+
+    def look_in_colour(self, x: float, y: float, heading: float) -> NDArray[np.uint8]:
+        """Return red, green and blue for each cell."""
+        return self._view(x, y, heading).copy()
+
+    def close(self) -> None:
+        """Release the scene."""
+        self._scene.get_children().detach()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _view(self, x: float, y: float, heading: float) -> NDArray[np.uint8]:
+        space = next((rect for rect in self._spaces if rect.margin(x, y) >= 0), None)
+        if space is not None:
+            x = min(max(x, space.west + CLEARANCE), space.east - CLEARANCE)
+            y = min(max(y, space.south + CLEARANCE), space.north - CLEARANCE)
+        # Panda3D measures headings from north.
+        self._camera.set_pos_hpr(x, y, EYE_HEIGHT, heading - 90, 0, 0)
+        return self._film.expose(self._camera)
+
+
+class _Film:
+    """An offscreen buffer with a graphics engine of its own, so that no window redraws with it."""
+
+    def __init__(self, width: int, height: int) -> None:
+        self._shape = height * OVERSAMPLE, width * OVERSAMPLE
+        pipes = p3d.GraphicsPipeSelection.get_global_ptr()
+        self._pipe = pipes.make_pipe("TinyOffscreenGraphicsPipe", "p3tinydisplay")
+        if self._pipe is None:
+            raise RuntimeError("this Panda3D has no software renderer (p3tinydisplay)")
+        self._engine = p3d.GraphicsEngine(self._pipe)
+        planes = p3d.FrameBufferProperties()
+        planes.set_rgb_color(True)
+        planes.set_depth_bits(1)
+        size = p3d.WindowProperties.size(*self._shape[::-1])
+        offscreen = p3d.GraphicsPipe.BF_refuse_window
+        self._buffer = self._engine.make_output(self._pipe, "eye", 0, planes, size, offscreen)
+        self._buffer.set_clear_color((1, 1, 1, 1))
+        self._texture = p3d.Texture("eye")
+        self._buffer.add_render_texture(self._texture, p3d.GraphicsOutput.RTM_copy_ram)
+        self._region = self._buffer.make_display_region()
+
+    def expose(self, camera: p3d.NodePath) -> NDArray[np.uint8]:
+        """Return a view of the cells' colours, which the next exposure overwrites."""
+        self._region.set_camera(camera)
+        render(self._engine)
+        pixels = np.frombuffer(self._texture.get_ram_image(), np.uint8).reshape(*self._shape, -1)
+        middle = OVERSAMPLE // 2
+        # The texture is stored from the bottom up, with blue first.
+        return pixels[::-1][middle::OVERSAMPLE, middle::OVERSAMPLE, 2::-1]
+
+
+@cache
+def _film(width: int, height: int) -> _Film:
+    return _Film(width, height)

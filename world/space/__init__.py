@@ -1,0 +1,1 @@
+"""Where things are: the floor plan, and movement on it."""
