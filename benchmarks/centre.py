@@ -35,7 +35,7 @@ def run(setup: Setup) -> Result:
         for trial in range(TRIALS):
             mirrored = trial >= MIRROR_AFTER
             session.mirror(mirrored)
-            shape, on_the_left = stage(session, layout, rng)
+            shape, on_the_left = place_agent(session, layout, rng)
             first = len(session.events)
             done.append(session.say(f"centre the {shape}").status == "done")
             turns = [event["action"] for event in session.events[first:] if "action" in event]
@@ -43,7 +43,7 @@ def run(setup: Setup) -> Result:
     return {"right": right, "done": done}
 
 
-def stage(session: Session, layout: Layout, rng: np.random.Generator) -> tuple[str, bool]:
+def place_agent(session: Session, layout: Layout, rng: np.random.Generator) -> tuple[str, bool]:
     """Put the agent before an object; return its shape, and whether it is on the left."""
     while True:
         target = layout.objects[rng.integers(len(layout.objects))]

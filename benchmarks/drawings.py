@@ -83,14 +83,14 @@ def main() -> None:
     rng = random.Random(args.seed)
     styles = [(fill, outlined) for fill in PATTERNS for outlined in (True, False)]
     print(f"{'':20}{'all right':>12}{'shape right':>12}{'wrong':>12}")
-    with VisionBench() as viewer:
+    with VisionBench() as bench:
         for fill, outlined in [*styles, ("solid", False), ("empty", True)]:
             tally = Counter(right=0, shape=0, wrong=0)
             for _ in range(args.count):
                 triangle = random_triangle(rng, fill, outlined)
-                viewer.see(as_frame(triangle.draw()))
+                bench.see(as_frame(triangle.draw()))
                 seen = [
-                    (s.shape, s.pattern, s.where.removeprefix("far_")) for s in viewer.sightings()
+                    (s.shape, s.pattern, s.where.removeprefix("far_")) for s in bench.sightings()
                 ]
                 shape, pattern = triangle.shape, fill if fill in PATTERNS else None
                 tally["right"] += seen == [(shape, pattern, triangle.where)]

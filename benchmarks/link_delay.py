@@ -21,7 +21,7 @@ from cabot_common.files import Settings
 from launch.runtime.loop import Loop
 from subsystems.agent import build_agent
 from world.layout import default_layout
-from world.local import World
+from world.local import LocalWorld
 
 NEAR, FAR = "10.8.0.1", "10.8.0.2"
 ADDRESS = f"{NEAR}:6379"
@@ -76,7 +76,7 @@ def explore(ray: Runtime, link: SlowLink, away: set[str]) -> list[str]:
     net = build_agent(0, settings)
     placement = {part: {"side": "far" if part in away else "near"} for part in net.parts}
     with Cluster(net, runtime=ray, placement=placement) as sim:
-        loop = Loop(net, sim, World(default_layout()), settings)
+        loop = Loop(net, sim, LocalWorld(default_layout()), settings)
         sim.watch(loop.body.ports.groups)
         loop.idle(100)
         cells, before = [], (loop.cycle, link.bytes.value)

@@ -87,8 +87,8 @@ class View(NamedTuple):
 class Sampler:
     """Draws worlds and poses, and shows them to vision."""
 
-    def __init__(self, viewer: VisionBench, seed: int, views: int) -> None:
-        self.viewer, self.rng, self.count = viewer, random.Random(seed), views
+    def __init__(self, bench: VisionBench, seed: int, views: int) -> None:
+        self.bench, self.rng, self.count = bench, random.Random(seed), views
 
     def standard(self) -> Layout:
         return standard_layout(self.rng.randrange(10**9))
@@ -134,4 +134,4 @@ class Sampler:
                     things = [t for t in layout.objects if room_at(*t.at) == room_at(x, y)]
                     if layout.floor.holds(x, y) and wanted(place, things) and obstacles.fits(x, y):
                         shown += 1
-                        yield View(layout, place, things, self.viewer.see(eye.look(*place)))
+                        yield View(layout, place, things, self.bench.see(eye.look(*place)))

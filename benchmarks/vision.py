@@ -158,10 +158,10 @@ def main() -> None:
     parser.add_argument("--views", type=int, default=2000, help="for each measure")
     parser.add_argument("--only", choices=MEASURES, action="append")
     args = parser.parse_args()
-    with VisionBench() as viewer:
+    with VisionBench() as bench:
         for name in args.only or MEASURES:
             print(f"\n{name}: {MEASURES[name].__doc__}")
-            trials = Counter(MEASURES[name](Sampler(viewer, args.seed, args.views)))
+            trials = Counter(MEASURES[name](Sampler(bench, args.seed, args.views)))
             for claim in dict.fromkeys(claim for claim, _ in trials):
                 hits, total = trials[claim, True], trials[claim, True] + trials[claim, False]
                 print(f"  {claim:56} {hits / total:7.2%}  {hits} of {total}")

@@ -19,7 +19,7 @@ APPROACHING = 17.5  # metres east, on the way to the barred pyramid
 FASTER, SLOWER = ["F8"] * 4, ["F7"] * 4  # between real time and flat out
 
 
-def film(desktop: Desktop, run: Launched, text: str) -> list[tuple[float, Image.Image]]:
+def record_frames(desktop: Desktop, run: Launched, text: str) -> list[tuple[float, Image.Image]]:
     """Type a command, and take screenshots, each with its time, until it is carried out."""
     frames, outcomes = [], len(run.logged("outcome"))
 
@@ -60,7 +60,7 @@ def main() -> None:
         run.wait_for("outcome")
         desktop.press(*SLOWER)
         time.sleep(2)
-        frames = film(desktop, run, "go to the striped pyramid")
+        frames = record_frames(desktop, run, "go to the striped pyramid")
 
         desktop.resize(*SCREEN)
         desktop.say("go to the barred pyramid")

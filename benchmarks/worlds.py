@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from world.layout import MAX_ROOMS, Layout, load_layout
-from world.local import World
+from world.local import LocalWorld
 
 PITCH = 19
 MOVES = 200
@@ -45,26 +45,26 @@ def milliseconds(work: Callable[[], object]) -> float:
 
 def measure(path: Path) -> tuple[float, ...]:
     layout = load_layout(path)
-    world = World(layout)
+    world = LocalWorld(layout)
 
     def wander() -> None:
         for number in range(MOVES):
             world.move("left" if number % 2 else "forward", "large")
 
     tracemalloc.start()
-    World(load_layout(path)).look()
+    LocalWorld(load_layout(path)).look()
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return (
         milliseconds(lambda: load_layout(path)),
-        milliseconds(lambda: World(layout).look()),
+        milliseconds(lambda: LocalWorld(layout).look()),
         milliseconds(wander) / MOVES,
         peak / 2**20,
     )
 
 
 def main() -> None:
-    World(winding(1)).look()  # the renderer starts once
+    LocalWorld(winding(1)).look()  # the renderer starts once
     print(f"{'rooms':>5}{'read ms':>12}{'build ms':>12}{'move ms':>12}{'Python MB':>12}")
     with tempfile.TemporaryDirectory() as folder:
         for rooms in 4, 40, 400, MAX_ROOMS:

@@ -8,10 +8,10 @@ from cabot import Network, Simulator
 from cabot_common.files import InputError, Settings
 from launch.runtime.log import Event
 from launch.runtime.loop import MAX_CYCLES, Loop, Snapshot
-from launch.runtime.script import Player, parse_script
+from launch.runtime.script import ScriptPlayer, parse_script
 from subsystems.agent import build_agent
 from world.layout import Layout, default_layout
-from world.local import World, WorldConfig
+from world.local import LocalWorld, WorldConfig
 from world.space.movement import Pose
 
 __all__ = ["Outcome", "Session"]
@@ -38,7 +38,7 @@ class Session(Loop):
     """
 
     sim: Simulator
-    world: World
+    world: LocalWorld
 
     def __init__(
         self,
@@ -51,7 +51,7 @@ class Session(Loop):
     ) -> None:
         settings = settings or Settings()
         net = build_agent(seed, settings) if net is None else net
-        world = World(layout or default_layout(), settings.get("world", WorldConfig))
+        world = LocalWorld(layout or default_layout(), settings.get("world", WorldConfig))
         super().__init__(net, Simulator(net, lesions=tuple(lesions)), world, settings, max_cycles)
         self.events: list[Event] = []
         self.outcomes: dict[int, Outcome] = {}
@@ -79,17 +79,17 @@ class Session(Loop):
 
     def play(self, script: str) -> list[Outcome]:
         """Run the text of a script, and return its commands' outcomes in the order typed."""
-        steps = parse_script(script, self.world.layout.obstacles)
+        lines = parse_script(script, self.world.layout.obstacles)
         first = len(self.events)
-        Player(self).play(steps)
+        ScriptPlayer(self).play(lines)
         return [self.outcomes[e["id"]] for e in self.events[first:] if e["event"] == "command"]
 
     def reset(self, layout: Layout | None = None) -> None:
         """Start again with a blank brain, in this or another world, without building it anew."""
-        world = World(layout or self.world.layout, self.world.config).state()
+        world = LocalWorld(layout or self.world.layout, self.world.config).state()
         rest = self._blank.rest | {"body": self._blank.rest["body"] | {"world": world}}
         self.restore(Snapshot(self._blank.brain, rest))
-        self.body.feel()
+        self.body.sense()
         self.events, self.outcomes, self._typed_at = [], {}, {}
 
     def close(self) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cabot_common.files import suggest
-from world.local import Observation, World
+from world.local import LocalWorld, Observation
 from world.render.eye import SIZE, Eye
 from world.render.palette import PEOPLE
 from world.space.geometry import Point
@@ -77,7 +77,7 @@ class CABot3Env(gymnasium.Env[Senses, np.int64]):
             bump=spaces.Discrete(2),
             command=spaces.Discrete(len(COMMANDS)),
         )
-        self._world: World | None = None
+        self._world: LocalWorld | None = None
         self._camera: Eye | None = None
         self._trials: deque[Trial] = deque()  # the first is under way
         self._path: list[Point] = []
@@ -91,7 +91,7 @@ class CABot3Env(gymnasium.Env[Senses, np.int64]):
         super().reset(seed=seed)
         self.close()
         number = int(self.np_random.integers(2**31)) if seed is None else seed
-        self._world = world = World(standard_layout(number))
+        self._world = world = LocalWorld(standard_layout(number))
         (trials,) = episodes(world.layout, number, [self.task])
         self._trials = deque(trials)
         senses, info = self._report(self._begin(world), trials[0])
@@ -136,13 +136,13 @@ class CABot3Env(gymnasium.Env[Senses, np.int64]):
                 scene.close()
         self._world = self._camera = None
 
-    def _begin(self, world: World) -> Observation:
+    def _begin(self, world: LocalWorld) -> Observation:
         place = self._trials[0].place
         seen = world.place(*place.at, place.heading) if place else world.look()
         self._path = [seen.pose[:2]]
         return seen
 
-    def _judge(self, world: World, trial: Trial, done: bool) -> Info:
+    def _judge(self, world: LocalWorld, trial: Trial, done: bool) -> Info:
         walk = Walk(world.layout.floor, self._path, world.pose.heading)
         fault = trial.fault(walk) if done else "timeout"
         room = walk.floor.room_at(*walk.path[0])

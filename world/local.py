@@ -47,7 +47,7 @@ class Observation(NamedTuple):
     room: str | None
 
 
-class World:
+class LocalWorld:
     """A world in this process. `world.remote.client.RemoteWorld` has the same methods."""
 
     def __init__(self, layout: Layout, config: WorldConfig | None = None) -> None:

@@ -1,6 +1,6 @@
 """What the launcher and the world say to each other.
 
-A message is one ZeroMQ frame that holds the msgpack list `[version, serial, kind, fields]`. An
+A message is the msgpack list `[version, serial, kind, fields]`. An
 answer repeats the serial number of its request; what needs no answer has serial 0.
 """
 
@@ -24,7 +24,9 @@ Text = Annotated[str, Field(max_length=MAX_TEXT)]
 class Message(BaseModel):
     """One message. Its class's name is its kind."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, populate_by_name=True
+    )
 
 
 # The launcher asks, and the world answers.
@@ -126,7 +128,7 @@ class Say(Message):
 class Think(Message):
     """What the network is doing."""
 
-    mind: Telemetry
+    telemetry: Annotated[Telemetry, Field(alias="mind")]  # its key in version 1
 
 
 # The window tells the launcher.
@@ -174,13 +176,13 @@ FROM_WORLD = _kinds(Opened, Sensed, Saved, Done, Refused, Typed, Pace, Step, Wat
 
 
 def encode(message: Message, serial: int = 0) -> bytes:
-    """Return a message's frame."""
-    return pack([VERSION, serial, type(message).__name__, message.model_dump()])
+    """Return a message's bytes."""
+    return pack([VERSION, serial, type(message).__name__, message.model_dump(by_alias=True)])
 
 
-def decode(frame: bytes, kinds: Kinds) -> tuple[Message, int]:
-    """Return a frame's message and serial number. Raises only `Malformed`."""
-    match unpack(frame, LIMIT):
+def decode(data: bytes, kinds: Kinds) -> tuple[Message, int]:
+    """Return the message and its serial number. Raises only `Malformed`."""
+    match unpack(data, LIMIT):
         case [int(version), *_] if version != VERSION:
             raise Malformed(f"the message is of protocol version {version}, not {VERSION}")
         case [int(), int(serial), str(kind), dict(fields)] if kind in kinds:

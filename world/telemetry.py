@@ -35,7 +35,7 @@ class Picture(Strict):
         return self
 
 
-class Row(Strict):
+class AssemblyRow(Strict):
     """One stage on the way from words to action: its latest assemblies, and which are on."""
 
     title: Name
@@ -52,14 +52,14 @@ class MapRoom(Strict):
     here: bool
 
 
-class Trace(Strict):
+class FiringRate(Strict):
     """The share of a subnet that fired in each of the last cycles, from 0 to 255."""
 
     title: Name
     levels: bytes = Field(strict=True, min_length=2, max_length=1000, repr=False)
 
 
-class Spikes(Strict):
+class SubnetSpikes(Strict):
     """The subnet that the user asked for: its neurons now, and over the last cycles."""
 
     subnet: Name
@@ -74,8 +74,8 @@ class Telemetry(Strict):
     cycle: Count = 0
     pictures: tuple[Picture, ...] = Field(default=(), max_length=6)
     seen: tuple[Name, ...] = Field(default=(), max_length=MAX_NAMES)
-    rows: tuple[Row, ...] = Field(default=(), max_length=MAX_ROWS)
+    rows: tuple[AssemblyRow, ...] = Field(default=(), max_length=MAX_ROWS)
     rooms: tuple[MapRoom, ...] = Field(default=(), max_length=64)
-    traces: tuple[Trace, ...] = Field(default=(), max_length=4)
+    traces: tuple[FiringRate, ...] = Field(default=(), max_length=4)
     subnets: tuple[Name, ...] = Field(default=(), max_length=MAX_SUBNETS)
-    spikes: Spikes | None = None
+    spikes: SubnetSpikes | None = None

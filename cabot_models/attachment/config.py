@@ -26,7 +26,7 @@ class GatedConfig(Strict):
     steps: Steps
 
 
-class Tissue(Strict):
+class SheetParameters(Strict):
     inhibitory: float = Field(ge=0, le=1)
     neuron: FLIF
     learning: Compensatory
@@ -39,8 +39,8 @@ class ThesisConfig(Strict):
     weight: float = Field(gt=0)
     local_weight: float = Field(ge=0)
     sparseness: float = Field(ge=0.5)
-    words: Tissue
-    attachments: Tissue
+    words: SheetParameters
+    attachments: SheetParameters
 
 
 class AttachmentConfig(Strict):

@@ -19,7 +19,7 @@ from cabot_models.attachment.words import (
     ATTACHMENTS,
     SLOTS,
     Pattern,
-    Stimulus,
+    WordInput,
     check_size,
     neurons,
 )
@@ -76,7 +76,7 @@ class Gated:
     def __init__(self, config: AttachmentConfig, sim: Simulator) -> None:
         self.sim = sim
         subnets = sim.net.subnets
-        self._stimulus = Stimulus(sim, config.neurons_per_word)
+        self._input = WordInput(sim, config.neurons_per_word)
         self._teacher = {label: subnets["value.teacher"][n] for n, label in enumerate(ATTACHMENTS)}
         self._doubt = subnets["value.doubt"]
         self._watch = sim.watch([subnets[name] for name in ATTACHMENTS.values()])
@@ -89,7 +89,7 @@ class Gated:
 
     def teach(self, pattern: Pattern, label: str) -> bool:
         """Present a quadruple with its attachment; return whether that was a lesson."""
-        self._stimulus.show(pattern)
+        self._input.show(pattern)
         self.sim.clamp(self._teacher[label])
         self.sim.run(self._verdict)
         doubted = len(self.sim.fired(self._doubt)) > 0
@@ -99,18 +99,18 @@ class Gated:
 
     def finish(self) -> None:
         """End the training."""
-        self._stimulus.show()
+        self._input.show()
 
     def respond(self, pattern: Pattern) -> np.ndarray:
         """For each cycle of the race, the fraction of each attachment subnet that fires."""
-        self._stimulus.show(pattern)
+        self._input.show(pattern)
         self.sim.run(RACE)
         counts = []
         for _ in range(RACE, self._verdict):
             self.sim.step()
             counts.append(self._watch.counts())
         self.sim.run(LESSON_CYCLES)
-        self._stimulus.show()
+        self._input.show()
         return np.array(counts) / self._size
 
 

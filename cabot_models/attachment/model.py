@@ -25,7 +25,7 @@ PRESENTERS: dict[str, type[gated.Gated | thesis.Thesis]] = {
 }
 
 
-class Notes(Strict):
+class SavedDetails(Strict):
     """What a saved file holds beside the neurons."""
 
     model: Literal["attachment"]
@@ -73,7 +73,7 @@ class Model:
 
     def save(self, path: Path) -> None:
         """Write the network, and the concept that each block of its input stands for."""
-        notes = Notes(
+        details = SavedDetails(
             model="attachment",
             format=FORMAT,
             config=self.config,
@@ -81,7 +81,7 @@ class Model:
             concepts={slot: list(blocks) for slot, blocks in self.vocabulary.blocks.items()},
         )
         sim = self.network.sim
-        cabot.save(path, sim.net, sim.state(), notes.model_dump())
+        cabot.save(path, sim.net, sim.state(), details.model_dump())
 
     @classmethod
     def load(cls, path: Path, wordnet_folder: Path | None = None) -> Self:
@@ -96,23 +96,23 @@ class Model:
             raise InputError(
                 f"{path}: is newer than the attachment format {FORMAT}; upgrade cabot3"
             )
-        notes = validate(extra, Notes, str(path))
+        details = validate(extra, SavedDetails, str(path))
         try:
             for slot in SLOTS:
                 if (
                     len(net.subnets[slot])
-                    != len(notes.concepts[slot]) * notes.config.neurons_per_word
+                    != len(details.concepts[slot]) * details.config.neurons_per_word
                 ):
                     raise ValueError(f"the words do not fit the subnet {slot}")
             sim = Simulator(net)
             sim.restore(state)
-            network = PRESENTERS[notes.config.topology](notes.config, sim)
+            network = PRESENTERS[details.config.topology](details.config, sim)
         except (KeyError, ValueError) as error:
             raise InputError(f"{path} is damaged ({error}); use another copy") from error
-        if wordnet_folder and not notes.wordnet:
+        if wordnet_folder and not details.wordnet:
             raise InputError(f"{path}: was trained with no WordNet, so leave out --wordnet")
-        wordnet = WordNet(wordnet_folder) if notes.wordnet else None
-        return cls(notes.config, Vocabulary(wordnet, notes.concepts), network)
+        wordnet = WordNet(wordnet_folder) if details.wordnet else None
+        return cls(details.config, Vocabulary(wordnet, details.concepts), network)
 
 
 def answer(activity: np.ndarray) -> str:

@@ -7,12 +7,12 @@ import numpy as np
 
 from cabot import DistanceBiased, Explicit, Group, Network, Random, Simulator
 from cabot.connectors import Layout, Matrix
-from cabot_models.attachment.config import AttachmentConfig, ThesisConfig, Tissue
+from cabot_models.attachment.config import AttachmentConfig, SheetParameters, ThesisConfig
 from cabot_models.attachment.words import (
     ATTACHMENTS,
     SLOTS,
     Pattern,
-    Stimulus,
+    WordInput,
     check_size,
     neurons,
 )
@@ -60,7 +60,7 @@ class Thesis:
         own, sheet = self._config.thesis, self.sim.net.subnets[ATTACHMENTS[label]]
         decision = sheet[neurons([self._taught[label]], own.size) % len(sheet)]
         self._taught[label] += 1
-        self._stimulus.show(pattern)
+        self._input.show(pattern)
         self.sim.clamp(decision)
         self.sim.run(own.cycles)
         self.sim.clamp(decision, False)
@@ -81,7 +81,7 @@ class Thesis:
         """For each cycle, the fraction of each attachment subnet that fires, starting from rest."""
         sheets = [self.sim.net.subnets[name] for name in ATTACHMENTS.values()]
         rest = self.sim.state()
-        self._stimulus.show(pattern)
+        self._input.show(pattern)
         activity = []
         for _ in range(self._config.thesis.cycles):
             self.sim.step()
@@ -91,19 +91,23 @@ class Thesis:
 
     def _use(self, sim: Simulator) -> None:
         self.sim = sim
-        self._stimulus = Stimulus(sim, self._config.neurons_per_word)
+        self._input = WordInput(sim, self._config.neurons_per_word)
 
 
 def _sheet(
-    net: Network, name: str, shape: tuple[int, int], tissue: Tissue, config: ThesisConfig
+    net: Network,
+    name: str,
+    shape: tuple[int, int],
+    parameters: SheetParameters,
+    config: ThesisConfig,
 ) -> Group:
     """A torus with a row for each block, as in chapter 4; return its excitatory neurons."""
     size, rng = shape[0] * shape[1], net.rng(name)
-    sheet = net.subnet(name, size, tissue.neuron)
-    inhibitory = rng.random(size) < tissue.inhibitory
+    sheet = net.subnet(name, size, parameters.neuron)
+    inhibitory = rng.random(size) < parameters.inhibitory
     if config.local_weight:
         torus = DistanceBiased(config.local_weight, shape, config.sparseness)
         sources, targets, weights = torus.expand(Layout(size, size, rng))
         weights[inhibitory[sources]] *= -1
-        net.connect(sheet, sheet, Explicit(sources, targets, weights), tissue.learning)
+        net.connect(sheet, sheet, Explicit(sources, targets, weights), parameters.learning)
     return sheet[~inhibitory]

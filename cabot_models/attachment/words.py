@@ -67,7 +67,7 @@ class Vocabulary:
         return [base, *(sense.upper() for sense in senses)]
 
 
-class Stimulus:
+class WordInput:
     """Holds one quadruple's assemblies alight."""
 
     def __init__(self, sim: Simulator, neurons_per_word: int) -> None:

@@ -13,10 +13,10 @@ from pydantic import Field
 
 from cabot import Network
 from cabot_models.base import Result, Row, Setup
-from cabot_models.doors.network import COLOURS, HEIGHT, WIDTH, DoorMap, MapConfig
+from cabot_models.doors.network import COLOURS, HEIGHT, WIDTH, DoorMap, DoorMapConfig
 from cabot_models.sheet import Activity, Stimulus, Training
 from world.layout import Layout, default_layout
-from world.local import World
+from world.local import LocalWorld
 from world.render.eye import Eye
 from world.render.palette import PEOPLE
 
@@ -27,7 +27,7 @@ ROOMS = len(COLOURS)
 CHAIN = ("room1", "episode", "room2", "door", "colour")  # the subnets that hold an episode
 
 
-class DoorsConfig(MapConfig):
+class DoorsConfig(DoorMapConfig):
     ignited: float = Field(gt=0, le=1)
     colours: Training
     lesson: Training
@@ -46,7 +46,7 @@ class Walker:
             for corridor, colour in zip(default_layout().corridors, COLOURS.values(), strict=True)
         ]
         layout = Layout.model_validate(ring | {"corridor": corridors})
-        self.world, self._eye = World(layout), Eye(layout, (WIDTH, HEIGHT), PEOPLE)
+        self.world, self._eye = LocalWorld(layout), Eye(layout, (WIDTH, HEIGHT), PEOPLE)
         # The rooms are listed anticlockwise, and the first one's door is to the east.
         self.room = self.world.place(*layout.rooms[start].centre, 90 * start).room
         self.path = [self.world.pose[:2]]

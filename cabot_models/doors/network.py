@@ -21,15 +21,15 @@ TOLERANCE = 20  # in each of red, green and blue
 BLOCKS = len(COLOURS)
 
 
-class Link(Strict):
+class ProjectionConfig(Strict):
     fan_out: FanOut
     weight: float = Field(gt=0, le=100)
 
 
-class MapConfig(Strict):
+class DoorMapConfig(Strict):
     sheet: SheetConfig
-    receptors_to_object: Link
-    colour_to_object: Link
+    receptors_to_object: ProjectionConfig
+    colour_to_object: ProjectionConfig
     link_weight: float = Field(gt=0, le=100)
     links: dict[Name, dict[Name, FanOut]]
 
@@ -37,7 +37,7 @@ class MapConfig(Strict):
 class DoorMap(Experimenter):
     """`blocks[name][n]` are the neurons set aside for the nth assembly of a subnet."""
 
-    def __init__(self, net: Network, learning: bool, config: MapConfig) -> None:
+    def __init__(self, net: Network, learning: bool, config: DoorMapConfig) -> None:
         # One part, so that a neuron's synapses into all seven count toward one total.
         sheets = {name: Sheet(net, f"map.{name}", config.sheet) for name in get_args(Name)}
         self.blocks = {name: sheet.blocks(BLOCKS) for name, sheet in sheets.items()}

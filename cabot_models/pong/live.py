@@ -10,7 +10,7 @@ import numpy as np
 from cabot_common.files import InputError
 from cabot_models.pong.match import Match
 from cabot_models.pong.player import CELLS, COLUMNS, Mode
-from world.window.pong import Notes, PongWindow
+from world.window.pong import PongWindow, Scoreboard
 
 FRAME = 1 / 50  # seconds, at best
 LONGEST_FRAME = 0.2  # a slower machine slows the game, rather than let the ball jump
@@ -74,4 +74,4 @@ def _show(match: Match, window: PongWindow) -> None:
     if match.mode is Mode.WATCHING and left > 0:
         advice += f"\nIt takes over in {left} s."
     scores = (tuple(rally.hit for rally in each) for each in (match.watched, match.played))
-    window.show(match.game.picture(), subnets, Notes(heading, advice, *scores))
+    window.show(match.game.picture(), subnets, Scoreboard(heading, advice, *scores))

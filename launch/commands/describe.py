@@ -32,26 +32,26 @@ def run(args: argparse.Namespace) -> int:
     if args.part not in (None, *net.parts):
         hint = suggest(args.part, net.parts) or f"; there are {', '.join(net.parts)}"
         raise InputError(f"there is no subsystem {args.part!r}{hint}")
-    anatomy = Structure.of(net).only([args.part]) if args.part else Structure.of(net)
+    structure = Structure.of(net).only([args.part]) if args.part else Structure.of(net)
 
     if args.json:
-        print(json.dumps({"format": FORMAT} | asdict(anatomy)))
+        print(json.dumps({"format": FORMAT} | asdict(structure)))
     else:
-        details = _details(anatomy, args.part) if args.part else _traffic(anatomy)
-        print("\n".join([*_subnets(anatomy), *details]))
+        details = _details(structure, args.part) if args.part else _traffic(structure)
+        print("\n".join([*_subnets(structure), *details]))
     if args.plot:
         from launch.plots.structure import draw_subnets, draw_subsystems
 
-        figure = draw_subnets(anatomy, args.part) if args.part else draw_subsystems(anatomy)
+        figure = draw_subnets(structure, args.part) if args.part else draw_subsystems(structure)
         figure.savefig(args.plot)
     return 0
 
 
-def _subnets(anatomy: "Structure") -> Iterator[str]:
+def _subnets(structure: "Structure") -> Iterator[str]:
     yield f"{'subnet':36}{'neurons':>10}{'assemblies':>12}{'synapses in':>13}  learning"
-    for subnets in anatomy.parts.values():
+    for subnets in structure.parts.values():
         for subnet in subnets:
-            links = [link for link in anatomy.links if link.target == subnet.name]
+            links = [link for link in structure.links if link.target == subnet.name]
             synapses = sum(link.synapses for link in links)
             rules = ", ".join(sorted({link.learning for link in links if link.learning}))
             counts = f"{subnet.neurons:10,}{subnet.assemblies or '':12}{synapses:13,}"
@@ -59,19 +59,19 @@ def _subnets(anatomy: "Structure") -> Iterator[str]:
         yield ""
 
 
-def _traffic(anatomy: "Structure") -> Iterator[str]:
-    for (sender, receiver), ports in sorted(anatomy.traffic.items()):
+def _traffic(structure: "Structure") -> Iterator[str]:
+    for (sender, receiver), ports in sorted(structure.traffic.items()):
         yield f"{f'{sender} -> {receiver}':36}{ports:10,} port{'s' * (ports > 1)}"
-    neurons = sum(subnet.neurons for subnet in anatomy.subnets)
-    yield f"\n{neurons:,} neurons in {len(anatomy.subnets)} subnets."
+    neurons = sum(subnet.neurons for subnet in structure.subnets)
+    yield f"\n{neurons:,} neurons in {len(structure.subnets)} subnets."
     yield "Name a subsystem to see its ports and links."
 
 
-def _details(anatomy: "Structure", part: str) -> Iterator[str]:
-    yield _paragraph("inputs", (port.name for port in anatomy.ports if part in port.heard_by))
-    yield _paragraph("outputs", (p.name for p in anatomy.ports if p.name.startswith(f"{part}.")))
+def _details(structure: "Structure", part: str) -> Iterator[str]:
+    yield _paragraph("inputs", (port.name for port in structure.ports if part in port.heard_by))
+    yield _paragraph("outputs", (p.name for p in structure.ports if p.name.startswith(f"{part}.")))
     yield f"{'link':64}{'synapses':>10}  learning"
-    for link in anatomy.links:
+    for link in structure.links:
         ends = f"{link.source} -> {link.target}"
         yield f"{ends:64}{link.synapses:10,}  {link.learning or ''}".rstrip()
 

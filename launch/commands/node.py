@@ -35,13 +35,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from cabot.cluster.ray_node.addresses import serve_node
 
-    def announce(address: str) -> None:
+    def print_address(address: str) -> None:
         print(
             f"This node is up. The cluster's address is {address}; Ctrl-C ends the node.",
             flush=True,
         )
 
-    serve_node(str(args.ip), args.port, args.join, dict(args.label), announce)
+    serve_node(str(args.ip), args.port, args.join, dict(args.label), print_address)
     raise RuntimeError("this node has stopped: it lost its head, or one of Ray's processes died")
 
 

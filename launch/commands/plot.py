@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a subsystem or subnet to draw; repeatable (default: all that fired)",
     )
     parser.add_argument(
-        "--cycles", type=int, nargs=2, metavar=("FIRST", "LAST"), help="draw only this stretch"
+        "--cycles", type=int, nargs=2, metavar=("FIRST", "LAST"), help="draw only these cycles"
     )
 
 

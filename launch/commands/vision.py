@@ -31,9 +31,9 @@ def run(args: argparse.Namespace) -> int:
     if args.plot and args.plot.exists() and args.plot.samefile(args.image):
         raise InputError(f"--plot {args.plot}: that is the image itself; choose another name")
     frame = as_frame(picture)
-    with VisionBench(args.settings, args.lesion) as viewer:
-        viewer.see(frame)
-        seen = [s._replace(where=s.where.removeprefix("far_")) for s in viewer.sightings()]
+    with VisionBench(args.settings, args.lesion) as bench:
+        bench.see(frame)
+        seen = [s._replace(where=s.where.removeprefix("far_")) for s in bench.sightings()]
         lines = [str(sighting) for sighting in seen] or ["no pyramid or stalactite"]
         print(
             json.dumps({"objects": [s._asdict() for s in seen]}) if args.json else "\n".join(lines)
@@ -41,5 +41,5 @@ def run(args: argparse.Namespace) -> int:
         if args.plot:
             from launch.plots.vision import draw_stages
 
-            draw_stages(viewer, picture, frame, "; ".join(lines)).savefig(args.plot)
+            draw_stages(bench, picture, frame, "; ".join(lines)).savefig(args.plot)
     return 0

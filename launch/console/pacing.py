@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from launch.runtime.loop import Loop
 
 CYCLE = 0.01  # seconds that a cycle stands for
-GLANCE = 0.02  # seconds between looks at the user's input, however fast or slow the run
+POLL = 0.02  # seconds between looks at the user's input, however fast or slow the run
 MOST_BEHIND = 0.25  # seconds; time lost beyond this is not made up in a rush
 TICK = 0.001  # seconds; no wait is shorter
 
@@ -21,7 +21,7 @@ QUIT = ("quit", "exit")
 Poll = Callable[[float], Iterable[object]]
 
 
-class Ended(Exception):
+class UserQuit(Exception):
     """The user has ended the run."""
 
 
@@ -37,44 +37,44 @@ class Pacer:
         self.paused: Callable[[], None] = lambda: None
         self.seconds_at_rest = 0.0
         self._loop, self._signals, self._poll = loop, signals, poll
-        self._due = time.monotonic()  # when the next cycle is; if unpaced, the next glance
+        self._due = time.monotonic()  # when the next cycle is; if unpaced, the next poll
         self._steps = 0
 
     def __call__(self) -> None:
-        self.heed_signals()
+        self.check_signals()
         now = time.monotonic()
         if self.speed == math.inf:
             if now >= self._due:
-                self._due = now + GLANCE
+                self._due = now + POLL
                 self._listen(0)
         elif self.speed:
             self._due = max(self._due + CYCLE / self.speed, now - MOST_BEHIND)
-            self._listen(min(max(self._due - now, 0), GLANCE))
+            self._listen(min(max(self._due - now, 0), POLL))
             while (left := self._due - time.monotonic()) > TICK:
-                self._listen(min(left, GLANCE))
+                self._listen(min(left, POLL))
         if not self.speed:
             self._rest()
 
-    def heed_signals(self) -> None:
+    def check_signals(self) -> None:
         """End the run if a signal has asked for that."""
         if self._signals.status:
-            raise Ended
+            raise UserQuit
 
     def _rest(self) -> None:
         self.paused()
         since = time.monotonic()
         try:
             while not self.speed and not self._steps:
-                self._listen(5 * GLANCE)
+                self._listen(5 * POLL)
         finally:
             self.seconds_at_rest += time.monotonic() - since
         self._steps = 0 if self.speed else self._steps - 1
 
     def _listen(self, seconds: float) -> None:
-        for deed in self._poll(seconds):
-            match deed:
+        for event in self._poll(seconds):
+            match event:
                 case Typed(text=text) if text.strip().casefold() in QUIT:
-                    raise Ended
+                    raise UserQuit
                 case Typed(text=text) if text.strip():
                     self._loop.type(text.strip())
                 case Pace(speed=speed):
@@ -82,5 +82,5 @@ class Pacer:
                 case Step():
                     self.speed, self._due, self._steps = 0, time.monotonic(), self._steps + 1
                 case Closed():
-                    raise Ended
-        self.heed_signals()
+                    raise UserQuit
+        self.check_signals()

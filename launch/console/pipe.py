@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from cabot_common.files import InputError
 from cabot_common.files.text import plain, straighten
-from launch.console.pacing import GLANCE, Pacer
-from launch.runtime.script import LONGEST_LINE, Player, parse_line
+from launch.console.pacing import POLL, Pacer
+from launch.runtime.script import LONGEST_LINE, ScriptPlayer, parse_line
 from world.space.movement import Obstacles
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def follow(loop: "RecoveringLoop", pacer: Pacer, obstacles: Obstacles) -> None:
     """
     lines: Lines = Queue(READ_AHEAD)
     threading.Thread(target=_read, args=(0, lines), daemon=True).start()
-    player, number = Player(loop), 0
+    player, number = ScriptPlayer(loop), 0
     while True:
         while loop.busy and lines.empty():
             loop.step()
@@ -37,14 +37,14 @@ def follow(loop: "RecoveringLoop", pacer: Pacer, obstacles: Obstacles) -> None:
         try:
             if isinstance(line, InputError):
                 raise InputError(f"standard input: line {number}: {line}")
-            step = parse_line(line or "", obstacles, f"standard input: line {number}")
+            parsed = parse_line(line or "", obstacles, f"standard input: line {number}")
         except InputError:
             loop.wait()
             raise
         if line is None:
             return loop.wait()
-        if step:
-            player.take(step)
+        if parsed:
+            player.take(parsed)
 
 
 def _next(lines: Lines, loop: "RecoveringLoop", pacer: Pacer) -> str | InputError | None:
@@ -52,9 +52,9 @@ def _next(lines: Lines, loop: "RecoveringLoop", pacer: Pacer) -> str | InputErro
     try:
         while True:
             try:
-                return lines.get(timeout=10 * GLANCE)
+                return lines.get(timeout=10 * POLL)
             except Empty:
-                pacer.heed_signals()
+                pacer.check_signals()
                 loop.check()
     finally:
         pacer.seconds_at_rest += time.monotonic() - since

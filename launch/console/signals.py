@@ -1,4 +1,4 @@
-"""Ctrl-C and its kin: the first asks the run to end cleanly, and the second insists."""
+"""Ctrl-C, SIGTERM and SIGHUP: the first ends the run cleanly, and the second at once."""
 
 import signal
 from types import FrameType
@@ -10,11 +10,11 @@ ENDING = [
 
 
 class Signals:
-    """While `patient`, the first signal is only noted in `status`, the exit status that it calls
+    """While `deferring`, the first signal is only noted in `status`, the exit status that it calls
     for. Otherwise a signal exits by an exception, so that whatever was started is closed."""
 
     def __init__(self) -> None:
-        self.patient = False
+        self.deferring = False
         self.status = 0
         self._before: dict[int, Any] = {}
 
@@ -30,5 +30,5 @@ class Signals:
 
     def _handle(self, number: int, _: FrameType | None) -> None:
         first, self.status = not self.status, 128 + number
-        if not (first and self.patient):
+        if not (first and self.deferring):
             raise SystemExit(self.status)

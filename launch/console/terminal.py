@@ -35,11 +35,11 @@ class Progress:
     def show(self, text: str) -> None:
         """Announce a stage that takes seconds."""
         if self._erasable:
-            self.glimpse(text)
+            self.show_briefly(text)
         else:
             notify(f"{text}...")
 
-    def glimpse(self, text: str) -> None:
+    def show_briefly(self, text: str) -> None:
         """Announce a short stage, which is not worth a line that stays."""
         if self._erasable:
             print(f"\r\x1b[K{text}{'...' * bool(text)}", end="", file=sys.stderr, flush=True)
@@ -48,7 +48,7 @@ class Progress:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.glimpse("")
+        self.show_briefly("")
 
 
 class Transcript:

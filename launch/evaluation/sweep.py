@@ -79,7 +79,7 @@ class Sweep:
         """Write the world, a script that ends in the failure, and a plan of its path."""
         from matplotlib.figure import Figure  # slow to import, and most sweeps never fail
 
-        from launch.evaluation.plan import draw_plan
+        from launch.plots.plan_view import draw_plan_view
 
         world, lines, plan = (stem.with_suffix(suffix) for suffix in (".toml", ".txt", ".png"))
         flags = ["--seed", str(verdict.seed), "--world", str(world), "--script", str(lines)]
@@ -91,7 +91,7 @@ class Sweep:
 
         figure = Figure(figsize=(8, 8), layout="constrained")
         figure.suptitle(f"seed {verdict.seed}: {verdict.text}\n{verdict.fault}", parse_math=False)
-        draw_plan(figure.subplots(), layout, path, bumps)
+        draw_plan_view(figure.subplots(), layout, path, bumps)
         figure.savefig(plan)
         return replace(verdict, repeat=repeat, plan=str(plan))
 

@@ -7,13 +7,13 @@ from cabot import Network
 from launch.feed.labels import labelled
 from launch.runtime.ports import Brain, PortReader
 from subsystems.cognitive_map.reading import LearntRoom, read_map
-from world.telemetry import MapRoom, Trace
+from world.telemetry import FiringRate, MapRoom
 
-TRACED = ("reinforcement.value", "reinforcement.explore")
-TRACE_CYCLES = 200
+RATE_SUBNETS = ("reinforcement.value", "reinforcement.explore")
+RATE_CYCLES = 200
 
 
-class LearntMap:
+class MapReader:
     """The rooms in the synapses, which are read again only after a room's assembly has fired."""
 
     def __init__(self, net: Network) -> None:
@@ -39,21 +39,21 @@ class LearntMap:
         )
 
 
-class Traces:
+class RateReader:
     """The share of value's and of explore's neurons that fired in each of the last cycles."""
 
     def __init__(self, net: Network) -> None:
-        self.groups = [net.subnets[name] for name in TRACED if net.subnets.get(name)]
-        self._levels = [deque(bytes(TRACE_CYCLES), TRACE_CYCLES) for _ in self.groups]
+        self.groups = [net.subnets[name] for name in RATE_SUBNETS if net.subnets.get(name)]
+        self._levels = [deque(bytes(RATE_CYCLES), RATE_CYCLES) for _ in self.groups]
 
     def note(self, sim: Brain) -> None:
         """Take in one cycle."""
         for subnet, levels in zip(self.groups, self._levels, strict=True):
             levels.append(255 * len(sim.fired(subnet)) // subnet.size)
 
-    def show(self) -> tuple[Trace, ...]:
-        """The traces up to now."""
+    def show(self) -> tuple[FiringRate, ...]:
+        """The rates up to now."""
         return tuple(
-            Trace(title=subnet.name.partition(".")[2], levels=bytes(levels))
+            FiringRate(title=subnet.name.partition(".")[2], levels=bytes(levels))
             for subnet, levels in zip(self.groups, self._levels, strict=True)
         )

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from cabot import Group, Network
 from launch.feed.labels import labelled
 from launch.runtime.ports import Brain, PortReader
-from world.telemetry import MAX_NAMES, MAX_ROWS, Row
+from world.telemetry import MAX_NAMES, MAX_ROWS, AssemblyRow
 
 WHOLE_LINE = None
 VERDICTS = "parser/out/accepted", "parser/out/outcome.refused"  # either ends a line
@@ -52,7 +52,7 @@ FAMILIAR = {
 }
 
 
-class Rows:
+class RowReader:
     """Every stage that the network has, then a row for each subsystem that no panel knows."""
 
     def __init__(self, net: Network) -> None:
@@ -62,11 +62,11 @@ class Rows:
             own = (f"{name}/" for name, subnet in net.subnets.items() if subnet.part == part)
             stages.append(Stage(part, tuple(own)))
         found = [(stage, _assemblies(net, stage.prefixes)) for stage in stages]
-        self._rows = [_Row(stage, cells) for stage, cells in found if cells][:MAX_ROWS]
+        self._rows = [_StageReader(stage, cells) for stage, cells in found if cells][:MAX_ROWS]
         self._verdicts = PortReader(_assemblies(net, VERDICTS))
         readers = self._verdicts, *(row.reader for row in self._rows)
         self.groups = [group for reader in readers for group in reader.groups]
-        self.stirred = False  # whether anything has ignited or gone out since `show`
+        self.changed = False  # whether anything has ignited or gone out since `show`
         self._line_ended = False
 
     def note(self, sim: Brain) -> None:
@@ -75,13 +75,13 @@ class Rows:
             on = row.reader.read(sim)
             if self._line_ended and row.stage is STAGES[0] and on:
                 self._begin_line()
-            self.stirred |= on != row.on
+            self.changed |= on != row.on
             row.note(on, sim.cycle)
         self._line_ended |= bool(self._verdicts.read(sim))
 
-    def show(self) -> tuple[Row, ...]:
+    def show(self) -> tuple[AssemblyRow, ...]:
         """The rows as they are now."""
-        self.stirred = False
+        self.changed = False
         return tuple(row.show() for row in self._rows)
 
     def _begin_line(self) -> None:
@@ -90,7 +90,7 @@ class Rows:
             row.trail.clear()
 
 
-class _Row:
+class _StageReader:
     def __init__(self, stage: Stage, assemblies: Mapping[str, Group]) -> None:
         self.stage, self.reader = stage, PortReader(assemblies)
         self.on: frozenset[str] = frozenset()
@@ -106,7 +106,7 @@ class _Row:
             self._last_fired |= dict.fromkeys(sorted(on, key=self._rank.__getitem__), cycle)
         self.on, self._unshown = on, self._unshown | on
 
-    def show(self) -> Row:
+    def show(self) -> AssemblyRow:
         lit, self._unshown = self._unshown | self.on, frozenset()
         if self.stage.memory is WHOLE_LINE:
             labels = list(self.trail)
@@ -118,7 +118,7 @@ class _Row:
         chips = [
             (_name(it), it in lit and it not in labels[n + 1 :]) for n, it in enumerate(labels)
         ]
-        return Row(title=self.stage.title, lines=self.stage.lines, assemblies=tuple(chips))
+        return AssemblyRow(title=self.stage.title, lines=self.stage.lines, assemblies=tuple(chips))
 
 
 def _assemblies(net: Network, prefixes: tuple[str, ...]) -> dict[str, Group]:

@@ -22,46 +22,51 @@ class Diverged(RuntimeError):
     """The repeat is not the run that was logged."""
 
 
-class Keys(BaseModel):
+class EventKeys(BaseModel):
     """The keys of an event that a replay needs. Later versions may add others."""
 
     model_config = ConfigDict(extra="ignore", allow_inf_nan=False)
 
 
-class Loaded(Keys):
+class LoadedKeys(EventKeys):
     file: Path
     digest: str
 
 
-class Start(Keys):
+class StartKeys(EventKeys):
     seed: int = Field(ge=0)
     lesions: list[str]
     max_cycles: int = Field(ge=1)
     settings: list[tuple[str, dict[str, Any]]]
     world: dict[str, Any]
-    loaded: Loaded | None = None
+    loaded: LoadedKeys | None = None
 
 
-class Command(Keys):
+class CommandKeys(EventKeys):
     text: str
     resumed: bool = False
 
 
-class Place(Keys):
+class PlaceKeys(EventKeys):
     x: float
     y: float
     heading: float
 
 
-class Mirror(Keys):
+class MirrorKeys(EventKeys):
     on: bool
 
 
-class End(Keys):
+class EndKeys(EventKeys):
     digest: str
 
 
-NEEDED: dict[str, type[Keys]] = {"command": Command, "place": Place, "mirror": Mirror, "end": End}
+NEEDED: dict[str, type[EventKeys]] = {
+    "command": CommandKeys,
+    "place": PlaceKeys,
+    "mirror": MirrorKeys,
+    "end": EndKeys,
+}
 
 
 def replay(path: Path, extra: Settings, brain: Path | None = None) -> str:
@@ -78,9 +83,9 @@ def replay(path: Path, extra: Settings, brain: Path | None = None) -> str:
         if any(logged.get(key) != value for key, value in event.items()):
             raise Diverged(f"{path}: the log has {_brief(logged)}\nbut the replay, {_brief(event)}")
 
-    with _session(validate(events[0], Start, f"{path}: start"), extra, brain) as session:
+    with _session(validate(events[0], StartKeys, f"{path}: start"), extra, brain) as session:
         session.listeners += [compare, Transcript().show]
-        session.announce()
+        session.begin_log()
         for event in events[1:]:
             if event["event"] != "failure":
                 session.idle(event["cycle"] - session.cycle)
@@ -104,7 +109,7 @@ def _checked(path: Path) -> list[Event]:
     return events
 
 
-def _session(start: Start, extra: Settings, brain: Path | None) -> Session:
+def _session(start: StartKeys, extra: Settings, brain: Path | None) -> Session:
     settings = Settings.from_changes([*start.settings, *extra.changes])
     layout = validate(start.world, WorldState, "the log's world").layout
     if brain and not start.loaded:

@@ -11,7 +11,7 @@ from subsystems.agent import BODY
 
 
 @dataclass(frozen=True)
-class Population:
+class SubnetSummary:
     """A subnet, and how many named assemblies it has."""
 
     name: str
@@ -41,7 +41,7 @@ class Link:
 class Structure:
     """A network, or some parts of it, as plain data."""
 
-    subnets: list[Population]
+    subnets: list[SubnetSummary]
     ports: list[Port]
     links: list[Link]
 
@@ -63,9 +63,9 @@ class Structure:
         )
 
     @property
-    def parts(self) -> dict[str, list[Population]]:
+    def parts(self) -> dict[str, list[SubnetSummary]]:
         """Each part's subnets."""
-        found: dict[str, list[Population]] = {}
+        found: dict[str, list[SubnetSummary]] = {}
         for subnet in self.subnets:
             found.setdefault(part_of(subnet.name), []).append(subnet)
         return found
@@ -81,14 +81,14 @@ def part_of(name: str) -> str:
     return name.partition(".")[0]
 
 
-def neurons_in(subnets: Iterable[Population]) -> int:
+def neurons_in(subnets: Iterable[SubnetSummary]) -> int:
     """How many neurons these have in all."""
     return sum(subnet.neurons for subnet in subnets)
 
 
-def _subnets(net: Network) -> list[Population]:
+def _subnets(net: Network) -> list[SubnetSummary]:
     named = Counter(label.partition("/")[0] for label in net.labels)
-    return [Population(name, len(subnet), named[name]) for name, subnet in net.subnets.items()]
+    return [SubnetSummary(name, len(subnet), named[name]) for name, subnet in net.subnets.items()]
 
 
 def _ports(net: Network) -> list[Port]:

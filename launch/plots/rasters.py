@@ -18,7 +18,7 @@ RASTER_INCHES, ASSEMBLY_INCHES = 0.42, 0.125
 
 
 @dataclass(frozen=True)
-class Picture:
+class BinnedSpikes:
     """One subnet's spikes in bins: whether any fell in each, and each assembly's count."""
 
     raster: np.ndarray
@@ -28,19 +28,19 @@ class Picture:
 def draw(recording: Recording, subnets: list[str], cycles: range) -> Figure:
     """A figure of these subnets over these cycles. Subnets that never fired are left out."""
     bins = max(ROWS // len(subnets), FEWEST_ROWS)
-    pictures = {name: count(recording, name, cycles, bins) for name in subnets}
-    pictures = {name: it for name, it in pictures.items() if it.raster.any()} or pictures
-    active = {label: row for it in pictures.values() for label, row in it.assemblies.items()}
+    binned = {name: count(recording, name, cycles, bins) for name in subnets}
+    binned = {name: it for name, it in binned.items() if it.raster.any()} or binned
+    active = {label: row for it in binned.values() for label, row in it.assemblies.items()}
     shown = _most_telling(active)
 
-    height = max(RASTER_INCHES * len(pictures), ASSEMBLY_INCHES * len(shown), 3) + 1
+    height = max(RASTER_INCHES * len(binned), ASSEMBLY_INCHES * len(shown), 3) + 1
     figure = Figure(figsize=(18 if shown else 11, height), dpi=110, layout="constrained")
     halves = figure.subfigures(1, 2 if shown else 1, squeeze=False)[0]
     span = (cycles.start - 0.5, cycles.stop - 0.5)
 
-    rasters = halves[0].subplots(len(pictures), sharex=True, squeeze=False)[:, 0]
-    for axes, (name, picture) in zip(rasters, pictures.items(), strict=True):
-        _show(axes, picture.raster, span, "Greys", 1)
+    rasters = halves[0].subplots(len(binned), sharex=True, squeeze=False)[:, 0]
+    for axes, (name, each) in zip(rasters, binned.items(), strict=True):
+        _show(axes, each.raster, span, "Greys", 1)
         label = f"{name}\n{recording.subnets[name]:,} neurons"
         axes.set_ylabel(label, rotation=0, ha="right", va="center", size=7, parse_math=False)
         axes.set_yticks([])
@@ -57,7 +57,7 @@ def draw(recording: Recording, subnets: list[str], cycles: range) -> Figure:
     return figure
 
 
-def count(recording: Recording, subnet: str, cycles: range, rows: int = ROWS) -> Picture:
+def count(recording: Recording, subnet: str, cycles: range, rows: int = ROWS) -> BinnedSpikes:
     """Bin a subnet's spikes. Of its named assemblies, only those that fired are kept."""
     size, columns = max(recording.subnets[subnet], 1), min(len(cycles), COLUMNS)
     raster = np.zeros((min(size, rows), columns), bool)
@@ -68,7 +68,7 @@ def count(recording: Recording, subnet: str, cycles: range, rows: int = ROWS) ->
         raster[who * len(raster) // size, column] = True
         for label, neurons in members.items():
             assemblies[label] += np.bincount(column[np.isin(who, neurons)], minlength=columns)
-    return Picture(raster, {label: row for label, row in assemblies.items() if row.any()})
+    return BinnedSpikes(raster, {label: row for label, row in assemblies.items() if row.any()})
 
 
 def _assemblies(recording: Recording, subnet: str) -> Iterator[tuple[str, np.ndarray]]:

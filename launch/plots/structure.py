@@ -1,4 +1,4 @@
-"""Boxes and arrows, drawn from a network's anatomy."""
+"""Boxes and arrows, drawn from a network's structure."""
 
 import math
 from collections.abc import Mapping
@@ -14,11 +14,11 @@ INSIDE, OUTSIDE, FIXED, PLASTIC = "#dbe9f6", "#eeeeee", "#555555", "tab:red"
 Edge = tuple[str, str]
 
 
-def draw_subsystems(anatomy: Structure) -> Figure:
+def draw_subsystems(structure: Structure) -> Figure:
     """The subsystems and the body, with an arrow wherever one hears ports of another."""
-    plastic = {link.target for link in anatomy.links if link.learning}
+    plastic = {link.target for link in structure.links if link.learning}
     boxes = {}
-    for part, subnets in anatomy.parts.items():
+    for part, subnets in structure.parts.items():
         kept = sorted(subnets, key=lambda s: (s.name not in plastic, -s.neurons))[:MOST_LISTED]
         lines = [
             f"{s.name.partition('.')[2] + '*' * (s.name in plastic):<16} {s.neurons:>7,}"
@@ -28,7 +28,7 @@ def draw_subsystems(anatomy: Structure) -> Figure:
         if rest := [subnet for subnet in subnets if subnet not in kept]:
             lines.append(f"{f'{len(rest)} more':<16} {neurons_in(rest):>7,}")
         boxes[part] = "\n".join([part.upper(), *lines])
-    traffic = anatomy.traffic
+    traffic = structure.traffic
     others = {end: end.upper() for edge in traffic for end in edge if end not in boxes}
     if BODY in others:
         others[BODY] += "\nlight, bump, words in\nmoves, replies out"
@@ -37,11 +37,11 @@ def draw_subsystems(anatomy: Structure) -> Figure:
     return _draw(boxes, others, arrows, title)
 
 
-def draw_subnets(anatomy: Structure, part: str) -> Figure:
+def draw_subnets(structure: Structure, part: str) -> Figure:
     """One subsystem's subnets, the links between them, and the subsystems that it talks to."""
-    boxes = {s.name: f"{s.name.partition('.')[2]}\n{s.neurons:,}" for s in anatomy.parts[part]}
+    boxes = {s.name: f"{s.name.partition('.')[2]}\n{s.neurons:,}" for s in structure.parts[part]}
     arrows: dict[Edge, tuple[str, str]] = {}
-    for link in sorted(anatomy.links, key=lambda link: bool(link.learning)):
+    for link in sorted(structure.links, key=lambda link: bool(link.learning)):
         source, target = (n if n in boxes else part_of(n) for n in (link.source, link.target))
         if source != target:
             arrows[source, target] = "", PLASTIC if link.learning else FIXED
@@ -60,7 +60,7 @@ def _draw(
     axes.set_axis_off()
     figure.suptitle(title, parse_math=False)
     places = _places([*others, *boxes], list(arrows))
-    frames = {
+    patches = {
         name: axes.text(
             *places[name],
             text,
@@ -74,10 +74,10 @@ def _draw(
         ).get_bbox_patch()
         for name, text in (boxes | others).items()
     }
-    figure.draw_without_rendering()  # gives the frames their sizes, at which the arrows stop
+    figure.draw_without_rendering()  # gives the patches their sizes, at which the arrows stop
     for (source, target), (label, colour) in arrows.items():
         style = {"arrowstyle": "-|>", "color": colour, "connectionstyle": "arc3,rad=0.08"}
-        ends = {"patchA": frames[source], "patchB": frames[target]}
+        ends = {"patchA": patches[source], "patchB": patches[target]}
         axes.annotate("", places[target], places[source], arrowprops=style | ends, zorder=1)
         (x0, y0), (x1, y1) = places[source], places[target]
         middle = (x0 + x1) / 2 + 0.03 * (y1 - y0), (y0 + y1) / 2 - 0.06 * (x1 - x0)

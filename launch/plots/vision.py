@@ -27,10 +27,10 @@ Panels = dict[str, NDArray[np.floating]]
 
 
 def draw_stages(
-    viewer: VisionBench, picture: Image.Image, frame: NDArray[np.uint8], title: str
+    bench: VisionBench, picture: Image.Image, frame: NDArray[np.uint8], title: str
 ) -> Figure:
     """Draw the maps as they fire now, a band of panels for each subnet."""
-    stages = {stage: _panels(viewer, frame, stage) for stage in STAGES}
+    stages = {stage: _panels(bench, frame, stage) for stage in STAGES}
     shown = {"picture": preview(picture), "light levels": np.dstack([frame / 255] * 3)}
     stages["input"] = shown | stages["input"]
     rows = [math.ceil(len(panels) / ACROSS) for panels in stages.values()]
@@ -43,14 +43,14 @@ def draw_stages(
     return figure
 
 
-def _panels(viewer: VisionBench, frame: NDArray[np.uint8], stage: str) -> Panels:
+def _panels(bench: VisionBench, frame: NDArray[np.uint8], stage: str) -> Panels:
     """Paint each map that has a cell for every place, or for every column."""
     prefix = "vision/in/body.light." if stage == "input" else f"vision.{stage}/"
     ghost = 1 - GHOST * (1 - frame[:, :, None] / 255)
     panels = {}
-    for label, cells in viewer.net.labels.items():
+    for label, cells in bench.net.labels.items():
         if label.startswith(prefix) and len(cells) in (SIDE, SIDE * SIDE):
-            firing = viewer.firing(cells).reshape(-1, SIDE, 1)
+            firing = bench.firing(cells).reshape(-1, SIDE, 1)
             panels[label.removeprefix(prefix)] = np.where(firing, to_rgb(STAGES[stage]), ghost)
     return panels
 

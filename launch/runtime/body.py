@@ -64,9 +64,9 @@ class Body:
         self._word: str | None = None  # clamped for the coming cycle
         self._said: dict[str, list[str]] = {"parser": [], "planning": []}
         self._move: tuple[str, int] | None = None  # sent to the world, and not yet answered
-        self._unfelt = False  # the latest answer has yet to reach the neurons
+        self._sense_due = False  # the latest answer has yet to reach the neurons
         self._observation: Observation = world.look()
-        self.feel()
+        self.sense()
 
     @property
     def vocabulary(self) -> list[str]:
@@ -75,8 +75,8 @@ class Body:
 
     def transduce(self) -> None:
         """Act on the cycle that has just run, and set the inputs of the next."""
-        if self._unfelt:  # a cycle late, so that the world works while the neurons do
-            self.feel()
+        if self._sense_due:  # a cycle late, so that the world works while the neurons do
+            self.sense()
         if self._word is not None:
             self._clamp_word(False)
             self._word = None
@@ -100,9 +100,9 @@ class Body:
             self._moved(action, cycle, self._observation)
         return self._observation
 
-    def feel(self) -> None:
+    def sense(self) -> None:
         """Pass what the world last answered to the neurons."""
-        observation, self._unfelt = self.observe(), False
+        observation, self._sense_due = self.observe(), False
         darkness = DARKNESS[observation.frame.ravel()]
         for group in self._light:
             self._sim.drive(group, darkness)
@@ -113,7 +113,7 @@ class Body:
         """Have the world put the agent somewhere. All that the neurons notice is another view."""
         self.observe()
         self._observation = self._world.place(x, y, heading)
-        self.feel()
+        self.sense()
 
     def state(self) -> dict[str, Any]:
         """The body and its world, as plain data. What is driven or clamped is the brain's."""
@@ -123,14 +123,14 @@ class Body:
             "asked": self._asked,
             "word": self._word,
             "said": {part: list(words) for part, words in self._said.items()},
-            "unfelt": self._unfelt,
+            "unfelt": self._sense_due,
             "world": self._world.state(),
         }
 
     def restore(self, state: dict[str, Any]) -> None:
         """Go back to a `state()`."""
         self._on = frozenset(state["on"])
-        self._asked, self._word, self._unfelt = state["asked"], state["word"], state["unfelt"]
+        self._asked, self._word, self._sense_due = state["asked"], state["word"], state["unfelt"]
         self._said = {part: list(words) for part, words in state["said"].items()}
         self._move = None
         self._observation = self._world.restore(state["world"])
@@ -141,7 +141,7 @@ class Body:
             case ["planning", "action", action, size]:
                 self.observe()
                 self._world.begin_move(action, size)
-                self._move, self._unfelt = (action, now), True
+                self._move, self._sense_due = (action, now), True
             case [part, "say", word]:
                 self._said[part].append(word)
             case ["parser", "next"]:

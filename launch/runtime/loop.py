@@ -110,7 +110,7 @@ class Loop:
         self.sim.restore(snapshot.brain)
         self._restore_rest(snapshot.rest)
 
-    def announce(self) -> None:
+    def begin_log(self) -> None:
         """Begin a new log after `restore`: count commands from 1, and log those still open."""
         for line in self._conversation.renumber():
             self._emit("command", id=line.id, text=line.text, resumed=True)

@@ -19,7 +19,7 @@ from world.remote.client import WorldLost
 SHORTEST_INTERVAL = 1.0  # seconds between checkpoints
 SHARE = 0.02  # of the run's time, at most, goes on checkpoints
 ATTEMPTS = 5  # losses in a row, with no cycle gained, before giving up
-PATIENCE = 20.0  # seconds after which no further attempt is begun
+RETRY_SECONDS = 20.0  # seconds after which no further attempt is begun
 
 LOSSES = (PartLost, WorldLost)
 
@@ -42,7 +42,7 @@ class RecoveringLoop(Loop):
     seconds_on_checkpoints = 0.0
 
     _events = 0  # how many have happened; this goes back with the rest
-    _published = 0
+    _events_published = 0
     _stuck = (-1, 0)  # the cycle of the latest loss, and how many there have been at it
 
     def take_checkpoint(self) -> None:
@@ -61,7 +61,7 @@ class RecoveringLoop(Loop):
         parts = getattr(self.sim, "processes", None) or dict.fromkeys(self.net.parts, here)
         return {**parts, "world": {"pid": self.world.pid, "host": self.world.host}}
 
-    def surely(self, action: Callable[[], Result]) -> Result:
+    def attempt(self, action: Callable[[], Result]) -> Result:
         """Do something between two cycles, or one cycle itself, as often as a loss undoes it."""
         cycle = self.sim.cycle
         while True:
@@ -72,14 +72,14 @@ class RecoveringLoop(Loop):
 
     def check(self) -> None:
         """Find and replace a lost process, while no cycle is running that would show it."""
-        self.surely(lambda: (self.world.check(), self.sim.spikes))
+        self.attempt(lambda: (self.world.check(), self.sim.spikes))
 
     def step(self) -> None:
-        self.surely(self._advance)
+        self.attempt(self._advance)
         for watcher in self.watchers:
-            self.surely(watcher)
+            self.attempt(watcher)
         if time.monotonic() >= self._checkpoint_due:
-            self.surely(self.take_checkpoint)
+            self.attempt(self.take_checkpoint)
 
     def place(self, x: float, y: float, heading: float) -> None:
         self._journalled(partial(super().place, x, y, heading))
@@ -94,19 +94,19 @@ class RecoveringLoop(Loop):
         return self._journalled(partial(super()._type, text, deadline))
 
     def _journalled(self, action: Callable[[], Result]) -> Result:
-        result = self.surely(action)
+        result = self.attempt(action)
         self._journal.append((self.cycle, action))
         return result
 
     def _happened(self, event: Event) -> None:
         self._events += 1
-        if self._events > self._published:
-            self._published = self._events
+        if self._events > self._events_published:
+            self._events_published = self._events
             self.publish(event)
 
     def _recover(self, loss: Exception, cycle: int) -> None:
         """Restart what is lost, and return to the end of `cycle`."""
-        last_call = time.monotonic() + PATIENCE
+        last_call = time.monotonic() + RETRY_SECONDS
         losses = [loss]
         while True:
             self._stuck = cycle, self._stuck[1] + 1 if self._stuck[0] == cycle else 1

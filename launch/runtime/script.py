@@ -37,32 +37,32 @@ class Mirror:
 
 
 @dataclass(frozen=True)
-class Step:
+class ScriptLine:
     """One line of a script. With no delay it waits for the outcome of the line before."""
 
     what: str | Place | Mirror
     delay: int | None = None
 
 
-def read_script(path: str | Path, obstacles: Obstacles) -> list[Step]:
-    """The steps of a script file, all checked."""
+def read_script(path: str | Path, obstacles: Obstacles) -> list[ScriptLine]:
+    """The lines of a script file, all checked."""
     return parse_script(read_text(path), obstacles, str(path))
 
 
-def parse_script(text: str, obstacles: Obstacles, source: str = "script") -> list[Step]:
-    """The steps of a script, all checked; `source` says in an error where it came from."""
+def parse_script(text: str, obstacles: Obstacles, source: str = "script") -> list[ScriptLine]:
+    """The lines of a script, all checked; `source` says in an error where it came from."""
     lines = re.split(r"\r\n?|\n", text.rstrip(), maxsplit=MOST_LINES)
     if len(lines) > MOST_LINES:
         raise InputError(f"{source}: has over {MOST_LINES:,} lines; pipe it to standard input")
-    steps = (
+    parsed = (
         parse_line(line, obstacles, f"{source}: line {number}")
         for number, line in enumerate(lines, start=1)
     )
-    return [step for step in steps if step]
+    return [line for line in parsed if line]
 
 
-def parse_line(line: str, obstacles: Obstacles, where: str) -> Step | None:
-    """The step that a line stands for, or None for a blank line or a comment."""
+def parse_line(line: str, obstacles: Obstacles, where: str) -> ScriptLine | None:
+    """What a line stands for, or None for a blank line or a comment."""
     if len(line) > LONGEST_LINE:
         raise InputError(f"{where}: a line has at most {LONGEST_LINE:,} characters")
     text = _COMMENT.sub("", line).strip()
@@ -70,7 +70,7 @@ def parse_line(line: str, obstacles: Obstacles, where: str) -> Step | None:
         return None
     try:
         delay, text = _delay(text) if text.startswith("+") else (None, text)
-        return Step(_directive(text, obstacles) if text.startswith("@") else text, delay)
+        return ScriptLine(_directive(text, obstacles) if text.startswith("@") else text, delay)
     except InputError as error:
         raise InputError(f"{where}: {text[:60]!r}: {error}") from None
 
@@ -105,29 +105,29 @@ def _place(values: list[str], obstacles: Obstacles) -> Place:
     return Place(x, y, heading)
 
 
-class Player:
-    """Takes the steps of a script, each in its turn, running the loop in between."""
+class ScriptPlayer:
+    """Takes the lines of a script, each in its turn, running the loop in between."""
 
     def __init__(self, loop: "Loop") -> None:
         self._loop = loop
-        self._cycle = loop.cycle  # when the last step was taken
-        self._command: int | None = None  # the last line typed
+        self._cycle = loop.cycle  # when the last line was taken
+        self._command: int | None = None  # the last command typed
 
-    def play(self, steps: Iterable[Step]) -> None:
-        """Take these steps, and run until every command has its outcome."""
-        for step in steps:
-            self.take(step)
+    def play(self, lines: Iterable[ScriptLine]) -> None:
+        """Take these lines, and run until every command has its outcome."""
+        for line in lines:
+            self.take(line)
         self._loop.wait()
 
-    def take(self, step: Step) -> None:
-        """Run until a step is due, and take it."""
+    def take(self, line: ScriptLine) -> None:
+        """Run until a line is due, and take it."""
         loop = self._loop
-        if step.delay is None:
+        if line.delay is None:
             loop.wait(self._command)
         else:
-            loop.idle(self._cycle + step.delay - loop.cycle)
+            loop.idle(self._cycle + line.delay - loop.cycle)
         self._cycle = loop.cycle
-        match step.what:
+        match line.what:
             case Place(x, y, heading):
                 loop.place(x, y, heading)
             case Mirror(on):

@@ -95,8 +95,8 @@ def test_a_run_is_recorded_unchanged_and_plotted(cabot3, toy, tmp_path):
     recording = Recording(path)
     moves = [event["cycle"] for event in log if event["event"] == "action"]
     assert np.unique(recording.spikes("planning.action").cycles).tolist() == moves
-    picture = count(recording, "planning.action", recording.cycles)
-    assert (np.flatnonzero(picture.assemblies["planning.action/forward"]) + 1).tolist() == moves
+    each = count(recording, "planning.action", recording.cycles)
+    assert (np.flatnonzero(each.assemblies["planning.action/forward"]) + 1).tolist() == moves
 
     assert main(["plot", str(path)]) == 0
     assert Image.open(tmp_path / "a.png").width > 1000

@@ -7,14 +7,14 @@ import pytest
 
 from cabot_common.files import InputError
 from world.layout import default_layout
-from world.local import World
+from world.local import LocalWorld
 from world.remote.client import RemoteWorld
 from world.standard import standard_layout
 
 
 @pytest.fixture(scope="module")
 def both():
-    with World(default_layout()) as local, RemoteWorld(default_layout()) as remote:
+    with LocalWorld(default_layout()) as local, RemoteWorld(default_layout()) as remote:
         remote.wait_ready()
         yield {"local": local, "remote": remote}, local.state()
 
@@ -64,7 +64,7 @@ def test_a_refused_place_or_state_changes_nothing(world):
 
 
 def test_a_state_carries_the_whole_world(world):
-    with World(standard_layout(3)) as other:
+    with LocalWorld(standard_layout(3)) as other:
         other.mirror(True)
         other.move("backward", "large")
         world.begin_move("left", "small")  # a roll-back may leave an answer uncollected

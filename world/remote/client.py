@@ -24,7 +24,7 @@ from world.telemetry import Telemetry
 Answer = TypeVar("Answer", bound=Message)
 
 START_SECONDS = 60.0  # a first start compiles bytecode, maybe on a busy machine
-GLANCE_SECONDS = 0.05  # how often a wait looks whether the process still lives
+POLL_SECONDS = 0.05  # how often a wait looks whether the process still lives
 PING_SECONDS = 1.0
 
 
@@ -52,7 +52,7 @@ class RemoteWorld:
         self.pid, self.host, self.has_window = 0, "", window
         self.watched: str | None = None  # the subnet whose spikes the user has asked for
         self.on_watch: Callable[[], None] = lambda: None  # called by `poll` when that has changed
-        self._watch_heeded: str | None = None
+        self._watch_reported: str | None = None
         self._pace = protocol.Pace(speed=1)
         self._first_state = {"layout": layout.as_data(), "config": config.model_dump()}
         self._ticket_file, self._deadline = ticket, deadline
@@ -65,27 +65,29 @@ class RemoteWorld:
 
     def wait_ready(self) -> None:
         """Connect, and build the world. `has_window` then says whether a window did open."""
-        ticket = self._ticket or self._childs_ticket()
-        gate = self._resources.enter_context(
+        ticket = self._ticket or self._await_ticket()
+        sockets = self._resources.enter_context(
             SocketContext(Keys.from_secret(ticket.launcher_secret))
         )
         try:
-            self._socket = gate.connect(zmq.DEALER, ticket.address, ticket.world_key, limit=LIMIT)
+            self._socket = sockets.connect(
+                zmq.DEALER, ticket.address, ticket.world_key, limit=LIMIT
+            )
         except LinkError as error:
             raise InputError(f"{self._ticket_file}: address: {error}") from error
         self._ask(protocol.Ping(), protocol.Done)
-        if not self._child:
+        if not self._process:
             self._resources.callback(self._quit)
         self._send(protocol.Open(state=self._first_state, window=self.has_window))
         opened = self._await(protocol.Opened, START_SECONDS)
         self.pid, self.host, self.has_window = opened.pid, opened.host, opened.window
         self.watched = None
-        for news in self._pace, *self._conversation:
-            self._tell(news)
+        for message in self._pace, *self._conversation:
+            self._tell(message)
 
     def restart(self) -> None:
         """Start again after `WorldLost`. The caller then restores a state."""
-        self._dismiss, had_window = False, self.has_window
+        self._quit_on_close, had_window = False, self.has_window
         self.close()
         self._start()
         self.wait_ready()
@@ -125,7 +127,7 @@ class RemoteWorld:
         """Become the world that `state` describes."""
         return _observation(self._ask(protocol.Restore(state=dict(state)), protocol.Sensed))
 
-    def show(self, event: Mapping[str, Any]) -> None:
+    def show_event(self, event: Mapping[str, Any]) -> None:
         """Add a command, an outcome or a notice, given as in the log, to the conversation."""
         match event:
             case {"event": "command" | "notice" as role, "text": text}:
@@ -145,11 +147,11 @@ class RemoteWorld:
         self._conversation.append(line)
         self._tell(line)
 
-    def think(self, mind: Telemetry) -> None:
+    def show_telemetry(self, telemetry: Telemetry) -> None:
         """Show what the network is doing."""
-        self._tell(protocol.Think(mind=mind))
+        self._tell(protocol.Think(telemetry=telemetry))
 
-    def pace(self, speed: float) -> None:
+    def show_pace(self, speed: float) -> None:
         """Show the multiple of real time at which the run begins."""
         self._pace = protocol.Pace(speed=speed)
         self._tell(self._pace)
@@ -157,8 +159,8 @@ class RemoteWorld:
     def poll(self, seconds: float = 0.0) -> list[UserEvent]:
         """Return what the user has done in the window, waiting up to `seconds` for something."""
         self._receive(0 if self._events else seconds)
-        if self.watched != self._watch_heeded:
-            self._watch_heeded = self.watched
+        if self.watched != self._watch_reported:
+            self._watch_reported = self.watched
             self.on_watch()
         events, self._events = self._events, []
         return events
@@ -172,7 +174,7 @@ class RemoteWorld:
             self._tell(protocol.Ping())
             self._pinged = now
         elif self._pinged is not None and now - self._pinged > self._deadline:
-            raise self._silence(self._deadline)
+            raise self._no_answer(self._deadline)
 
     def close(self) -> None:
         """End the world's process."""
@@ -186,24 +188,24 @@ class RemoteWorld:
 
     def _start(self) -> None:
         self._ticket = load(self._ticket_file, Ticket) if self._ticket_file else None
-        self._child = None if self._ticket else WorldProcess()
-        if self._child:
-            self._resources.callback(self._child.end)
+        self._process = None if self._ticket else WorldProcess()
+        if self._process:
+            self._resources.callback(self._process.end)
         self._answer: Message | None = None
         self._heard = time.monotonic()
         self._pinged = None
-        self._dismiss = True
+        self._quit_on_close = True
 
-    def _childs_ticket(self) -> Ticket:
+    def _await_ticket(self) -> Ticket:
         give_up = time.monotonic() + START_SECONDS
-        while self._child and time.monotonic() < give_up:
-            if ticket := self._child.ticket(GLANCE_SECONDS):
+        while self._process and time.monotonic() < give_up:
+            if ticket := self._process.ticket(POLL_SECONDS):
                 return ticket
             self._check_alive()
-        raise self._silence(START_SECONDS)
+        raise self._no_answer(START_SECONDS)
 
     def _quit(self) -> None:
-        if self._dismiss:
+        if self._quit_on_close:
             with suppress(WorldLost):
                 self._send(protocol.Quit())
                 self._await(protocol.Done, PING_SECONDS)
@@ -222,16 +224,16 @@ class RemoteWorld:
             self._socket.send(protocol.encode(message, serial), zmq.NOBLOCK)
 
     def _await(self, kind: type[Answer], seconds: float) -> Answer:
-        # Counting each wait as one glance at most forgives time spent suspended by Ctrl-Z.
+        # Counting each wait as one poll at most forgives time spent suspended by Ctrl-Z.
         waited = 0.0
         while self._answer is None:
             began = time.monotonic()
-            self._receive(GLANCE_SECONDS)
-            waited += min(time.monotonic() - began, 2 * GLANCE_SECONDS)
+            self._receive(POLL_SECONDS)
+            waited += min(time.monotonic() - began, 2 * POLL_SECONDS)
             if self._answer is None:
                 self._check_alive()
                 if waited > seconds:
-                    raise self._silence(seconds)
+                    raise self._no_answer(seconds)
         if isinstance(self._answer, protocol.Refused):
             raise InputError(self._answer.reason)
         if not isinstance(self._answer, kind):
@@ -258,10 +260,10 @@ class RemoteWorld:
             self._answer = message
 
     def _check_alive(self) -> None:
-        if self._child and (fate := self._child.fate()):
-            raise WorldLost(f"the world's process {fate}")
+        if self._process and (ending := self._process.ending()):
+            raise WorldLost(f"the world's process {ending}")
 
-    def _silence(self, seconds: float) -> WorldLost:
+    def _no_answer(self, seconds: float) -> WorldLost:
         if self._ticket is None:
             return WorldLost(f"the world has not answered for {seconds:g} s")
         return WorldLost(

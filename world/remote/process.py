@@ -37,7 +37,7 @@ class WorldProcess:
         self._reader.join(seconds)
         return self._ticket
 
-    def fate(self) -> str | None:
+    def ending(self) -> str | None:
         """Say how the process ended; None while it lives."""
         status = self._process.poll()
         if status is None:
@@ -45,8 +45,8 @@ class WorldProcess:
         if status < 0:
             return f"was killed by signal {-status}"
         self._errors.seek(0)
-        last_words = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
-        return f"ended with status {status}" + (last_words and f": {last_words}")
+        last_line = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+        return f"ended with status {status}" + (last_line and f": {last_line}")
 
     def end(self) -> None:
         """End the process, even if it is frozen. It holds nothing that needs saving."""

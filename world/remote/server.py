@@ -9,7 +9,7 @@ import zmq
 from cabot_common.files import InputError
 from cabot_common.links import Keys, Malformed, SocketContext
 from world import protocol
-from world.local import Observation, World
+from world.local import LocalWorld, Observation
 from world.protocol import LIMIT, MAX_TEXT, TO_WORLD, Message, Refused, decode, encode
 from world.remote.ticket import Ticket
 
@@ -22,28 +22,28 @@ class Server:
 
     def __init__(self, host: str = "127.0.0.1", port: int = 0) -> None:
         own, launcher = Keys.generate(), Keys.generate()
-        self._gate = SocketContext(own, admit=[launcher.public])
-        self._socket, address = self._gate.listen(zmq.ROUTER, host, port, limit=LIMIT)
+        self._sockets = SocketContext(own, admit=[launcher.public])
+        self._socket, address = self._sockets.listen(zmq.ROUTER, host, port, limit=LIMIT)
         self.ticket = Ticket(address=address, world_key=own.public, launcher_secret=launcher.secret)
-        self._world: World | None = None
+        self._world: LocalWorld | None = None
         self._window: Window | None = None
         self._launcher = b""
         self._running = True
 
     def run(self) -> None:
         """Serve until `Quit`."""
-        with self._gate:
+        with self._sockets:
             while self._running:
                 # Waking now and then lets Python see Ctrl-C on every system.
-                seconds = self._window.time_to_frame() if self._window else 0.5
+                seconds = self._window.time_to_update() if self._window else 0.5
                 if self._socket.poll(round(seconds * 1000)):
                     self._serve_one()
-                if self._window and self._window.time_to_frame() == 0:
+                if self._window and self._window.time_to_update() == 0:
                     self._draw(self._window)
             self._socket.close(linger=500)  # let the last answer out
 
     def answer(self, request: Message) -> Message | None:
-        """Carry out one message, and return its answer if it has one."""
+        """Act on one message, and return its answer if it has one."""
         world, window = self._world, self._window
         match request:
             case protocol.Ping():
@@ -73,10 +73,10 @@ class Server:
         return Refused(reason="the world is not open yet")
 
     def _serve_one(self) -> None:
-        sender, frame, *_ = self._socket.recv_multipart()
+        sender, data, *_ = self._socket.recv_multipart()
         serial = 0
         try:
-            request, serial = decode(frame, TO_WORLD)
+            request, serial = decode(data, TO_WORLD)
             answer = self.answer(request)
             self._launcher = sender
         except (Malformed, InputError) as error:
@@ -88,7 +88,7 @@ class Server:
         if self._world:
             self._world.restore(request.state)
         else:
-            self._world = World.from_state(request.state)
+            self._world = LocalWorld.from_state(request.state)
         if request.window and not self._window:
             from world.window import Window
 
@@ -104,7 +104,7 @@ class Server:
         return protocol.Sensed(frame=frame.tobytes(), bump=bump, pose=pose, room=room)
 
     def _draw(self, window: "Window") -> None:
-        for event in window.frame():
+        for event in window.update():
             self._socket.send_multipart([self._launcher, encode(event)])
             if isinstance(event, protocol.Closed):
                 self._window = None

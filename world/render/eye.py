@@ -28,7 +28,7 @@ class Eye:
         self, layout: Layout, size: tuple[int, int] = (SIZE, SIZE), palette: Palette = EYE
     ) -> None:
         """`size` is the width and height in cells."""
-        self._film = _film(*size)
+        self._buffer = _buffer(*size)
         floor = layout.floor
         self._spaces = [*floor.rooms.values(), *(passage.rect for passage in floor.passages)]
         self._scene = build_scene(layout, palette)
@@ -65,10 +65,10 @@ class Eye:
             y = min(max(y, space.south + CLEARANCE), space.north - CLEARANCE)
         # Panda3D measures headings from north.
         self._camera.set_pos_hpr(x, y, EYE_HEIGHT, heading - 90, 0, 0)
-        return self._film.expose(self._camera)
+        return self._buffer.draw(self._camera)
 
 
-class _Film:
+class _Buffer:
     """An offscreen buffer with a graphics engine of its own, so that no window redraws with it."""
 
     def __init__(self, width: int, height: int) -> None:
@@ -83,14 +83,14 @@ class _Film:
         planes.set_depth_bits(1)
         size = p3d.WindowProperties.size(*self._shape[::-1])
         offscreen = p3d.GraphicsPipe.BF_refuse_window
-        self._buffer = self._engine.make_output(self._pipe, "eye", 0, planes, size, offscreen)
-        self._buffer.set_clear_color((1, 1, 1, 1))
+        self._output = self._engine.make_output(self._pipe, "eye", 0, planes, size, offscreen)
+        self._output.set_clear_color((1, 1, 1, 1))
         self._texture = p3d.Texture("eye")
-        self._buffer.add_render_texture(self._texture, p3d.GraphicsOutput.RTM_copy_ram)
-        self._region = self._buffer.make_display_region()
+        self._output.add_render_texture(self._texture, p3d.GraphicsOutput.RTM_copy_ram)
+        self._region = self._output.make_display_region()
 
-    def expose(self, camera: p3d.NodePath) -> NDArray[np.uint8]:
-        """Return a view of the cells' colours, which the next exposure overwrites."""
+    def draw(self, camera: p3d.NodePath) -> NDArray[np.uint8]:
+        """Return a view of the cells' colours, which the next drawing overwrites."""
         self._region.set_camera(camera)
         render(self._engine)
         pixels = np.frombuffer(self._texture.get_ram_image(), np.uint8).reshape(*self._shape, -1)
@@ -100,5 +100,5 @@ class _Film:
 
 
 @cache
-def _film(width: int, height: int) -> _Film:
-    return _Film(width, height)
+def _buffer(width: int, height: int) -> _Buffer:
+    return _Buffer(width, height)

@@ -41,7 +41,7 @@ class Controls:
     def __init__(self) -> None:
         self.line = ""
         self.camera = CAMERAS[0]
-        self.page = "mind"
+        self.page = "overview"
         self.speed = 1.0
         self.paused = False
         self.quit = False
@@ -92,7 +92,7 @@ class Controls:
             case "tab":
                 self.camera = CAMERAS[(CAMERAS.index(self.camera) + 1) % len(CAMERAS)]
             case "escape":
-                self.turn_to("mind")
+                self.turn_to("overview")
             case "f5" | "pause":
                 self._set_pace(self.speed, not self.paused)
             case "f6":
@@ -102,7 +102,7 @@ class Controls:
                 speeds = sorted({*SPEEDS, self.speed})  # --speed may lie between two of them
                 self._set_pace(_shift(speeds, self.speed, 1 if name == "f8" else -1), False)
             case _ if name in PAGES:
-                self.turn_to("mind" if self.page == PAGES[name] else PAGES[name])
+                self.turn_to("overview" if self.page == PAGES[name] else PAGES[name])
             case _ if name in SCROLLS:
                 self._scroll(SCROLLS[name])
             case _ if name in ARROWS:
@@ -130,7 +130,7 @@ class Controls:
             self._sent.append(text)
         self.line, self._recalled, self.scrolled = "", 0, 0
         if self.page == "help":
-            self.turn_to("mind")
+            self.turn_to("overview")
 
     def _set_pace(self, speed: float, paused: bool) -> None:
         if (speed, paused) != (self.speed, self.paused):

@@ -12,7 +12,7 @@ from world.window.screen import SIZE, Screen
 
 COURT = 600  # points, square
 STRIP = 120  # the width of a subnet
-NOTES = 336
+SCOREBOARD = 336
 GAP = 8
 HEIGHT = TOP + COURT + MARGIN
 SPIKES = AMBER, BLUE
@@ -26,7 +26,7 @@ KEYS = (
 )
 
 
-class Notes(NamedTuple):
+class Scoreboard(NamedTuple):
     """What is written beside the court: who is playing, and the two players' rallies."""
 
     heading: str
@@ -41,7 +41,7 @@ class PongWindow:
         self._held: set[str] = set()
         self._tapped: set[str] = set()
         self._size = 0, 0
-        self._notes: Notes | None = None
+        self._scoreboard: Scoreboard | None = None
 
     @classmethod
     def open(cls) -> Self | None:
@@ -67,11 +67,14 @@ class PongWindow:
         return sum(way for name, way in ARROWS.items() if name in keys)
 
     def show(
-        self, court: NDArray[np.bool_], subnets: Mapping[str, NDArray[np.bool_]], notes: Notes
+        self,
+        court: NDArray[np.bool_],
+        subnets: Mapping[str, NDArray[np.bool_]],
+        scoreboard: Scoreboard,
     ) -> None:
         """Draw a frame. Each of the two subnets has a row of neurons for each row of the court."""
         if self._size != self._screen.size:
-            self._size, self._notes = self._screen.size, None
+            self._size, self._scoreboard = self._screen.size, None
             self._screen.arrange(0, 0, 0, 0)
         scale = max(min(self._size[0] / SIZE[0], self._size[1] / SIZE[1]), 0.1)
 
@@ -84,12 +87,12 @@ class PongWindow:
             pen = Pen(width + 2 * MARGIN, HEIGHT, scale)
             pen.card(name)
             pen.picture(_lit(cells, colour), MARGIN, TOP, width, COURT)
-            self._screen.hang(name, pen.image, round(left * scale), top)
+            self._screen.show_panel(name, pen.image, round(left * scale), top)
             left += width + 2 * MARGIN + GAP
-        if notes != self._notes:
-            self._notes, pen = notes, Pen(NOTES, HEIGHT, scale)
-            _write(pen, notes)
-            self._screen.hang("notes", pen.image, round(left * scale), top)
+        if scoreboard != self._scoreboard:
+            self._scoreboard, pen = scoreboard, Pen(SCOREBOARD, HEIGHT, scale)
+            _write(pen, scoreboard)
+            self._screen.show_panel("scoreboard", pen.image, round(left * scale), top)
         self._screen.draw()
 
     def close(self) -> None:
@@ -101,13 +104,13 @@ def _lit(cells: NDArray[np.bool_], colour: str) -> Image.Image:
     return Image.fromarray(palette[cells.astype(np.uint8)])
 
 
-def _write(pen: Pen, notes: Notes) -> None:
+def _write(pen: Pen, scoreboard: Scoreboard) -> None:
     pen.card("pong")
-    pen.text(MARGIN, 54, notes.heading, size=22, bold=True)
-    for line, text in enumerate(pen.wrap(notes.advice, NOTES - 2 * MARGIN)):
+    pen.text(MARGIN, 54, scoreboard.heading, size=22, bold=True)
+    for line, text in enumerate(pen.wrap(scoreboard.advice, SCOREBOARD - 2 * MARGIN)):
         pen.text(MARGIN, 88 + 20 * line, text, DIM)
-    _score(pen, 200, "Teacher", notes.teacher)
-    _score(pen, 340, "Network", notes.network)
+    _score(pen, 200, "Teacher", scoreboard.teacher)
+    _score(pen, 340, "Network", scoreboard.network)
     for line, (key, meaning) in enumerate(KEYS):
         pen.text(MARGIN, 540 + 26 * line, key, bold=True)
         pen.text(MARGIN + 64, 540 + 26 * line, meaning, DIM)
@@ -115,7 +118,7 @@ def _write(pen: Pen, notes: Notes) -> None:
 
 def _score(pen: Pen, y: float, player: str, hits: Sequence[bool]) -> None:
     pen.text(MARGIN, y, player, size=15, bold=True)
-    pen.text(NOTES - MARGIN, y, f"hit {sum(hits)} of {len(hits)}", size=15, align=1)
+    pen.text(SCOREBOARD - MARGIN, y, f"hit {sum(hits)} of {len(hits)}", size=15, align=1)
     colours = [GREEN if hit else RED for hit in hits[-RECENT:]]
     for place, colour in enumerate(colours + [RAISED] * (RECENT - len(colours))):
         row, column = divmod(place, 20)

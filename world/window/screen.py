@@ -33,7 +33,7 @@ _KINDS = {
 
 
 @contextmanager
-def _hushed() -> Iterator[None]:
+def _silenced() -> Iterator[None]:
     """Drop what Xlib and the renderers write straight to standard error as they load."""
     kept, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
     os.dup2(nowhere, 2)
@@ -64,7 +64,7 @@ class Screen:
         self._cards: dict[str, p3d.NodePath] = {}
 
     @classmethod
-    @_hushed()
+    @_silenced()
     def open(cls) -> Self | None:
         """Open the window; None where there is no display."""
         # Waiting for the monitor would keep the agent waiting too.
@@ -120,7 +120,7 @@ class Screen:
         edges = x / width, (x + across) / width, 1 - (y + down) / height, 1 - y / height
         self.view.set_dimensions(*(min(max(edge, 0), 1) for edge in edges))
 
-    def hang(self, name: str, image: Image.Image, x: int, y: int) -> None:
+    def show_panel(self, name: str, image: Image.Image, x: int, y: int) -> None:
         """Show a picture, pixel for pixel, in place of the last one of this name."""
         width, height = image.size
         if not self._window.get_gsg().get_supports_tex_non_pow2():

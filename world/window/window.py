@@ -10,15 +10,15 @@ from world.local import Observation
 from world.protocol import Closed, Message, Pace, Say, Think
 from world.space.geometry import Point
 from world.telemetry import Telemetry
-from world.window import plan, talk, thoughts
+from world.window import map_panels, network_panels, text_panels
 from world.window.controls import Controls
 from world.window.pen import Pen
 from world.window.screen import SIZE, Screen
-from world.window.stage import Stage
+from world.window.view import View
 
-FRAME = 1 / 40  # seconds between looks at the keyboard, and between frames at best
+FRAME_SECONDS = 1 / 40  # seconds between looks at the keyboard, and between frames at best
 REFRESH = 2.0  # seconds between frames when nothing changes, in case the window was covered
-LONGEST_STRIDE = 0.25  # seconds of walking in one frame, however late it is
+LONGEST_WALK = 0.25  # seconds of walking in one frame, however late it is
 GAP = 8  # points between panels
 
 
@@ -48,18 +48,18 @@ Panel = tuple[Box, Callable[..., None], tuple[Any, ...]]
 
 
 class Window:
-    """The server calls `frame` between its answers, whenever `time_to_frame` has run out."""
+    """The server calls `update` between its answers, whenever `time_to_update` has run out."""
 
     def __init__(self, screen: Screen, layout: Layout, seen: Observation) -> None:
         self._screen = screen
         self._controls = Controls()
-        self._stage = Stage(layout, screen.view, seen.pose)
+        self._view = View(layout, screen.view, seen.pose)
         self._seen = seen
         self._path: deque[Point] = deque([seen.pose[:2]], maxlen=3000)
         self._said: deque[Say] = deque(maxlen=1000)
-        self._mind = Telemetry()
+        self._telemetry = Telemetry()
         self._arranged: object = None
-        self._hung: dict[str, Panel] = {}
+        self._shown: dict[str, Panel] = {}
         self._last_frame = self._last_drawn = self._due = time.monotonic()
 
     @classmethod
@@ -70,37 +70,37 @@ class Window:
 
     def observe(self, layout: Layout, seen: Observation, walked: bool) -> None:
         """Note where the agent now is. If it has not `walked` there, its path starts again."""
-        if layout is not self._stage.layout:
-            self._stage = Stage(layout, self._screen.view, seen.pose)
+        if layout is not self._view.layout:
+            self._view = View(layout, self._screen.view, seen.pose)
         if not walked:
-            self._stage.jump(seen.pose)
+            self._view.jump(seen.pose)
             self._path.clear()
         if not self._path or self._path[-1] != seen.pose[:2]:
             self._path.append(seen.pose[:2])
-        self._stage.agent, self._seen = seen.pose, seen
+        self._view.agent, self._seen = seen.pose, seen
 
-    def show(self, news: Say | Think | Pace) -> None:
+    def show(self, message: Say | Think | Pace) -> None:
         """Note what the launcher has to show."""
-        if isinstance(news, Say):
-            self._said += (entries := talk.entries(news))
+        if isinstance(message, Say):
+            self._said += (entries := text_panels.entries(message))
             if len(entries) > 1:  # too much for the small panel
                 self._controls.turn_to("history")
             self._controls.most_scrolled = len(self._said) - 1
-        elif isinstance(news, Pace):
-            self._controls.paused = not news.speed
-            self._controls.speed = news.speed or self._controls.speed
+        elif isinstance(message, Pace):
+            self._controls.paused = not message.speed
+            self._controls.speed = message.speed or self._controls.speed
         else:
-            self._mind = news.mind
-            self._controls.subnets = news.mind.subnets
+            self._telemetry = message.telemetry
+            self._controls.subnets = message.telemetry.subnets
 
-    def time_to_frame(self) -> float:
-        """Return the seconds that may pass before the next `frame`."""
+    def time_to_update(self) -> float:
+        """Return the seconds that may pass before the next `update`."""
         return max(self._due - time.monotonic(), 0)
 
-    def frame(self) -> list[Message]:
+    def update(self) -> list[Message]:
         """Read the keys, draw what has changed, and return what the launcher must be told."""
         controls, began = self._controls, time.monotonic()
-        seconds, self._last_frame = min(began - self._last_frame, LONGEST_STRIDE), began
+        seconds, self._last_frame = min(began - self._last_frame, LONGEST_WALK), began
         for key in self._screen.keys():  # noqa: SIM118 - of a keyboard
             controls.press(key)
         told, controls.outbox = controls.outbox, []
@@ -108,70 +108,74 @@ class Window:
             self._screen.close()
             return [*told, Closed()]
 
-        changed = self._hang_panels()
-        changed |= self._stage.advance(seconds, *controls.walking(), controls.camera)
+        changed = self._redraw_panels()
+        changed |= self._view.advance(seconds, *controls.walking(), controls.camera)
         if changed or began > self._last_drawn + REFRESH:
             self._screen.draw()
             self._last_drawn = began
         # However slow the drawing is, at least half of the time is left for answering the agent.
-        self._due = began + max(FRAME, 2 * (time.monotonic() - began))
+        self._due = began + max(FRAME_SECONDS, 2 * (time.monotonic() - began))
         return told
 
-    def _hang_panels(self) -> bool:
+    def _redraw_panels(self) -> bool:
         """Redraw the panels whose contents have changed, and say whether there were any."""
         width, height = self._screen.size
         scale = max(min(width / SIZE[0], height / SIZE[1]), 0.4)
         view, panels = self._arrange(max(width / scale, SIZE[0]), max(height / scale, SIZE[1]))
         if self._arranged != (arranged := (width, height, self._controls.page)):
             self._screen.arrange(*(round(points * scale) for points in view))
-            self._arranged, self._hung = arranged, {}
-        stale = {name: panel for name, panel in panels.items() if self._hung.get(name) != panel}
+            self._arranged, self._shown = arranged, {}
+        stale = {name: panel for name, panel in panels.items() if self._shown.get(name) != panel}
         for name, (box, draw, contents) in stale.items():
             pen = Pen(box.width, box.height, scale)
             draw(pen, *contents)
-            self._screen.hang(name, pen.image, round(box.x * scale), round(box.y * scale))
-        self._hung = panels
+            self._screen.show_panel(name, pen.image, round(box.x * scale), round(box.y * scale))
+        self._shown = panels
         return bool(stale)
 
     def _arrange(self, width: float, height: float) -> tuple[Box, dict[str, Panel]]:
         """Return the 3D view's place, and the panels."""
-        controls, stage, seen = self._controls, self._stage, self._seen
+        controls, view_3d, seen = self._controls, self._view, self._seen
         header, body = Box(GAP, 6, width - 2 * GAP, height - 6 - GAP).split_down(26)
         world, brain = body.split_across(-max(570, 0.4 * width))
         view, below = world.split_down(-250)
         talking, floor = below.split_across(-232)
         said, line = talking.split_down(-40)
-        pace = self._mind.cycle, controls.speed, controls.paused, controls.camera
-        whereabouts = stage.layout, tuple(self._path), seen.pose, stage.user, seen.room
+        pace = self._telemetry.cycle, controls.speed, controls.paused, controls.camera
+        positions = view_3d.layout, tuple(self._path), seen.pose, view_3d.user, seen.room
         return view, {
-            "header": (header, talk.header, pace),
-            "conversation": (said, talk.conversation, (tuple(self._said),)),
-            "line": (line, talk.command_line, (controls.line,)),
-            "plan": (floor, plan.true_plan, whereabouts),
+            "header": (header, text_panels.header, pace),
+            "conversation": (said, text_panels.conversation, (tuple(self._said),)),
+            "line": (line, text_panels.command_line, (controls.line,)),
+            "plan": (floor, map_panels.plan_view, positions),
             **self._page(brain),
         }
 
     def _page(self, box: Box) -> dict[str, Panel]:
         """Return the panels on the right, which the user chooses."""
-        controls, mind, seen = self._controls, self._mind, self._seen
+        controls, telemetry, seen = self._controls, self._telemetry, self._seen
         if controls.page == "help":
-            return {"help": (box, talk.help_page, ())}
+            return {"help": (box, text_panels.help_page, ())}
         if controls.page == "history":
             contents = tuple(self._said), controls.scrolled, "PgUp PgDn"
-            return {"history": (box, talk.conversation, contents)}
+            return {"history": (box, text_panels.conversation, contents)}
         if controls.page == "spikes":
             names, spikes = box.split_across(190)
             return {
-                "subnets": (names, thoughts.subnet_list, (mind.subnets, controls.subnet)),
-                "spikes": (spikes, thoughts.spikes, (mind.spikes,)),
+                "subnets": (
+                    names,
+                    network_panels.subnet_list,
+                    (telemetry.subnets, controls.subnet),
+                ),
+                "spikes": (spikes, network_panels.spikes, (telemetry.spikes,)),
             }
         vision, rest = box.split_down(min(box.width / 5, box.height / 5.9) + 54)
         assemblies, bottom = rest.split_down(-0.195 * box.height)
         rooms, traces = bottom.split_across(-190)
-        senses = seen.frame.tobytes(), mind.pictures, mind.seen, seen.bump
+        senses = seen.frame.tobytes(), telemetry.pictures, telemetry.seen, seen.bump
         return {
-            "vision": (vision, thoughts.vision, senses),
-            "assemblies": (assemblies, thoughts.assemblies, (mind.rows,)),
-            "map": (rooms, plan.learnt_map, (mind.rooms,)),
-            "traces": (traces, thoughts.traces, (mind.traces,)),
+            "vision": (vision, network_panels.vision, senses),
+            "assemblies": (assemblies, network_panels.assemblies, (telemetry.rows,)),
+            "map": (rooms, map_panels.learnt_map, (telemetry.rooms,)),
+            "traces": (traces, network_panels.traces, (telemetry.traces,)),
         }

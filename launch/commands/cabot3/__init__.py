@@ -79,9 +79,9 @@ def run(args: argparse.Namespace) -> int:
     from launch.console.signals import Signals
 
     with Signals() as signals:
-        from launch.commands.cabot3.runner import carry_out
+        from launch.commands.cabot3.runner import run_agent
 
-        return carry_out(read_options(args), signals)
+        return run_agent(read_options(args), signals)
 
 
 def speed(text: str) -> float:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from cabot_common.files import InputError, Settings
 from launch.commands.flags import check_writable
 from launch.console.terminal import notify
-from launch.runtime.script import Step, parse_line, read_script
+from launch.runtime.script import ScriptLine, parse_line, read_script
 from world.layout import Layout, default_layout, load_layout
 from world.local import WorldConfig
 from world.space.movement import Obstacles
@@ -24,7 +24,7 @@ WRITTEN = ("log", "save", "record")
 
 @dataclass(frozen=True)
 class Options:
-    """The flags, with the files that they name. With no `steps`, a user gives the commands."""
+    """The flags, with the files that they name. With no `script`, a user gives the commands."""
 
     flags: argparse.Namespace
     settings: Settings
@@ -32,7 +32,7 @@ class Options:
     world_config: WorldConfig
     seed: int
     lesions: tuple[str, ...]
-    steps: list[Step] | None
+    script: list[ScriptLine] | None
     saved: "SavedRun | None"
 
 
@@ -50,16 +50,16 @@ def read_options(flags: argparse.Namespace) -> Options:
         _note_overruled(flags, layout, saved)
         layout, seed, lesions = saved.layout, saved.net.seed, [*saved.lesions, *lesions]
         settings = saved.settings
-    steps = _steps(flags, layout.obstacles)
+    script = _script(flags, layout.obstacles)
     lesions = tuple(dict.fromkeys(name.strip() for name in lesions))
-    return Options(flags, settings, layout, world_config, seed, lesions, steps, saved)
+    return Options(flags, settings, layout, world_config, seed, lesions, script, saved)
 
 
-def _steps(flags: argparse.Namespace, obstacles: Obstacles) -> list[Step] | None:
+def _script(flags: argparse.Namespace, obstacles: Obstacles) -> list[ScriptLine] | None:
     if flags.script:
         return read_script(flags.script, obstacles)
     if flags.say:
-        return [step for line in flags.say if (step := parse_line(line, obstacles, "--say"))]
+        return [parsed for line in flags.say if (parsed := parse_line(line, obstacles, "--say"))]
     return None
 
 

@@ -15,11 +15,11 @@ from launch import __version__
 from launch.commands.cabot3.options import Options, at_a_terminal
 from launch.commands.cabot3.start import start
 from launch.console import pipe
-from launch.console.pacing import Ended, Pacer
+from launch.console.pacing import Pacer, UserQuit
 from launch.console.signals import Signals
 from launch.console.terminal import Prompt, Transcript
 from launch.runtime import log
-from launch.runtime.script import Player
+from launch.runtime.script import ScriptPlayer
 
 if TYPE_CHECKING:
     from cabot import Group
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from launch.runtime.recovery import RecoveringLoop
 
 
-def carry_out(options: Options, signals: Signals) -> int:
+def run_agent(options: Options, signals: Signals) -> int:
     """Run as the command line says, and return the exit status."""
     with ExitStack() as stack:
         Run(start(options, stack), options, signals, stack).complete()
@@ -43,7 +43,7 @@ class Run:
         self._loop, self._options, self._signals, self._stack = loop, options, signals, stack
         self._flags = options.flags
         self._window = loop.world.has_window
-        self._prompted = options.steps is None and not self._window and at_a_terminal()
+        self._prompted = options.script is None and not self._window and at_a_terminal()
         self._prompt: Prompt | None = None
         self._watched: dict[str, list[Group]] = {}
         speed = self._flags.speed or (1 if self._window or self._prompted else math.inf)
@@ -57,13 +57,13 @@ class Run:
         loop.take_checkpoint()
         loop.seconds_on_checkpoints = 0
         self._begin()
-        self._signals.patient = True
+        self._signals.deferring = True
         first_cycle, began, bad_line = loop.cycle, time.monotonic(), None
         try:
             try:
-                self._converse()
-            except Ended:
-                self._wind_down()
+                self._take_commands()
+            except UserQuit:
+                self._stop_commands()
             except InputError as error:  # it came too late to stop the run from starting
                 bad_line = error
             seconds = time.monotonic() - began - self._pacer.seconds_at_rest
@@ -86,13 +86,13 @@ class Run:
             from launch.feed import Feed
 
             feed = Feed(loop.net, loop.sim, loop.world, watch=partial(self._watch, "window"))
-            loop.world.pace(self._pacer.speed)
-            loop.listeners.append(loop.world.show)
+            loop.world.show_pace(self._pacer.speed)
+            loop.listeners.append(loop.world.show_event)
             loop.watchers.append(feed.update)
             self._pacer.paused = lambda: feed.update(force=True)
         loop.watchers.append(self._pacer)
         loop.publish(event)
-        loop.announce()
+        loop.begin_log()
 
     def _start_event(self) -> log.Event:
         loop, options = self._loop, self._options
@@ -131,10 +131,10 @@ class Run:
         if not self._flags.local:
             self._loop.sim.watch([group for each in self._watched.values() for group in each])
 
-    def _converse(self) -> None:
+    def _take_commands(self) -> None:
         loop = self._loop
-        if self._options.steps is not None:
-            Player(loop).play(self._options.steps)
+        if self._options.script is not None:
+            ScriptPlayer(loop).play(self._options.script)
         elif self._window:
             while True:
                 loop.step()
@@ -152,7 +152,7 @@ class Run:
         world.check()
         return (self._prompt or world).poll(seconds)
 
-    def _wind_down(self) -> None:
+    def _stop_commands(self) -> None:
         """Let the neurons themselves report how the open commands end."""
         loop = self._loop
         loop.watchers.remove(self._pacer)
@@ -162,8 +162,8 @@ class Run:
 
     def _end(self, cycles: int, seconds: float) -> None:
         loop = self._loop
-        loop.surely(loop.body.observe)
-        spikes, digest = loop.surely(lambda: (loop.sim.spikes, loop.sim.digest()))
+        loop.attempt(loop.body.observe)
+        spikes, digest = loop.attempt(lambda: (loop.sim.spikes, loop.sim.digest()))
         event = {
             "event": "end",
             "cycle": loop.cycle,
@@ -177,11 +177,11 @@ class Run:
             event["profile"] = self._profile(seconds)
         loop.publish(event)
         if self._flags.save:
-            self._save(self._flags.save, loop.surely(loop.snapshot))
+            self._save(self._flags.save, loop.attempt(loop.snapshot))
 
     def _profile(self, seconds: float) -> dict[str, dict[str, float]]:
         """When a subsystem is not computing, it is waiting for the others or for the body."""
-        parts = self._loop.surely(self._loop.sim.profile)
+        parts = self._loop.attempt(self._loop.sim.profile)
         computing = parts if self._flags.local else {p: each.computing for p, each in parts.items()}
         return {
             part: {"computing": own, "waiting": max(seconds - own, 0)}

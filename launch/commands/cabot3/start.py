@@ -27,7 +27,7 @@ def start(options: Options, stack: ExitStack) -> "RecoveringLoop":
         )
     )
     with Progress() as progress:
-        progress.glimpse("Building the network")
+        progress.show_briefly("Building the network")
         from cabot.cluster import Runtime
         from launch.runtime.names import named_subnets
         from launch.runtime.recovery import RecoveringLoop
@@ -38,7 +38,7 @@ def start(options: Options, stack: ExitStack) -> "RecoveringLoop":
         named_subnets(net, options.lesions, "--lesion")
         named_subnets(net, [name for name in flags.record_only if name != "all"], "--record-only")
         sim = stack.enter_context(_brain(net, options, runtime, progress))
-        progress.glimpse("Waiting for the world")
+        progress.show_briefly("Waiting for the world")
         world.wait_ready()
     if not (flags.headless or world.has_window):
         notify("note: no display would open a window, so this runs as with --headless")

@@ -9,14 +9,14 @@ LIMIT = 2000
 @pytest.fixture
 def server():
     friend = Keys.generate()
-    with SocketContext(Keys.generate(), admit=[friend.public]) as gate:
-        inbox, endpoint = gate.listen(zmq.PULL, "127.0.0.1", limit=LIMIT)
-        yield inbox, endpoint, gate.keys.public, friend
+    with SocketContext(Keys.generate(), admit=[friend.public]) as sockets:
+        inbox, endpoint = sockets.listen(zmq.PULL, "127.0.0.1", limit=LIMIT)
+        yield inbox, endpoint, sockets.keys.public, friend
 
 
 def arrives(inbox, endpoint, server_key, keys, message=b"hello", wait_ms=200):
-    with SocketContext(keys) as gate:
-        gate.connect(zmq.PUSH, endpoint, server_key, limit=0).send(message)
+    with SocketContext(keys) as sockets:
+        sockets.connect(zmq.PUSH, endpoint, server_key, limit=0).send(message)
         return bool(inbox.poll(wait_ms)) and inbox.recv() == message
 
 
@@ -39,13 +39,16 @@ def test_an_oversized_frame_is_dropped_and_the_socket_lives(server):
 
 def test_a_port_in_use_is_a_clear_error(server):
     port = int(server[1].rpartition(":")[2])
-    with SocketContext(None) as gate, pytest.raises(LinkError, match=f"{port}: Address .*in use"):
-        gate.listen(zmq.PULL, "localhost", port, limit=LIMIT)
+    with (
+        SocketContext(None) as sockets,
+        pytest.raises(LinkError, match=f"{port}: Address .*in use"),
+    ):
+        sockets.listen(zmq.PULL, "localhost", port, limit=LIMIT)
 
 
 def test_off_loopback_a_link_needs_keys():
-    with SocketContext(None) as gate, pytest.raises(LinkError, match="needs keys"):
-        gate.listen(zmq.PULL, "192.0.2.1", limit=LIMIT)
+    with SocketContext(None) as sockets, pytest.raises(LinkError, match="needs keys"):
+        sockets.listen(zmq.PULL, "192.0.2.1", limit=LIMIT)
 
 
 def test_what_counts_as_loopback():

@@ -8,11 +8,11 @@ from launch.feed import Feed
 from launch.session import Session
 from subsystems.agent import build_agent
 from world import protocol
-from world.window import plan, thoughts
+from world.window import map_panels, network_panels
 from world.window.pen import Pen
 
 
-class Onlooker:
+class FakeWindow:
     """Takes the place of a world with a window, and keeps what crosses the wire to it."""
 
     has_window, watched = True, None
@@ -21,13 +21,13 @@ class Onlooker:
         self._feed = Feed(session.net, session.sim, self, watch=list)
         session.watchers.append(self._feed.update)
 
-    def think(self, mind):
-        frame = protocol.encode(protocol.Think(mind=mind))
-        self.mind = protocol.decode(frame, protocol.TO_WORLD)[0].mind
+    def show_telemetry(self, telemetry):
+        frame = protocol.encode(protocol.Think(telemetry=telemetry))
+        self.telemetry = protocol.decode(frame, protocol.TO_WORLD)[0].telemetry
 
     def look(self):
         self._feed.update(force=True)
-        return self.mind
+        return self.telemetry
 
     def rows(self):
         return {row.title: [name for name, _ in row.assemblies] for row in self.look().rows}
@@ -38,12 +38,14 @@ class Onlooker:
         return self.look().spikes
 
 
-def draw(mind):
-    thoughts.vision(Pen(570, 168, 1), bytes(2500), mind.pictures, mind.seen, bump=True)
-    thoughts.assemblies(Pen(570, 360, 1), mind.rows)
-    thoughts.traces(Pen(190, 132, 1), mind.traces)
-    thoughts.spikes(Pen(370, 680, 1), mind.spikes)
-    plan.learnt_map(Pen(370, 132, 1), mind.rooms)
+def draw(telemetry):
+    network_panels.vision(
+        Pen(570, 168, 1), bytes(2500), telemetry.pictures, telemetry.seen, bump=True
+    )
+    network_panels.assemblies(Pen(570, 360, 1), telemetry.rows)
+    network_panels.traces(Pen(190, 132, 1), telemetry.traces)
+    network_panels.spikes(Pen(370, 680, 1), telemetry.spikes)
+    map_panels.learnt_map(Pen(370, 132, 1), telemetry.rooms)
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +63,7 @@ def session(agent):
 
 @pytest.mark.parametrize("earlier", ["move forward", "move blorp forward"])
 def test_the_rows_lead_from_words_to_action(session, earlier):
-    window = Onlooker(session)
+    window = FakeWindow(session)
     session.say(earlier)
     session.say("turn left then turn left")
     rows = window.rows()
@@ -72,10 +74,10 @@ def test_the_rows_lead_from_words_to_action(session, earlier):
     assert all(rows.values())
 
 
-def test_a_brief_assembly_is_lit_in_one_frame(session, monkeypatch):
-    for interval in "FRAME", "STILL":  # no frames but those asked for
+def test_a_brief_assembly_is_lit_in_one_update(session, monkeypatch):
+    for interval in "INTERVAL", "IDLE_INTERVAL":  # no updates but those asked for
         monkeypatch.setattr(f"launch.feed.feed.{interval}", 1e9)
-    window = Onlooker(session)
+    window = FakeWindow(session)
     session.type("turn left")
     lit = 0
     while session.busy:
@@ -86,17 +88,22 @@ def test_a_brief_assembly_is_lit_in_one_frame(session, monkeypatch):
 
 
 def test_vision_shows_every_stage_of_what_it_sees(session):
-    window = Onlooker(session)
+    window = FakeWindow(session)
     session.say("go to the pyramid")
-    mind = window.look()
-    assert "striped_pyramid.centre" in mind.seen
-    assert "pyramid.centre" not in mind.seen
-    assert [picture.title for picture in mind.pictures] == ["Retina", "V1", "Gratings", "Objects"]
-    assert all(max(picture.rgb) > 200 for picture in mind.pictures)
+    telemetry = window.look()
+    assert "striped_pyramid.centre" in telemetry.seen
+    assert "pyramid.centre" not in telemetry.seen
+    assert [picture.title for picture in telemetry.pictures] == [
+        "Retina",
+        "V1",
+        "Gratings",
+        "Objects",
+    ]
+    assert all(max(picture.rgb) > 200 for picture in telemetry.pictures)
 
 
 def test_the_map_grows_as_it_is_learnt(session):
-    window = Onlooker(session)
+    window = FakeWindow(session)
     assert window.look().rooms == ()
     session.type("explore")
     while len(rooms := window.look().rooms) < 2:
@@ -108,7 +115,7 @@ def test_the_map_grows_as_it_is_learnt(session):
         (("striped_pyramid",), 2, False),
         (("barred_pyramid",), None, True),
     ]
-    assert Onlooker(session).look().rooms == rooms  # as after --load
+    assert FakeWindow(session).look().rooms == rooms  # as after --load
 
 
 def test_every_subnet_can_be_watched_and_no_spike_changes(session):
@@ -117,7 +124,7 @@ def test_every_subnet_can_be_watched_and_no_spike_changes(session):
     expected = session.sim.digest()
 
     session.reset()
-    window = Onlooker(session)
+    window = FakeWindow(session)
     session.type("go to the pyramid")
     for name, subnet in session.net.subnets.items():
         session.idle(2)
@@ -129,18 +136,18 @@ def test_every_subnet_can_be_watched_and_no_spike_changes(session):
 
 def test_a_lesion_leaves_its_panels_dark(agent):
     with Session(net=agent.net, lesions=["vision", "cognitive_map", "planning.module"]) as session:
-        window = Onlooker(session)
+        window = FakeWindow(session)
         session.type("turn left")
         session.idle(150)
-        rows, mind = window.rows(), window.look()
+        rows, telemetry = window.rows(), window.look()
     assert (rows["words"], rows["module"]) == (["turn", "left", "end"], [])
-    assert (mind.seen, mind.rooms) == ((), ())
-    draw(mind)
+    assert (telemetry.seen, telemetry.rooms) == ((), ())
+    draw(telemetry)
 
 
 def test_a_users_own_subsystem_gets_a_row():
     with Session(settings=Settings(["examples/innate.toml"])) as session:
-        window = Onlooker(session)
+        window = FakeWindow(session)
         session.say("centre the pyramid")
         assert window.rows()["reinforcement"] == ["left"]
         assert window.look().traces == ()
@@ -156,7 +163,7 @@ def test_any_network_can_be_shown(toy_settings):
         for neuron in range(100):
             net.label(f"{cells.name}/\x1b<b>{neuron}{'日本' * 200}", cells[neuron])
     with Session(settings=toy_settings, net=net) as session:
-        window = Onlooker(session)
+        window = FakeWindow(session)
         session.say("left")
         assert window.rows()["words"] == ["left", "end"]
         for name in "odd.empty", "vision.retina", cells.name:

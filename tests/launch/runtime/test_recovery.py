@@ -5,10 +5,10 @@ from cabot import Simulator
 from cabot.cluster import PartLost
 from launch.runtime import recovery
 from launch.runtime.recovery import RecoveringLoop, Unrecoverable
-from launch.runtime.script import Player, parse_script
+from launch.runtime.script import ScriptPlayer, parse_script
 from subsystems.agent import build_agent
 from world.layout import default_layout
-from world.local import World
+from world.local import LocalWorld
 from world.remote.client import WorldLost
 
 SCRIPT = "left\n@place 0 4 90\nwalk\n@mirror on\nspin\n+40 what\n+40 left\nspin"
@@ -47,7 +47,7 @@ class Mortal:
 
 @pytest.fixture
 def run(toy_settings):
-    net, world = build_agent(0, toy_settings), World(default_layout())
+    net, world = build_agent(0, toy_settings), LocalWorld(default_layout())
     sim = Simulator(net)
     blank, first_world = sim.state(), world.state()
 
@@ -62,7 +62,7 @@ def run(toy_settings):
         loop.watchers.append(lambda: loop.cycle % checkpoint_every or loop.take_checkpoint())
         loop.take_checkpoint()
         brain.armed = far_world.armed = True
-        Player(loop).play(STEPS)
+        ScriptPlayer(loop).play(STEPS)
         assert cycles == list(range(1, loop.cycle + 1))
         return sim.digest(), events
 

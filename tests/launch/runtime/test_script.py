@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 from cabot_common.files import InputError
-from launch.runtime.script import Mirror, Place, Step, parse_script, read_script
+from launch.runtime.script import Mirror, Place, ScriptLine, parse_script, read_script
 from world.layout import Layout
 
 ROOM = Layout.model_validate(
@@ -24,11 +24,11 @@ explore   # all of it
 """
 
 STEPS = [
-    Step(Place(0, -4.5, 90)),
-    Step("explore"),
-    Step("stop", delay=200),
-    Step(Mirror(True)),
-    Step(Mirror(False), delay=0),
+    ScriptLine(Place(0, -4.5, 90)),
+    ScriptLine("explore"),
+    ScriptLine("stop", delay=200),
+    ScriptLine(Mirror(True)),
+    ScriptLine(Mirror(False), delay=0),
 ]
 
 

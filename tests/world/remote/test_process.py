@@ -71,8 +71,8 @@ def served(tmp_path_factory):
 @pytest.fixture(scope="module")
 def link(served):
     ticket = load(served[0], Ticket)
-    with SocketContext(Keys.from_secret(ticket.launcher_secret)) as gate:
-        yield gate.connect(zmq.DEALER, ticket.address, ticket.world_key, limit=LIMIT)
+    with SocketContext(Keys.from_secret(ticket.launcher_secret)) as sockets:
+        yield sockets.connect(zmq.DEALER, ticket.address, ticket.world_key, limit=LIMIT)
 
 
 def answers_to(link, *frames):
@@ -111,8 +111,8 @@ def test_a_stranger_or_an_oversized_message_moves_nothing(served, fault):
     ticket, before = load(path, Ticket), world.state()
     keys = {"another key": Keys.generate(), "oversized": Keys.from_secret(ticket.launcher_secret)}
     frame = encode(protocol.Move(action="left", size="large"), 1)
-    with SocketContext(keys.get(fault)) as gate:
-        socket = gate.connect(zmq.DEALER, ticket.address, ticket.world_key, limit=LIMIT)
+    with SocketContext(keys.get(fault)) as sockets:
+        socket = sockets.connect(zmq.DEALER, ticket.address, ticket.world_key, limit=LIMIT)
         with suppress(zmq.Again):
             socket.send(frame + bytes(2 * LIMIT if fault == "oversized" else 0), zmq.NOBLOCK)
         assert not socket.poll(300)

@@ -15,7 +15,7 @@ from world.protocol import (
     decode,
     encode,
 )
-from world.window import talk
+from world.window import text_panels
 from world.window.controls import ARROWS, PAGES, SCROLLS, Controls
 from world.window.pen import Pen, printable
 from world.window.screen import Key
@@ -89,7 +89,7 @@ def test_a_line_stops_at_its_limit():
 
 def shown(text):
     pen = Pen(450, 200, 1)
-    talk.conversation(pen, talk.entries(Say(role="command", text=text)))
+    text_panels.conversation(pen, text_panels.entries(Say(role="command", text=text)))
     return pen.image.tobytes()
 
 
@@ -101,7 +101,7 @@ def test_control_characters_and_markup_are_shown_as_text():
 @given(st.text(max_size=300), st.sampled_from([1, 1.5]))
 def test_any_text_is_wrapped_whole_and_within_its_room(text, scale):
     pen = Pen(450, 40, scale)
-    talk.command_line(pen, text)
+    text_panels.command_line(pen, text)
     lines = pen.wrap(printable(text), 200)
     assert "".join(lines).replace(" ", "") == printable(text).replace(" ", "")
     assert max(map(pen.measure, lines)) <= 205
@@ -109,7 +109,7 @@ def test_any_text_is_wrapped_whole_and_within_its_room(text, scale):
 
 def test_help_is_set_in_paragraphs_under_their_headings():
     notice = Say(role="notice", text="Turn:  left /\n       right\nStop:  stop\nThat is all.")
-    assert [(say.role, say.text) for say in talk.entries(notice)] == [
+    assert [(say.role, say.text) for say in text_panels.entries(notice)] == [
         ("Turn", "left / right"),
         ("Stop", "stop"),
         ("notice", "That is all."),

@@ -64,12 +64,12 @@ BANDS = {"door": slice(3, 7), "entry": slice(-7, -3)}
 JAMBS = {"door": slice(3, 14), "entry": slice(-14, -3)}
 
 
-class Sight:
-    """Vision holds still between moves, so it is read for a frame and not in every cycle."""
+class VisionReader:
+    """Vision holds still between moves, so it is read for an update and not in every cycle."""
 
     def __init__(self, net: Network) -> None:
-        self._easels = [
-            _Easel(net, title, net.subnets[name], colours)
+        self._painters = [
+            _Painter(net, title, net.subnets[name], colours)
             for title, (name, colours) in PICTURES.items()
             if name in net.subnets
         ]
@@ -80,10 +80,10 @@ class Sight:
         on = self._ports.read(sim)
         implied = {port.partition("_")[2] for port in on if port.startswith(KINDS)}
         seen = sorted(on - implied, key=lambda port: (port.startswith(KINDS), port))
-        return tuple(easel.paint(sim) for easel in self._easels), tuple(seen[:MAX_NAMES])
+        return tuple(painter.paint(sim) for painter in self._painters), tuple(seen[:MAX_NAMES])
 
 
-class _Easel:
+class _Painter:
     """Paints the maps of a subnet that have a cell for every place, or for every column."""
 
     def __init__(self, net: Network, title: str, subnet: Subnet, colours: dict[str, str]) -> None:

@@ -10,7 +10,7 @@ from cabot import Network, Subnet
 from launch.feed.labels import labelled
 from launch.runtime.ports import Brain
 from subsystems.vision import SIDE
-from world.telemetry import MAX_NAMES, Picture, Spikes
+from world.telemetry import MAX_NAMES, Picture, SubnetSpikes
 
 CYCLES = 120
 RASTER_ROWS = 180
@@ -20,7 +20,7 @@ COLOURS = np.array([(22, 28, 38), (10, 13, 18), (34, 42, 56), (88, 180, 255)], n
 NONE, SILENT, OTHER, FIRING = range(4)
 
 
-class Scope:
+class SubnetReader:
     """Follows one subnet from the cycle in which it is chosen."""
 
     def __init__(self, net: Network, subnet: Subnet) -> None:
@@ -43,7 +43,7 @@ class Scope:
         column[self._fired // self._per_row] = FIRING
         self._columns.append(column)
 
-    def show(self) -> Spikes:
+    def show(self) -> SubnetSpikes:
         """The subnet now, and lately."""
         dots = self._shades.copy()
         dots[self._fired] = FIRING
@@ -51,7 +51,7 @@ class Scope:
         now = f"{len(self._fired):,} of {self._subnet.size:,} neurons fired in this cycle"
         each = "a neuron" if self._per_row == 1 else f"{self._per_row:,} neurons"
         raster = COLOURS[np.column_stack(self._columns)]
-        return Spikes(
+        return SubnetSpikes(
             subnet=self._subnet.name,
             sheet=Picture.of(now, COLOURS[dots[self._places]]),
             raster=Picture.of(f"The last {CYCLES} cycles, {each} to a row", raster),

@@ -12,7 +12,9 @@ from world.space.geometry import OBJECT_RADIUS, Point
 HATCHES = {"striped": "---", "barred": "|||"}
 
 
-def draw_plan(axes: Axes, layout: Layout, path: Sequence[Point], bumps: Sequence[Point]) -> None:
+def draw_plan_view(
+    axes: Axes, layout: Layout, path: Sequence[Point], bumps: Sequence[Point]
+) -> None:
     """Draw walls, red doors and objects, and a path from S to E with a dot for each move."""
     floor = layout.floor
     doors = [passage.door for passage in floor.passages]

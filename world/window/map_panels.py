@@ -14,7 +14,7 @@ from world.telemetry import MapRoom
 from world.window.pen import BLUE, DIM, FAINT, GREEN, INK, MARGIN, ORANGE, RAISED, TOP, WELL, Pen
 
 
-def true_plan(
+def plan_view(
     pen: Pen, layout: Layout, path: Sequence[Point], agent: Pose, user: Pose, room: str | None
 ) -> None:
     """The world from above, with north at the top."""

@@ -20,7 +20,7 @@ ASIDE = 18.0  # degrees round from straight behind, so that the agent hides noth
 WIDE_ANGLES = 70.0, 52.0  # across and down
 
 
-class Stage:
+class View:
     """Shows the agent gliding after its true pose, and lets the user walk."""
 
     def __init__(self, layout: Layout, region: p3d.DisplayRegion, agent: Pose) -> None:

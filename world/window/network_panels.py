@@ -6,7 +6,7 @@ from itertools import cycle
 from PIL import Image, ImageChops
 
 from world.protocol import EYE_CELLS
-from world.telemetry import Picture, Row, Spikes, Trace
+from world.telemetry import AssemblyRow, FiringRate, Picture, SubnetSpikes
 from world.window.pen import (
     AMBER,
     BLUE,
@@ -55,7 +55,7 @@ def vision(
     _chips(pen, 52, y, 1, [(name, True) for name in seen], INK)
 
 
-def assemblies(pen: Pen, rows: Sequence[Row]) -> None:
+def assemblies(pen: Pen, rows: Sequence[AssemblyRow]) -> None:
     """A row for each stage. The rows keep their heights, so that the eye can rest on one."""
     pen.card("Assemblies", "bright: firing    grey: fired last")
     room, heights = pen.height - TOP - 4, [row.lines for row in rows]
@@ -74,7 +74,7 @@ def assemblies(pen: Pen, rows: Sequence[Row]) -> None:
         y += height
 
 
-def traces(pen: Pen, shown: Sequence[Trace]) -> None:
+def traces(pen: Pen, shown: Sequence[FiringRate]) -> None:
     """How much of each subnet has fired lately."""
     pen.card("Reinforcement", "" if shown else "none")
     pitch, width = (pen.height - TOP - 4) / max(len(shown), 1), pen.width - 2 * MARGIN
@@ -106,7 +106,7 @@ def subnet_list(pen: Pen, names: Sequence[str], chosen: str) -> None:
         pen.text(MARGIN, y + line / 2, name, colour, size=11.5, room=pen.width - 2 * MARGIN)
 
 
-def spikes(pen: Pen, shown: Spikes | None) -> None:
+def spikes(pen: Pen, shown: SubnetSpikes | None) -> None:
     """One subnet: a dot for each neuron now, a raster of the last cycles, and its assemblies."""
     if shown is None:
         pen.card("Spikes", "waiting for the agent")
