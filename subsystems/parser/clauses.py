@@ -36,17 +36,19 @@ class Clauses:
         joins = self._boundaries("join", grammar.joins)
         for name, refusal in grammar.refusals.items():
             faults.raise_on(self._rule(f"refuse.{name}", refusal), refusal.reply)
-        roles = [frozenset([role]) for role in language.roles]
-        again = [circuit.gate("checks", [phrases.arriving(it), self._has(it)]) for it in roles]
-        faults.raise_on(circuit.gate("checks", any_of=again, unless=[*splits, *joins]))
+        again = [
+            circuit.gate(f"checks/again.{min(role)}", [phrases.arriving(role), self._has(role)])
+            for role in (frozenset([name]) for name in language.roles)
+        ]
+        faults.raise_on(circuit.gate("checks/role_twice", any_of=again, unless=[*splits, *joins]))
 
         split = circuit.gate("boundary", any_of=splits, unless=joins)
         said = self._has(frozenset(language.roles))
         self._close = circuit.gate("boundary/close", said, any_of=splits, unless=joins)
         fits = {self._fit(name, clause): clause for name, clause in grammar.clauses.items()}
         closed = circuit.gate("boundary", self._close)
-        faults.raise_on(circuit.gate("checks", closed, unless=fits))
-        ambiguous = circuit.gate("checks")
+        faults.raise_on(circuit.gate("checks/no_clause", closed, unless=fits))
+        ambiguous = circuit.gate("checks/two_clauses")
         circuit.link(fits, ambiguous, FIRE / 1.5)
         faults.raise_on(ambiguous)
 
@@ -63,8 +65,7 @@ class Clauses:
         """A latch that is on, from cycle 10, if the open clause has any of these features."""
         if options not in self._latches:
             circuit = self._circuit
-            label = f"clause/{min(options)}" if len(options) == 1 else "clause"
-            self._latches[options] = circuit.latch(label)
+            self._latches[options] = circuit.latch(f"clause/{'|'.join(sorted(options))}")
             self._admitting[options] = delay(circuit, self._phrases.arriving(options), 2)
             circuit.ignite(delay(circuit, self._admitting[options], 1), self._latches[options])
         return self._latches[options]

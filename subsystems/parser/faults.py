@@ -22,8 +22,9 @@ class Faults:
         onset = circuit.gate("refusal", self.found, unless=circuit.gate("refusal", self.found))
         speech = Speech(circuit)
         reasons = list(self._reasons.values())
-        for rank, reply in enumerate(replies.values()):
-            start = circuit.gate("refusal", [onset, reasons[rank]], unless=reasons[:rank])
+        for rank, (name, reply) in enumerate(replies.items()):
+            label = f"refusal/reply.{name}"
+            start = circuit.gate(label, [onset, reasons[rank]], unless=reasons[:rank])
             speech.say(start, reply.split())
 
         speaking = WORD_CYCLES * max(len(reply.split()) for reply in replies.values())

@@ -73,7 +73,7 @@ class Instances:
         """The slots of each verb instance."""
 
         any_faint = circuit.gate("readout", any_of=[trace.faint for trace in self.traces])
-        faults.raise_on(circuit.gate("checks", [closing, any_faint]), "length")
+        faults.raise_on(circuit.gate("checks/too_many_clauses", [closing, any_faint]), "length")
 
     def _nouns(self, slots: Mapping[str, list[Assembly]], nominal: Assembly) -> list[Assembly]:
         """Add the noun instances, and return their heads, which fill a verb's `object` slot."""

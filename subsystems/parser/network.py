@@ -59,5 +59,5 @@ def _judge(
     circuit.ignite(ticks[_BINDING_CYCLES + 1], instances.probe)
     accepted = circuit.gate("verdict/accepted", when=[ticks[-1], instances.whole])
     circuit.extinguish(faults.found, [*ticks[1:], accepted])
-    faults.raise_on(circuit.gate("verdict", when=ticks[-1], unless=instances.whole))
+    faults.raise_on(circuit.gate("verdict/unbound", when=ticks[-1], unless=instances.whole))
     return ticks[_BINDING_CYCLES], circuit.output("accepted", accepted)

@@ -30,14 +30,14 @@ class Phrases:
         self._sources: dict[str, list[Assembly]] = defaultdict(list)
         self._arriving: dict[Options, Assembly] = {}
 
-        positions = [place for pattern in language.patterns.values() for place in pattern.positions]
-        self._places = {position: circuit.latch("places") for position in positions}
+        positions = language.places
+        self._places = {place: circuit.latch(f"places/{name}") for place, name in positions.items()}
         circuit.extinguish([words.beat, clear], self._places.values())
 
         self._continuing = {place: self._continue(place) for place in positions if place.after}
         tried = circuit.gate("beat", when=words.beat)
         self._taken = circuit.gate("beat", when=tried)  # cycle 4
-        self._break = circuit.gate("beat", when=tried, unless=self._continuing.values())  # cycle 4
+        self._break = circuit.gate("beat/break", tried, unless=self._continuing.values())  # cycle 4
 
         self.ending = circuit.gate("starts", when=[self._break, words[END]])
         """Pulses in cycle 5 of the word `end`."""
@@ -51,10 +51,10 @@ class Phrases:
         begun = circuit.latch("begun")
         circuit.ignite(self._break, begun)
         circuit.extinguish(clear, begun)
-        faults.raise_on(circuit.gate("checks", [words.beat, words[UNKNOWN]]), "word")
-        unfinished = circuit.gate("checks", [self._break, begun], unless=complete.values())
+        faults.raise_on(circuit.gate("checks/unknown_word", [words.beat, words[UNKNOWN]]), "word")
+        unfinished = circuit.gate("checks/partial", [self._break, begun], unless=complete.values())
         faults.raise_on(unfinished)
-        stray = circuit.gate("checks", circuit.gate("beat", when=self._break), unless=starts)
+        stray = circuit.gate("checks/stray", circuit.gate("beat", when=self._break), unless=starts)
         faults.raise_on(stray)
 
     def arriving(self, options: Options) -> Assembly:

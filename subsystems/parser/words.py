@@ -31,7 +31,7 @@ class Words:
         self.more = circuit.gate("beat", when=self.heard, unless=self._access[END])
         """Pulses in cycle 2, unless the line has ended."""
         asides = [self._access[name] for name in self._terminals[language.grammar.aside]]
-        self.beat = circuit.gate("beat", when=self.heard, unless=asides)
+        self.beat = circuit.gate("beat/word", when=self.heard, unless=asides)
         """Pulses in cycle 2, unless the word is one that the grammar passes over."""
         circuit.extinguish(delay(circuit, self.heard, 2, "beat"), self._access.values())
 

@@ -13,6 +13,7 @@ from subsystems.parser.language.notation import (
     Names,
     Options,
     Pattern,
+    Position,
     read_condition,
     read_pattern,
 )
@@ -115,6 +116,15 @@ class Language:
     @cached_property
     def patterns(self) -> dict[str, Pattern]:
         return {name: self.pattern(it.pattern) for name, it in self.grammar.phrases.items()}
+
+    @cached_property
+    def places(self) -> dict[Position, str]:
+        """Every place in every pattern, named by its phrase and its number there: `Turn.4`."""
+        return {
+            position: f"{name}.{number}"
+            for name, pattern in self.patterns.items()
+            for number, position in enumerate(pattern.positions, start=1)
+        }
 
     def roles_of(self, phrase: str) -> list[str]:
         role = self.grammar.phrases[phrase].role
