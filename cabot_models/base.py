@@ -13,8 +13,9 @@ import signal
 import sys
 import threading
 from argparse import Namespace
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import fmean, stdev
@@ -97,7 +98,8 @@ def run_seeds(run: Callable[[Setup], Result], setup: Setup, runs: int, jobs: int
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(min(jobs, runs), context, _follow_parent) as pool:
         try:
-            futures = [pool.submit(run, each) for each in setups]
+            with _ctrl_c_blocked():
+                futures = [pool.submit(run, each) for each in setups]
             finished = as_completed(futures)
             for future in _bar(finished, runs, "run") if setup.show_progress else finished:
                 future.result()
@@ -119,6 +121,19 @@ def table(rows: Iterable[Row]) -> str:
     return "\n".join(f"{name:{left}}   {ours:{middle}}   {theirs}" for name, ours, theirs in lines)
 
 
+@contextmanager
+def _ctrl_c_blocked() -> Iterator[None]:
+    """Workers inherit this, so that Ctrl-C gives no traceback before `_follow_parent` has run."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _follow_parent() -> None:
     """Leave Ctrl-C to the parent, and end this worker if the parent is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -132,7 +147,9 @@ def _follow_parent() -> None:
 
 
 def _bar(items: Iterable[Item], total: int, unit: str) -> Iterable[Item]:
+    """The items, behind a progress bar if a person is watching standard error."""
+    if not (sys.stderr and sys.stderr.isatty()):
+        return items
     from tqdm import tqdm
 
-    seconds = 0.1 if sys.stderr.isatty() else 10  # between updates: a log file needs few
-    return tqdm(items, total=total, unit=unit, leave=False, mininterval=seconds)
+    return tqdm(items, total=total, unit=unit, leave=False)

@@ -1,8 +1,14 @@
-"""`python -m launch`."""
+"""`python -m launch`, and the `cabot` command. Nothing is imported until Ctrl-C can be caught."""
 
-import sys
 
-from launch.cli import main
+def main() -> int:
+    try:
+        from cabot_common.entry import run_main
+
+        return run_main("launch.cli")
+    except KeyboardInterrupt:
+        return 130
+
 
 if __name__ == "__main__":
-    sys.exit(main())
+    raise SystemExit(main())

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from cabot_common.hiding import HiddenPackage, guard_imports
 from launch import __version__
 
 # Each command's module in launch.commands, and its line in the help. Only the chosen module is
@@ -13,7 +14,7 @@ from launch import __version__
 COMMANDS: dict[str, tuple[str, str]] = {
     # The agent
     "cabot3": ("cabot3", "run the agent"),
-    "replay": ("replay", "repeat the run of a log, and check that its spikes are the same"),
+    "replay": ("replay", "run the whole agent again from a log, and compare the two runs"),
     "plot": ("plot", "draw the spikes of a recording"),
 
     # Several machines
@@ -29,7 +30,7 @@ COMMANDS: dict[str, tuple[str, str]] = {
     "cognitive_map": ("alone", "run the cognitive map alone, on a schedule"),
     "control": ("alone", "run control alone, on a schedule"),
     "reinforcement": ("alone", "run reinforcement alone, on a schedule"),
-    "playback": ("playback", "play recorded input into one subsystem, and compare its spikes"),
+    "playback": ("playback", "run one subsystem again from a recording, and compare its spikes"),
     "vision": ("vision", "show vision a picture, and say what it sees"),
     "parser": ("parser", "parse a line in neurons, and show its case frames"),
 
@@ -56,22 +57,27 @@ examples:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0, 1 for a failure, 2 for bad input or 130 for Ctrl-C."""
-    args = parse(sys.argv[1:] if argv is None else argv)
-
-    from cabot_common.files import InputError, Settings
-    from launch.config_schemas import check_sections
-
+    guard_imports()
+    debug = False
     try:
+        args = parse(sys.argv[1:] if argv is None else argv)
+        debug = args.debug
+
+        from cabot_common.files import Settings
+        from launch.config_schemas import check_sections
+
         args.settings = Settings(args.config, args.set)
         check_sections(args.settings)
         return int(args.run(args))
     except KeyboardInterrupt:
         return 130
     except Exception as error:
-        if args.debug:
+        from cabot_common.files import InputError
+
+        if debug:
             raise
         print(f"error: {str(error) or type(error).__name__}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
+        return 2 if isinstance(error, InputError | HiddenPackage) else 1
 
 
 def parse(words: Sequence[str]) -> argparse.Namespace:

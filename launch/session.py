@@ -1,8 +1,14 @@
 """The whole agent in this process, for tests, sweeps and notebooks."""
 
+# ruff: noqa: E402 - a hidden package must be noticed before it is imported
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
+
+from cabot_common.hiding import require
+
+require("cabot", "subsystems", "world")
 
 from cabot import Network, Simulator
 from cabot_common.files import InputError, Settings

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cabot_common.files import suggest
-from world.local import LocalWorld, Observation
+from world.base import Observation
+from world.local import LocalWorld
 from world.render.eye import SIZE, Eye
 from world.render.palette import PEOPLE
 from world.space.geometry import Point

@@ -1,13 +1,12 @@
 """The world itself: a layout, the agent's body in it, and its eye."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
-import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
 from cabot_common.files import Settings, Strict, validate
+from world.base import Observation, World
 from world.layout import Layout
 from world.space.movement import Action, Pose, Size
 from world.space.schema import Coordinate
@@ -38,17 +37,8 @@ class WorldState(Strict):
     mirrored: bool = False
 
 
-class Observation(NamedTuple):
-    """The world's answer. The agent gets `frame` and `bump`; the rest is for whoever watches."""
-
-    frame: NDArray[np.uint8]
-    bump: bool
-    pose: Pose
-    room: str | None
-
-
-class LocalWorld:
-    """A world in this process. `world.remote.client.RemoteWorld` has the same methods."""
+class LocalWorld(World):
+    """A world in this process."""
 
     def __init__(self, layout: Layout, config: WorldConfig | None = None) -> None:
         self.layout = layout
@@ -67,7 +57,6 @@ class LocalWorld:
         return world
 
     def look(self) -> Observation:
-        """Return what the agent senses now."""
         if self._eye is None:
             from world.render.eye import Eye
 
@@ -76,13 +65,7 @@ class LocalWorld:
         frame = self._eye.look(x, y, heading)
         return Observation(frame, self._bump, self.pose, self.layout.floor.room_at(x, y))
 
-    def move(self, action: Action, size: Size) -> Observation:
-        """Make one move, and return what the agent senses after it."""
-        self.begin_move(action, size)
-        return self.finish_move()
-
     def begin_move(self, action: Action, size: Size) -> None:
-        """Make one move. A remote world works on it while the caller does something else."""
         config, small = self.config, {"small": True, "large": False}[size]
         sign = {"forward": 1, "backward": -1, "left": 1, "right": -1}[action]
         if action in ("forward", "backward"):
@@ -94,20 +77,16 @@ class LocalWorld:
             self._bump = False
 
     def finish_move(self) -> Observation:
-        """Return the answer to `begin_move`."""
         return self.look()
 
     def place(self, x: float, y: float, heading: float) -> Observation:
-        """Put the agent somewhere, or raise `InputError` if its body does not fit there."""
         self.pose, self._bump = self._obstacles.stand(x, y, heading), False
         return self.look()
 
     def mirror(self, on: bool) -> None:
-        """Swap the agent's left and right turns, or put them back."""
         self._mirrored = on
 
     def state(self) -> dict[str, Any]:
-        """Return everything, the layout included, as data that JSON or msgpack can hold."""
         return {
             "layout": self.layout.as_data(),
             "config": self.config.model_dump(),
@@ -117,7 +96,6 @@ class LocalWorld:
         }
 
     def restore(self, state: Mapping[str, Any]) -> Observation:
-        """Become the world that `state` describes, or raise `InputError` and stay as it was."""
         saved = validate(state, WorldState, "the world's state")
         obstacles = self._obstacles if saved.layout == self.layout else saved.layout.obstacles
         self.pose = obstacles.stand(*(saved.pose or Pose.of(saved.layout.agent)))
@@ -128,13 +106,6 @@ class LocalWorld:
         return self.look()
 
     def close(self) -> None:
-        """Release the eye's buffer."""
         if self._eye is not None:
             self._eye.close()
             self._eye = None
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()

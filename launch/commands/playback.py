@@ -9,7 +9,10 @@ FORMAT = 1
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "The exit status is 1 if any spike differs."
+    parser.epilog = (
+        "This feeds a recording's spikes to one subsystem, with no world. To type a log's commands "
+        "to the whole agent again, use replay. The exit status is 1 if any spike differs."
+    )
     add = parser.add_argument
     add("recording", type=Path, metavar="FILE", help="from cabot3 --record FILE --record-only all")
     add("part", metavar="SUBSYSTEM", help="the one to run alone")

@@ -5,7 +5,11 @@ from pathlib import Path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "The exit status is 0 if the run is the same, and 1 if it is not."
+    parser.epilog = (
+        "This types a log's commands to the whole agent again, in its world. To feed a recording's "
+        "spikes to one subsystem, with no world, use playback. "
+        "The exit status is 0 if the run is the same, and 1 if it is not."
+    )
     parser.add_argument("log", type=Path, metavar="LOG", help="a file written by --log")
     parser.add_argument(
         "--load",

@@ -6,11 +6,12 @@ import os
 import threading
 import time
 from queue import Empty, Queue
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from cabot_common.files import InputError
 from cabot_common.files.text import plain, straighten
 from launch.console.pacing import POLL, Pacer
+from launch.console.terminal import note_empty
 from launch.runtime.script import LONGEST_LINE, ScriptPlayer, parse_line
 from world.space.movement import Obstacles
 
@@ -29,7 +30,7 @@ def follow(loop: "RecoveringLoop", pacer: Pacer, obstacles: Obstacles) -> None:
     """
     lines: Lines = Queue(READ_AHEAD)
     threading.Thread(target=_read, args=(0, lines), daemon=True).start()
-    player, number = ScriptPlayer(loop), 0
+    player, number, empty = ScriptPlayer(loop), 0, True
     while True:
         while loop.busy and lines.empty():
             loop.step()
@@ -42,8 +43,11 @@ def follow(loop: "RecoveringLoop", pacer: Pacer, obstacles: Obstacles) -> None:
             loop.wait()
             raise
         if line is None:
+            if empty:
+                note_empty("standard input")
             return loop.wait()
         if parsed:
+            empty = False
             player.take(parsed)
 
 
@@ -83,6 +87,8 @@ def _read(descriptor: int, lines: Lines) -> None:
         lines.put(InputError(f"cannot be read: {error}"))
 
 
-def _as_cp1252(error: Any) -> tuple[str, int]:
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
     """A stream cannot be tried in one encoding and then another, so each odd byte is."""
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end

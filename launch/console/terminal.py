@@ -26,6 +26,11 @@ def notify(text: str) -> None:
         print(text, file=sys.stderr, flush=True)
 
 
+def note_empty(source: object) -> None:
+    """Tell the user why a run with an empty script does nothing."""
+    notify(f"note: {printable(str(source))} is empty, or has only comments: there are no commands")
+
+
 class Progress:
     """What start-up is waiting for. In a terminal it is one line, which is erased at the end."""
 

@@ -3,19 +3,28 @@
 import math
 import time
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, Protocol
 
 from cabot import Group, Network
 from launch.feed.learning import MapReader, RateReader
 from launch.feed.rows import RowReader
 from launch.feed.subnet import SubnetReader
 from launch.feed.vision import VisionReader
-from world.remote.client import RemoteWorld
 from world.telemetry import MAX_SUBNETS, Telemetry
 
 INTERVAL = 1 / 20  # seconds between updates
 IDLE_INTERVAL = 0.25  # the same, while nothing changes but what always does
 ALWAYS_CHANGING = "cycle", "traces"  # explore fires of its own accord
+
+
+class Display(Protocol):
+    """The launcher's end of the window, which a `RemoteWorld` is."""
+
+    has_window: bool
+    watched: str | None
+    on_watch: Callable[[], None]
+
+    def show_telemetry(self, telemetry: Telemetry) -> None: ...
 
 
 class Feed:
@@ -25,10 +34,10 @@ class Feed:
         self,
         net: Network,
         sim: Any,
-        world: RemoteWorld,
+        display: Display,
         watch: Callable[[Iterable[Group]], None],
     ) -> None:
-        self._net, self._sim, self._world, self._watch = net, sim, world, watch
+        self._net, self._sim, self._display, self._watch = net, sim, display, watch
         self._vision, self._rows = VisionReader(net), RowReader(net)
         self._map, self._rates = MapReader(net), RateReader(net)
         self._subnets = tuple(net.subnets)[:MAX_SUBNETS]
@@ -38,7 +47,7 @@ class Feed:
         self._sent = -math.inf
         self._changing = True
         self._follow_choice()
-        world.on_watch = self._follow_choice
+        display.on_watch = self._follow_choice
 
     def update(self, force: bool = False) -> None:
         """Note the cycle that has just run. Show it if an update is due, or if `force` says to."""
@@ -48,20 +57,20 @@ class Feed:
             for reader in self._readers():
                 reader.note(sim)
         interval = INTERVAL if self._changing or self._rows.changed else IDLE_INTERVAL
-        if self._world.has_window and (force or now >= self._sent + interval):
+        if self._display.has_window and (force or now >= self._sent + interval):
             telemetry, shown = self._telemetry(), self._shown
             self._changing = any(
                 v != getattr(shown, k) for k, v in telemetry if k not in ALWAYS_CHANGING
             )
             self._shown, self._sent = telemetry, now
-            self._world.show_telemetry(telemetry)
+            self._display.show_telemetry(telemetry)
 
     def _readers(self) -> list[RowReader | MapReader | RateReader | SubnetReader]:
         return [self._rows, self._map, self._rates, *filter(None, [self._subnet])]
 
     def _follow_choice(self) -> None:
         """Follow the user's choice of subnet at once, since a paused run has no next cycle."""
-        subnet = self._net.subnets.get(self._world.watched or "")
+        subnet = self._net.subnets.get(self._display.watched or "")
         self._subnet = None if subnet is None else SubnetReader(self._net, subnet)
         self._watch(group for reader in self._readers() for group in reader.groups)
         if self._subnet:

@@ -8,7 +8,7 @@
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -16,7 +16,8 @@ from cabot import Network
 from cabot.circuits.ports import inputs, outputs
 from launch.runtime.conversation import Conversation
 from launch.runtime.ports import Brain, PortReader
-from world.local import Observation
+from world.base import Observation, World
+from world.space.movement import Action, Size
 
 # In one cycle, a move comes before a word, and both before the outcome that they belong to.
 LISTENED_TO = (
@@ -41,7 +42,7 @@ class Body:
         self,
         net: Network,
         sim: Brain,
-        world: Any,
+        world: World,
         conversation: Conversation,
         moved: Callable[[str, int, Observation], None],
     ) -> None:
@@ -140,7 +141,7 @@ class Body:
         match port.split("."):
             case ["planning", "action", action, size]:
                 self.observe()
-                self._world.begin_move(action, size)
+                self._world.begin_move(cast(Action, action), cast(Size, size))
                 self._move, self._sense_due = (action, now), True
             case [part, "say", word]:
                 self._said[part].append(word)

@@ -1,8 +1,8 @@
 """The run loop: one cycle of the neurons, then the body, over and over."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 from cabot import Network, State
 from cabot_common.files import Settings
@@ -11,9 +11,11 @@ from launch.runtime.conversation import Conversation, Line
 from launch.runtime.log import Event
 from launch.runtime.ports import Brain
 from subsystems.parser import Speller, help_text
-from world.local import Observation
+from world.base import Observation, World
 
 MAX_CYCLES = 60_000
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -24,18 +26,25 @@ class Snapshot:
     rest: dict[str, Any]
 
 
+class User(Protocol):
+    """Whoever types to a running agent."""
+
+    def typed(self) -> Iterable[str]:
+        """The lines typed before the next cycle. This may wait, or raise to end the run."""
+
+
 class Loop:
     """A brain in a body in a world, and the lines typed to it.
 
     `listeners` are given every event of the log. `watchers` are called after every cycle, when
-    they may read the brain, type a line, or raise an exception to end the run.
+    they may read the simulator. Then the `user`, if there is one, is asked for lines.
     """
 
     def __init__(
         self,
         net: Network,
         sim: Brain,
-        world: Any,
+        world: World,
         settings: Settings,
         max_cycles: int = MAX_CYCLES,
     ) -> None:
@@ -43,6 +52,7 @@ class Loop:
         self.max_cycles = max_cycles
         self.listeners: list[Callable[[Event], None]] = []
         self.watchers: list[Callable[[], None]] = []
+        self.user: User | None = None
         self._settings = settings
         self._conversation = Conversation(self._answered)
         self.body = Body(net, sim, world, self._conversation, self._moved)
@@ -59,10 +69,15 @@ class Loop:
         return bool(self._conversation.lines)
 
     def step(self) -> None:
-        """Run one cycle."""
-        self._advance()
+        """Run one cycle, show it to the watchers, and take what the user has typed."""
+        self.attempt(self._advance)
         for watcher in self.watchers:
-            watcher()
+            self.attempt(watcher)
+        self.attempt(self._take_input)
+
+    def attempt(self, action: Callable[[], Result]) -> Result:
+        """Do one part of a step. A loop that can lose a process may have to do it again."""
+        return action()
 
     def idle(self, cycles: int) -> None:
         """Run so many cycles, whatever happens in them."""
@@ -125,6 +140,10 @@ class Loop:
         self.body.transduce()
         if self.sim.cycle >= self._conversation.deadline:
             self._conversation.expire(self.sim.cycle)
+
+    def _take_input(self) -> None:
+        for text in self.user.typed() if self.user else ():
+            self.type(text)
 
     def _restore_rest(self, rest: dict[str, Any]) -> None:
         self.body.restore(rest["body"])

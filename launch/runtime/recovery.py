@@ -9,12 +9,12 @@ import socket
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from cabot.cluster import PartLost
 from launch.runtime.log import Event
-from launch.runtime.loop import Loop, Snapshot
-from world.remote.client import WorldLost
+from launch.runtime.loop import Loop, Result, Snapshot
+from world.remote.client import RemoteWorld, WorldLost
 
 SHORTEST_INTERVAL = 1.0  # seconds between checkpoints
 SHARE = 0.02  # of the run's time, at most, goes on checkpoints
@@ -22,8 +22,6 @@ ATTEMPTS = 5  # losses in a row, with no cycle gained, before giving up
 RETRY_SECONDS = 20.0  # seconds after which no further attempt is begun
 
 LOSSES = (PartLost, WorldLost)
-
-Result = TypeVar("Result")
 
 
 class Unrecoverable(RuntimeError):
@@ -37,6 +35,7 @@ class RecoveringLoop(Loop):
     """
 
     sim: Any  # a Simulator, or a Cluster
+    world: RemoteWorld
     checkpoint: Snapshot
     recover = True
     seconds_on_checkpoints = 0.0
@@ -72,12 +71,11 @@ class RecoveringLoop(Loop):
 
     def check(self) -> None:
         """Find and replace a lost process, while no cycle is running that would show it."""
-        self.attempt(lambda: (self.world.check(), self.sim.spikes))
+        self.attempt(self.world.check)
+        self.attempt(lambda: self.sim.spikes)  # which every subsystem must answer
 
     def step(self) -> None:
-        self.attempt(self._advance)
-        for watcher in self.watchers:
-            self.attempt(watcher)
+        super().step()
         if time.monotonic() >= self._checkpoint_due:
             self.attempt(self.take_checkpoint)
 

@@ -71,3 +71,10 @@ def test_an_error_in_a_process_reaches_the_caller():
 
 def test_a_figure_that_was_never_published_shows_a_dash():
     assert table([Row("hits", 0.5)]).splitlines()[1].split() == ["hits", "50.0%", "-"]
+
+
+@pytest.mark.parametrize("terminal", [False, True])
+def test_only_a_terminal_gets_a_progress_bar(capsys, monkeypatch, terminal):
+    monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
+    assert list(Setup(show_progress=True).progress(range(3), "run")) == [0, 1, 2]
+    assert bool(capsys.readouterr().err) == terminal

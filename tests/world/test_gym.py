@@ -1,7 +1,10 @@
 """The Gymnasium environment: its contract, and that it sets and judges what `evaluate` does."""
 
+import copy
 import importlib
+import pickle
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -111,3 +114,32 @@ def test_without_gymnasium_it_names_the_install_command(monkeypatch):
     monkeypatch.delitem(sys.modules, "world.gym")
     with pytest.raises(ImportError, match=r'pip install "\.\[gym\]"'):
         importlib.import_module("world.gym")
+
+
+def frames(env, actions):
+    return [(env.step(action)[0]["eye"].tobytes(), env.render().tobytes()) for action in actions]
+
+
+@pytest.mark.parametrize("twin_of", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
+def test_a_copy_is_an_independent_twin(twin_of):
+    with make(render_mode="rgb_array") as env:
+        env.reset(seed=3)
+        frames(env, [1, 5])
+        with twin_of(env) as twin:
+            theirs = frames(twin, [1, 7, 1]), twin.step(DONE)[4], twin.reset()[1]
+        assert (frames(env, [1, 7, 1]), env.step(DONE)[4], env.reset()[1]) == theirs
+
+
+def test_environments_in_threads_get_their_own_frames():
+    def episode(seed):
+        with make() as env:
+            env.reset(seed=seed)
+            return [env.step(4)[0]["eye"].tobytes() for _ in range(300)]
+
+    alone, interval = list(map(episode, range(4))), sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            assert list(pool.map(episode, range(4))) == alone
+    finally:
+        sys.setswitchinterval(interval)

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import zmq
@@ -13,8 +13,9 @@ import zmq
 from cabot_common.files import InputError, Settings, load
 from cabot_common.links import Keys, LinkError, Malformed, SocketContext
 from world import protocol
+from world.base import Observation, World
 from world.layout import Layout
-from world.local import Observation, WorldConfig
+from world.local import WorldConfig
 from world.protocol import EYE_CELLS, FROM_WORLD, LIMIT, MAX_TEXT, Message, UserEvent
 from world.remote.process import WorldProcess
 from world.remote.ticket import Ticket
@@ -32,8 +33,8 @@ class WorldLost(RuntimeError):
     """The world's process has ended, or does not answer."""
 
 
-class RemoteWorld:
-    """`world.local.World`'s methods, carried out by another process, and that process's window.
+class RemoteWorld(World):
+    """A world in another process, and that process's window.
 
     With no `ticket` the process is started here. Either way the constructor returns at once:
     call `wait_ready` before anything else.
@@ -95,36 +96,24 @@ class RemoteWorld:
             self._events.append(protocol.Closed())
 
     def look(self) -> Observation:
-        """Return what the agent senses now."""
         return _observation(self._ask(protocol.Look(), protocol.Sensed))
 
-    def move(self, action: Action, size: Size) -> Observation:
-        """Make one move, and return what the agent senses after it."""
-        self.begin_move(action, size)
-        return self.finish_move()
-
     def begin_move(self, action: Action, size: Size) -> None:
-        """Ask for a move without waiting. Call `finish_move` before asking for anything else."""
         self._send(protocol.Move(action=action, size=size))
 
     def finish_move(self) -> Observation:
-        """Wait for the answer to `begin_move`."""
         return _observation(self._await(protocol.Sensed, self._deadline))
 
     def place(self, x: float, y: float, heading: float) -> Observation:
-        """Put the agent somewhere, or raise `InputError` if its body does not fit there."""
         return _observation(self._ask(protocol.Place(x=x, y=y, heading=heading), protocol.Sensed))
 
     def mirror(self, on: bool) -> None:
-        """Swap the agent's left and right turns, or put them back."""
         self._ask(protocol.Mirror(on=on), protocol.Done)
 
     def state(self) -> dict[str, Any]:
-        """Return everything, the layout included, as plain data."""
         return self._ask(protocol.Save(), protocol.Saved).state
 
     def restore(self, state: Mapping[str, Any]) -> Observation:
-        """Become the world that `state` describes."""
         return _observation(self._ask(protocol.Restore(state=dict(state)), protocol.Sensed))
 
     def show_event(self, event: Mapping[str, Any]) -> None:
@@ -177,14 +166,7 @@ class RemoteWorld:
             raise self._no_answer(self._deadline)
 
     def close(self) -> None:
-        """End the world's process."""
         self._resources.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
     def _start(self) -> None:
         self._ticket = load(self._ticket_file, Ticket) if self._ticket_file else None

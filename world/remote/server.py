@@ -9,7 +9,8 @@ import zmq
 from cabot_common.files import InputError
 from cabot_common.links import Keys, Malformed, SocketContext
 from world import protocol
-from world.local import LocalWorld, Observation
+from world.base import Observation
+from world.local import LocalWorld
 from world.protocol import LIMIT, MAX_TEXT, TO_WORLD, Message, Refused, decode, encode
 from world.remote.ticket import Ticket
 

@@ -1,5 +1,6 @@
 """The agent's eye: Panda3D's software renderer, which needs neither a display nor OpenGL."""
 
+import threading
 from functools import cache
 from typing import Self
 
@@ -20,52 +21,60 @@ CLEARANCE = 2 * NEAR  # from a curtain: any closer, and the eye would see throug
 # of its block. Averaging would put false greys along every edge.
 OVERSAMPLE = 5
 
+# Eyes of one size share a buffer, and Panda3D's scenes share caches, so threads take turns.
+_RENDERER = threading.RLock()
+
 
 class Eye:
-    """A camera at eye height in its own copy of a layout's scene. Use it on one thread."""
+    """A camera at eye height in its own copy of a layout's scene."""
 
     def __init__(
         self, layout: Layout, size: tuple[int, int] = (SIZE, SIZE), palette: Palette = EYE
     ) -> None:
         """`size` is the width and height in cells."""
-        self._buffer = _buffer(*size)
+        self._arguments = layout, size, palette
         floor = layout.floor
         self._spaces = [*floor.rooms.values(), *(passage.rect for passage in floor.passages)]
-        self._scene = build_scene(layout, palette)
-        # By default faces are drawn in the order of their addresses, which decides ties in depth.
-        self._scene.set_bin("unsorted", 0)
-        lens = p3d.PerspectiveLens()
-        lens.set_fov(FIELD_OF_VIEW)
-        lens.set_aspect_ratio(size[0] / size[1])
-        lens.set_near_far(NEAR, FAR)
-        self._camera = self._scene.attach_new_node(p3d.Camera("eye", lens))
+        with _RENDERER:
+            self._buffer = _buffer(*size)
+            self._scene = build_scene(layout, palette)
+            # By default the faces' addresses would decide their order, and so ties in depth.
+            self._scene.set_bin("unsorted", 0)
+            lens = p3d.PerspectiveLens()
+            lens.set_fov(FIELD_OF_VIEW)
+            lens.set_aspect_ratio(size[0] / size[1])
+            lens.set_near_far(NEAR, FAR)
+            self._camera = self._scene.attach_new_node(p3d.Camera("eye", lens))
 
     def look(self, x: float, y: float, heading: float) -> NDArray[np.uint8]:
         """Return the light levels, in rows from the top left."""
-        return self._view(x, y, heading)[:, :, 1].copy()
+        return self.look_in_colour(x, y, heading)[:, :, 1].copy()
 
     def look_in_colour(self, x: float, y: float, heading: float) -> NDArray[np.uint8]:
         """Return red, green and blue for each cell."""
-        return self._view(x, y, heading).copy()
+        space = next((rect for rect in self._spaces if rect.margin(x, y) >= 0), None)
+        if space is not None:
+            x = min(max(x, space.west + CLEARANCE), space.east - CLEARANCE)
+            y = min(max(y, space.south + CLEARANCE), space.north - CLEARANCE)
+        with _RENDERER:
+            # Panda3D measures headings from north.
+            self._camera.set_pos_hpr(x, y, EYE_HEIGHT, heading - 90, 0, 0)
+            return self._buffer.draw(self._camera).copy()
 
     def close(self) -> None:
         """Release the scene."""
-        self._scene.get_children().detach()
+        with _RENDERER:
+            self._scene.get_children().detach()
+
+    def __reduce__(self) -> tuple[type[Self], tuple[object, ...]]:
+        """A copy builds a scene of its own."""
+        return type(self), self._arguments
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
-
-    def _view(self, x: float, y: float, heading: float) -> NDArray[np.uint8]:
-        space = next((rect for rect in self._spaces if rect.margin(x, y) >= 0), None)
-        if space is not None:
-            x = min(max(x, space.west + CLEARANCE), space.east - CLEARANCE)
-            y = min(max(y, space.south + CLEARANCE), space.north - CLEARANCE)
-        # Panda3D measures headings from north.
-        self._camera.set_pos_hpr(x, y, EYE_HEIGHT, heading - 90, 0, 0)
-        return self._buffer.draw(self._camera)
 
 
 class _Buffer:

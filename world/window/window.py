@@ -5,8 +5,8 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any, NamedTuple, Self
 
+from world.base import Observation
 from world.layout import Layout
-from world.local import Observation
 from world.protocol import Closed, Message, Pace, Say, Think
 from world.space.geometry import Point
 from world.telemetry import Telemetry

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from cabot_common.files import InputError, Settings
 from launch.commands.flags import check_writable
-from launch.console.terminal import notify
+from launch.console.terminal import note_empty, notify
 from launch.runtime.script import ScriptLine, parse_line, read_script
 from world.layout import Layout, default_layout, load_layout
 from world.local import WorldConfig
@@ -57,10 +57,14 @@ def read_options(flags: argparse.Namespace) -> Options:
 
 def _script(flags: argparse.Namespace, obstacles: Obstacles) -> list[ScriptLine] | None:
     if flags.script:
-        return read_script(flags.script, obstacles)
-    if flags.say:
-        return [parsed for line in flags.say if (parsed := parse_line(line, obstacles, "--say"))]
-    return None
+        script = read_script(flags.script, obstacles)
+    elif flags.say:
+        script = [parsed for line in flags.say if (parsed := parse_line(line, obstacles, "--say"))]
+    else:
+        return None
+    if not script:
+        note_empty(flags.script or "--say")
+    return script
 
 
 def _check_combinations(flags: argparse.Namespace) -> None:

@@ -20,6 +20,7 @@ from launch.console.signals import Signals
 from launch.console.terminal import Prompt, Transcript
 from launch.runtime import log
 from launch.runtime.script import ScriptPlayer
+from world.protocol import UserEvent
 
 if TYPE_CHECKING:
     from cabot import Group
@@ -47,7 +48,7 @@ class Run:
         self._prompt: Prompt | None = None
         self._watched: dict[str, list[Group]] = {}
         speed = self._flags.speed or (1 if self._window or self._prompted else math.inf)
-        self._pacer = Pacer(loop, signals, self._poll, speed)
+        self._pacer = Pacer(signals, self._poll, speed)
 
     def complete(self) -> None:
         """Run to the end. If a process is lost for good, leave the last checkpoint on disk."""
@@ -90,7 +91,7 @@ class Run:
             loop.listeners.append(loop.world.show_event)
             loop.watchers.append(feed.update)
             self._pacer.paused = lambda: feed.update(force=True)
-        loop.watchers.append(self._pacer)
+        loop.user = self._pacer
         loop.publish(event)
         loop.begin_log()
 
@@ -147,7 +148,7 @@ class Run:
         else:
             pipe.follow(loop, self._pacer, self._options.layout.obstacles)
 
-    def _poll(self, seconds: float) -> Iterable[object]:
+    def _poll(self, seconds: float) -> Iterable[UserEvent]:
         world = self._loop.world
         world.check()
         return (self._prompt or world).poll(seconds)
@@ -155,7 +156,7 @@ class Run:
     def _stop_commands(self) -> None:
         """Let the neurons themselves report how the open commands end."""
         loop = self._loop
-        loop.watchers.remove(self._pacer)
+        loop.user = None
         if loop.busy:
             loop.interrupt()
             loop.wait()

@@ -132,3 +132,11 @@ def test_a_replay_agrees_until_the_log_is_changed(cabot3, tmp_path, capsys):
         text.replace(': 1, "v', ': 2, "v'),
     ):
         assert replay(damaged)[0] == 2
+
+
+def test_an_empty_script_says_so(cabot3, tmp_path, capsys):
+    script = tmp_path / "empty.txt"
+    script.write_text("# nothing yet\n\n")
+    for flag, value, source in ("--script", script, script), ("--say", " ", "--say"):
+        assert cabot3(flag, value)[0] == 0
+        assert f"note: {source} is empty" in capsys.readouterr().err

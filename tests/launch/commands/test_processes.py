@@ -34,6 +34,12 @@ def test_a_program_converses_through_a_pipe_and_a_bad_line_ends_it(toy_flags, to
     assert run.events[-1]["digest"] == toy.sim.digest()
 
 
+def test_an_empty_pipe_says_so(toy_flags):
+    with Launched("--local", *toy_flags) as run:
+        assert run.finish() == 0
+        assert "note: standard input is empty" in run.stderr
+
+
 def test_a_world_that_dies_while_the_pipe_is_idle_is_replaced(toy_flags):
     with Launched("--local", *toy_flags) as run:
         os.kill(run.wait_for("start")["processes"]["world"]["pid"], signal.SIGKILL)
