@@ -13,6 +13,7 @@ Floats = NDArray[np.float32]
 
 MOST_NEURONS = 2**31 - 1  # in one subnet
 MOST_SYNAPSES = 2**31 - 1  # from one subnet to another, with one rule
+LONGEST_DELAY = 10_000  # cycles
 LARGEST = 1e18  # far enough below float32's limit that no sum of inputs overflows
 
 

@@ -3,6 +3,7 @@
 import zlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -51,9 +52,18 @@ class Network:
         return subnet
 
     def connect(
-        self, source: Group, target: Group, connector: Connector, learning: Rule | None = None
+        self,
+        source: Group,
+        target: Group,
+        connector: Connector,
+        learning: Rule | None = None,
+        delay: int = 1,
     ) -> Projection:
-        """Add synapses. Those between one pair of neurons with one rule add up to one synapse."""
+        """Add synapses, over which a spike fired in cycle t arrives in cycle t + `delay`.
+
+        Those between one pair of neurons, with one rule and one delay, add up to one synapse.
+        """
+        delay = checks.whole("delay", delay, 1, checks.LONGEST_DELAY)
         source, target = self._own(source), self._own(target)
         if not isinstance(connector, Connector):
             raise TypeError(f"expected a connector such as AllToAll(1.0), not {connector!r}")
@@ -64,9 +74,16 @@ class Network:
         except ValueError as error:
             raise ValueError(f"cannot connect {source!r} to {target!r}: {error}") from None
         stream = self._stream(source, target) if connector.random else None
-        projection = Projection(source, target, connector, learning, stream)
+        projection = Projection(source, target, connector, learning, stream, delay)
         self.projections.append(projection)
         return projection
+
+    def set_noise(self, noise: float, names: Iterable[str] | None = None) -> None:
+        """Give `FLIF(noise=noise)` to the parts or subnets named, or to all, before the build."""
+        subnets = [self.subnets[n] for n in (self.subnets if names is None else self.find(names))]
+        neurons = [replace(subnet.neuron, noise=noise) for subnet in subnets]
+        for subnet, neuron in zip(subnets, neurons, strict=True):
+            subnet.neuron = neuron
 
     def label(self, name: str, group: Group) -> None:
         """Name a group, so that it can be found in `labels`."""

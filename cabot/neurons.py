@@ -19,6 +19,8 @@ class FLIF:
         fatigue: What F gains with each spike.
         recovery: What F loses in a cycle with no spike, down to 0.
         spontaneous: Each neuron's chance, in each cycle, of gaining twice the threshold.
+        noise: The standard deviation, as a fraction of the threshold, of a Gaussian current
+            that each neuron gains afresh in each cycle.
     """
 
     threshold: float = 4
@@ -26,6 +28,7 @@ class FLIF:
     fatigue: float = 0
     recovery: float = 0
     spontaneous: float = 0
+    noise: float = 0
 
     def __post_init__(self) -> None:
         checks.number("threshold", self.threshold)
@@ -33,3 +36,4 @@ class FLIF:
         checks.number("fatigue", self.fatigue, 0)
         checks.number("recovery", self.recovery, 0)
         checks.number("spontaneous", self.spontaneous, 0, 1)
+        checks.number("noise", self.noise, 0, checks.LARGEST / max(abs(self.threshold), 1))

@@ -21,6 +21,7 @@ class Projection:
         connector: The pattern of the synapses.
         learning: Their rule; None if they are fixed.
         stream: The key of a random connector's stream.
+        delay: A spike fired in cycle t arrives in cycle t + delay.
     """
 
     source: Group
@@ -28,6 +29,7 @@ class Projection:
     connector: Connector
     learning: Rule | None = None
     stream: int | None = None
+    delay: int = 1
 
     def synapses(self) -> Synapses:
         """The synapses before any learning: relative to the groups, by source and then target."""

@@ -54,15 +54,17 @@ class Simulator:
             raise TypeError(f"expected a Network, not {net!r}")
         if part is not None and part not in net.parts:
             raise checks.unknown("part", part, net.parts)
-        lanes = checks.whole("threads", threads, 1, MOST_THREADS)
+        threads = checks.whole("threads", threads, 1, MOST_THREADS)
         self.net, self.part = net, part
-        self._machine = machine = BuiltNetwork(net, net.find(lesions), lanes, part)
+        self._built = built = BuiltNetwork(net, threads, part)
+        for name in net.find(lesions) & built.own.keys():
+            built.set_running(built.own[name], False)
         self.learning = learning
-        self.neurons = sum(population.size for population in machine.own.values())
-        self.synapses = sum(len(pathway.targets) for pathway in machine.pathways)
+        self.neurons = sum(population.size for population in built.own.values())
+        self.synapses = sum(len(pathway.targets) for pathway in built.pathways)
         if profile:
-            machine.seconds = {each.subnet.part: 0.0 for each in machine.own.values()}
-        self._counts, self._disturbed = machine.subnets["count"], machine.subnets["disturbed"]
+            built.seconds = {each.subnet.part: 0.0 for each in built.own.values()}
+        self._counts = built.subnets["count"]
         self._batch = 1 + WORK_PER_CALL // (1000 + self.neurons + self.synapses)
         self._projections = len(net.projections)
         self._probes: list[Probe] = []
@@ -77,23 +79,23 @@ class Simulator:
     def close(self) -> None:
         """End the threads. Results can still be read."""
         self._closed = True
-        self._machine.close()
+        self._built.close()
 
     # Running
 
     @property
     def cycle(self) -> int:
         """How many cycles have been run."""
-        return int(self._machine.clock["cycle"])
+        return int(self._built.clock["cycle"])
 
     @property
     def learning(self) -> bool:
         """Whether weights change in the cycles to come."""
-        return bool(self._machine.clock["learning"])
+        return bool(self._built.clock["learning"])
 
     @learning.setter
     def learning(self, on: bool) -> None:
-        self._machine.clock["learning"] = bool(on)
+        self._built.clock["learning"] = bool(on)
 
     def step(self) -> None:
         """Run one cycle."""
@@ -110,7 +112,7 @@ class Simulator:
     def _advance(self, cycles: int) -> None:
         if self._closed:
             raise RuntimeError("the simulator is closed")
-        self._machine.run(cycles)
+        self._built.run(cycles)
         if self._probes:
             self._probes = [probe for probe in self._probes if probe.recording]
             for probe in self._probes:
@@ -123,8 +125,7 @@ class Simulator:
         population, where = self._locate(group)
         values = checks.numbers("current", current)
         population.drive[where] = checks.one_or_each("current", values, len(group))
-        population.apply_input(where)
-        self._disturbed[population.index] = True
+        self._built.input_changed(population, where)
 
     def clamp(self, group: Group, on: ArrayLike = True) -> None:
         """Make neurons fire in every cycle, or release them: one bool, or one for each neuron."""
@@ -133,20 +134,36 @@ class Simulator:
         if values.dtype != np.bool_ and not np.isin(checks.numbers("on", values), (0, 1)).all():
             raise ValueError("on must be True or False; to clamp some neurons, index the group")
         population.clamp[where] = checks.one_or_each("on", values, len(group))
-        population.apply_input(where)
-        self._disturbed[population.index] = True
+        self._built.input_changed(population, where)
+
+    def lesion(self, group: Group) -> None:
+        """From the next cycle these neurons never fire, even if clamped."""
+        population, where = self._locate(group)
+        population.lesioned[where] = True
+        self._built.input_changed(population, where)
+
+    def heal(self, group: Group) -> None:
+        """From the next cycle these neurons can fire again."""
+        population, where = self._locate(group)
+        population.lesioned[where] = False
+        self._built.input_changed(population, where)
+
+    def lesioned(self, group: Group) -> NDArray[np.bool_]:
+        """For each neuron, whether it is lesioned."""
+        population, where = self._locate(group)
+        return population.lesioned[where] | (not population.running)
 
     def receive(self, subnet: Subnet | str, indices: ArrayLike) -> None:
         """Give the last spikes, sorted, of a subnet elsewhere. They stand until replaced."""
         name = subnet if isinstance(subnet, str) else subnet.name
-        population = self._machine.populations.get(name)
+        population = self._built.populations.get(name)
         if population is None:
-            raise checks.unknown("subnet", name, self._machine.populations)
+            raise checks.unknown("subnet", name, self._built.populations)
         if population.here:
             raise ValueError(f"{name} runs here, so its spikes cannot be received")
         neurons = np.asarray(indices)
         whole = neurons.dtype.kind in "iu" or neurons.size == 0
-        if not (whole and self._machine.accept(population, neurons)):
+        if not (whole and self._built.accept(population, neurons)):
             raise ValueError(f"the spikes of {name} must be rising indices below {population.size}")
 
     # Output
@@ -186,34 +203,35 @@ class Simulator:
             raise ValueError("that projection was made after the simulator")
         (pathway,) = (
             each
-            for each in self._machine.pathways
-            if (each.source.subnet.name, each.target.subnet.name, each.rule) == route(projection)
+            for each in self._built.pathways
+            if (each.source.subnet.name, each.target.subnet.name, each.rule, each.delay)
+            == route(projection)
         )
         sources, targets, weights = projection.synapses()
         if not len(weights):
             return weights
         rows, columns = projection.source.indices[sources], projection.target.indices[targets]
-        return np.asarray(self._machine.current(pathway)[rows, columns])
+        return np.asarray(self._built.current(pathway)[rows, columns])
 
     def matrix(self, source: Group, target: Group) -> csr_array:
         """The present weights between two groups, as a scipy sparse array of source by target."""
         ends = self._population(source), self._locate(target)[0]
         total = csr_array((len(source), len(target)), dtype=np.float32)
-        for pathway in self._machine.pathways:
+        for pathway in self._built.pathways:
             if (pathway.source, pathway.target) == ends:
-                total += self._machine.current(pathway)[source.indices][:, target.indices]
+                total += self._built.current(pathway)[source.indices][:, target.indices]
         return total
 
     @property
     def spikes(self) -> int:
         """How many spikes there have been here since cycle 0."""
-        return int(self._machine.subnets["total"].sum())
+        return int(self._built.subnets["total"].sum())
 
     @property
     def hashes(self) -> dict[str, int]:
         """For each subnet that runs here, a hash of its spikes in every cycle since cycle 0."""
-        histories = self._machine.subnets["history"]
-        return {name: int(histories[each.index]) for name, each in self._machine.own.items()}
+        histories = self._built.subnets["history"]
+        return {name: int(histories[each.index]) for name, each in self._built.own.items()}
 
     def digest(self) -> str:
         """A hash of every spike since cycle 0."""
@@ -221,23 +239,23 @@ class Simulator:
 
     def profile(self) -> dict[str, float]:
         """The seconds that each part has spent computing."""
-        if self._machine.seconds is None:
+        if self._built.seconds is None:
             raise RuntimeError("parts are timed only by Simulator(..., profile=True)")
-        return dict(self._machine.seconds)
+        return dict(self._built.seconds)
 
     # State
 
     def state(self) -> State:
         """A copy of everything that running changes, held drives and clamps included."""
-        return capture(self._machine)
+        return capture(self._built)
 
     def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
         """Go on from a `state` of the same network; a part takes its share of the whole's."""
-        restore(self._machine, state)
+        restore(self._built, state)
 
     def save(self, path: Location, extra: Any = None) -> None:
         """Write the network and its state to a file, as `cabot.save` does."""
-        built = {name: each.size for name, each in self._machine.own.items()}, self._projections
+        built = {name: each.size for name, each in self._built.own.items()}, self._projections
         now = (
             {name: each.size for name, each in self.net.subnets.items()},
             len(self.net.projections),
@@ -262,7 +280,7 @@ class Simulator:
         if not isinstance(group, Group):
             raise TypeError(f"expected a subnet or a group of its neurons, not {group!r}")
         subnet = group.subnet
-        population = self._machine.populations.get(subnet.name)
+        population = self._built.populations.get(subnet.name)
         if population is None or population.subnet is not subnet:
             raise ValueError(f"{group!r} is not of the network that this simulator built")
         if population.size != subnet.size:

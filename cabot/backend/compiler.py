@@ -17,7 +17,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
 
-SOURCES = ("compiler.py", "intrinsics.py", "kernels.py", "simd.py", "structs.py")
+SOURCES = ("compiler.py", "intrinsics.py", "kernels.py", "noise.py", "simd.py", "structs.py")
 PATIENCE = 120  # seconds to wait for another process's compilation before starting our own
 
 
@@ -104,10 +104,10 @@ def _private_temporary_folder() -> Path:
 def _compile(folder: Path | None) -> Kernels:
     import numba
 
-    from cabot.backend import kernels as source, structs
+    from cabot.backend import intrinsics, kernels as source, structs
 
     def entry(function: Callable[..., Any], *arguments: Any, nogil: bool = False) -> Any:
-        dispatcher = numba.njit(nogil=nogil, **source.OPTIONS)(function)
+        dispatcher = numba.njit(nogil=nogil, **intrinsics.OPTIONS)(function)
         if folder is not None:
             dispatcher._cache = _cache_in(folder, function)
         return dispatcher.compile(arguments)

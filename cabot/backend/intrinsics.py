@@ -4,12 +4,17 @@ import sys
 from typing import Any
 
 from llvmlite import ir
-from numba import extending, types
+from numba import extending, njit, types
 from numba.core import cgutils
 
 from cabot.backend.structs import BLOCK
 
 intrinsic: Any = extending.intrinsic  # its own annotations count the typing context as an argument
+
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+INNER: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True}
+kernel: Any = njit(**INNER)
+inlined: Any = njit(forceinline=True, **INNER)
 
 BYTE, INT, WORD = ir.IntType(8), ir.IntType(32), ir.IntType(64)
 YIELD = "SwitchToThread" if sys.platform == "win32" else "sched_yield"
@@ -33,6 +38,22 @@ longs = _pointer_to(types.int64)
 octets = _pointer_to(types.uint8)
 
 
+def _reinterpreter(given: Any, wanted: Any) -> Any:
+    @intrinsic
+    def cast(typing: Any, value: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return builder.bitcast(arguments[0], context.get_value_type(wanted))
+
+        return wanted(given), generate
+
+    return cast
+
+
+# Each reads the same 32 bits as the other kind of number.
+as_float = _reinterpreter(types.int32, types.float32)
+as_int = _reinterpreter(types.float32, types.int32)
+
+
 def _fetcher(locality: int) -> Any:
     @intrinsic
     def fetch(typing: Any, pointer: Any, index: Any) -> Any:
@@ -54,7 +75,7 @@ def _fetcher(locality: int) -> Any:
 # can await only a few lines at once, so what comes from memory should stop in the second.
 # An index out of range is harmless.
 prefetch = _fetcher(locality=2)
-bring_close = _fetcher(locality=3)
+prefetch_near = _fetcher(locality=3)
 
 
 @intrinsic
@@ -92,8 +113,8 @@ def bits_set(typing: Any, word: Any) -> Any:
 
 
 @intrinsic
-def announce(typing: Any, counters: Any, index: Any, value: Any) -> Any:
-    """Set a counter. A thread that sees it with `observe` also sees all that was written before."""
+def store_release(typing: Any, counters: Any, index: Any, value: Any) -> Any:
+    """Set a counter. A thread that then sees it also sees all that was written before."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.atomic_rmw(
@@ -105,8 +126,8 @@ def announce(typing: Any, counters: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
-def observe(typing: Any, counters: Any, index: Any) -> Any:
-    """Read a counter that another thread sets with `announce`."""
+def load_acquire(typing: Any, counters: Any, index: Any) -> Any:
+    """Read a counter that another thread sets with `store_release`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load_atomic(builder.gep(arguments[0], [arguments[1]]), "acquire", 8)
@@ -115,7 +136,7 @@ def observe(typing: Any, counters: Any, index: Any) -> Any:
 
 
 @intrinsic
-def give_way(typing: Any) -> Any:
+def yield_core(typing: Any) -> Any:
     """Let the system run another thread on this core, if one is waiting."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

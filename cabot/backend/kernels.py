@@ -7,22 +7,25 @@ Each target's input is summed by pathway and then by source, however the work is
 
 from typing import Any
 
-from numba import float32, int64, njit, uint8, uint64
+from numba import float32, int64, uint8, uint64
 
 from cabot.backend.intrinsics import (
-    announce,
     bits_set,
     block_bits,
-    bring_close,
     floats,
-    give_way,
+    inlined,
+    kernel,
+    load_acquire,
     longs,
     lowest_bit,
-    observe,
     octets,
     prefetch,
+    prefetch_near,
+    store_release,
     uints,
+    yield_core,
 )
+from cabot.backend.noise import GOLDEN, add_noise, add_spontaneous, mix
 from cabot.backend.simd import add_at, at_least, at_most, bits_at, load, magnitude, store, where
 from cabot.backend.structs import (
     ABANDONED,
@@ -35,47 +38,32 @@ from cabot.backend.structs import (
     PUBLISH,
     SHORT_TERM,
     UPDATE,
+    Record,
+    Table,
 )
-
-Record = Any  # one row of a table of `structs.py`
-Table = Any
-
-OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-INNER: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True}
-kernel: Any = njit(**INNER)
-inlined: Any = njit(forceinline=True, **INNER)
 
 NEGLIGIBLE = 1e-9  # smaller activations become 0, so that they settle and are never subnormal
 GREATEST_RATE = 1e18
-GOLDEN = 0x9E3779B97F4A7C15
 # How many spikes early a row is asked for from memory, and from the cache; and its targets' sums
 AHEAD, SOON, NEXT = 8, 2, 1
 CACHED = 200_000  # about the most sums, or synapses, that stay in a core's own cache
 LINE = 16  # targets or weights in a cache line
-SPINS = 2000  # looks at a late lane before this one offers its core to others
-
-
-@kernel
-def mix(word: Any) -> Any:
-    """SplitMix64's scrambler, the source of both hashes and random numbers."""
-    word = (word ^ (word >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
-    word = (word ^ (word >> uint64(27))) * uint64(0x94D049BB133111EB)
-    return word ^ (word >> uint64(31))
+SPINS = 2000  # looks at a late thread before this one offers its core to others
 
 
 @inlined
-def stretch(pathway: Record, row: int) -> tuple[int, int, int]:
-    """Where one source's synapses to one lane begin among targets and weights, and how many."""
+def span_of(pathway: Record, row: int) -> tuple[int, int, int]:
+    """Where one source's synapses to one tile begin among targets and weights, and how many."""
     starts = uints(pathway.starts)
     first = int64(starts[row])
     return first, int64(uints(pathway.places)[row]), int64(starts[row + 1]) - first
 
 
 def asking_by(fetch: Any) -> Any:
-    """A kernel that fetches the start of a stretch. The processor itself follows a long one."""
+    """A kernel that fetches the start of a span. The processor itself follows a long one."""
 
     def ask(pathway: Record, row: int) -> None:
-        first, place, count = stretch(pathway, row)
+        first, place, count = span_of(pathway, row)
         j, last = 0, min(count, 8 * LINE) - 1
         while j < last + LINE:
             fetch(uints(pathway.targets), first + min(j, last))
@@ -85,43 +73,72 @@ def asking_by(fetch: Any) -> Any:
     return inlined(ask)
 
 
-ask_from_memory, ask_from_cache = asking_by(prefetch), asking_by(bring_close)
+ask_from_memory, ask_from_cache = asking_by(prefetch), asking_by(prefetch_near)
 
 
 @inlined
-def look_ahead(pathway: Record, source: Record, k: int, lane: int, lanes: int) -> None:
-    """Move later spikes than the kth a stage on: find their rows, fetch them, bring them close."""
-    spikes = uints(source.spikes)
-    if k + 2 * AHEAD < source.count:
-        row = spikes[k + 2 * AHEAD] * lanes + lane
-        bring_close(uints(pathway.starts), row)
-        bring_close(uints(pathway.places), row)
-    if k + AHEAD < source.count:
-        ask_from_memory(pathway, spikes[k + AHEAD] * lanes + lane)
-    if k + SOON < source.count:
-        ask_from_cache(pathway, spikes[k + SOON] * lanes + lane)
+def look_ahead(pathway: Record, arriving: Record, k: int, thread: int, threads: int) -> None:
+    """Prefetch the pathway's rows for the spikes of `arriving` that come after the kth."""
+    spikes = uints(arriving.spikes)
+    if k + 2 * AHEAD < arriving.count:
+        row = spikes[k + 2 * AHEAD] * threads + thread
+        prefetch_near(uints(pathway.starts), row)
+        prefetch_near(uints(pathway.places), row)
+    if k + AHEAD < arriving.count:
+        ask_from_memory(pathway, spikes[k + AHEAD] * threads + thread)
+    if k + SOON < arriving.count:
+        ask_from_cache(pathway, spikes[k + SOON] * threads + thread)
 
 
 @inlined
 def ask_for_sums(pathway: Record, summed: Any, row: int) -> None:
-    """Fetch the summed input of each target of a stretch."""
-    first, _, count = stretch(pathway, row)
+    """Fetch the summed input of each target of a span."""
+    first, _, count = span_of(pathway, row)
     for j in range(first, first + count):
         prefetch(summed, uints(pathway.targets)[j])
 
 
 @kernel
-def weigh(pathways: Table, index: int, source: Record, lanes: int) -> None:
+def delay_spikes(pathway: Record, source: Record, cycle: int) -> bool:
+    """Queue the source's last spikes and list those now due. True if the list has changed.
+
+    The queue is a ring of `delay` rows, each with a bit for every source. Doing this twice in one
+    cycle changes nothing.
+    """
+    ring, senders = longs(pathway.queue), longs(pathway.senders)
+    words = (source.size + BLOCK - 1) // BLOCK
+    newest, oldest = cycle % pathway.delay * words, (cycle + 1) % pathway.delay * words
+    for word in range(words):
+        ring[newest + word] = 0
+    for k in range(source.count):
+        neuron = int64(uints(source.spikes)[k])
+        ring[newest + neuron // BLOCK] |= senders[neuron // BLOCK] & (1 << neuron % BLOCK)
+    spikes, count, changed = uints(pathway.spikes), 0, False
+    for word in range(words):
+        bits = uint64(ring[oldest + word])
+        while bits:
+            neuron = word * BLOCK + lowest_bit(bits)
+            changed |= spikes[count] != neuron
+            spikes[count] = neuron
+            count += 1
+            bits &= bits - uint64(1)
+    changed |= count != pathway.count
+    pathway.count = count
+    return changed
+
+
+@kernel
+def weigh(pathways: Table, index: int, threads: int) -> None:
     """Set each spike's compensatory rates from W, its neuron's total weight."""
     pathway = pathways[index]
-    for k in range(source.count):
-        row = uints(source.spikes)[k] * lanes
+    for k in range(pathway.count):
+        row = uints(pathway.spikes)[k] * threads
         total, member = 0.0, index
         while True:
             sibling = pathways[member]
-            for lane in range(lanes):
-                look_ahead(sibling, source, k, lane, lanes)
-                _, place, count = stretch(sibling, row + lane)
+            for thread in range(threads):
+                look_ahead(sibling, pathway, k, thread, threads)
+                _, place, count = span_of(sibling, row + thread)
                 for j in range(place, place + count):
                     total += floats(sibling.weights)[j]
             member = sibling.sibling
@@ -134,15 +151,15 @@ def weigh(pathways: Table, index: int, source: Record, lanes: int) -> None:
 
 
 @kernel
-def fade(pathway: Record, source: Record, clock: Record, lanes: int) -> None:
+def fade(pathway: Record, clock: Record, threads: int) -> None:
     """Let short-term weights catch up on their fall. Only rows about to be used pay for it."""
     weights, faded = floats(pathway.weights), longs(pathway.faded)
-    for k in range(source.count):
-        neuron = uints(source.spikes)[k]
+    for k in range(pathway.count):
+        neuron = uints(pathway.spikes)[k]
         fall = float32(pathway.fall * (clock.lessons - clock.owed - faded[neuron]))
         faded[neuron] = clock.lessons
-        for lane in range(lanes if fall > 0 else 0):
-            _, place, count = stretch(pathway, neuron * lanes + lane)
+        for thread in range(threads if fall > 0 else 0):
+            _, place, count = span_of(pathway, neuron * threads + thread)
             for j in range(place, place + count):
                 weights[j] = max(weights[j] - fall, min(weights[j], pathway.least))
 
@@ -161,7 +178,7 @@ def learnt(weight: Any, fired: Any, lesson: Any) -> Any:
 
 
 def in_packs_of(width: int) -> Any:
-    """A kernel that goes along a stretch from its jth synapse, while whole packs are left."""
+    """A kernel that goes along a span from its jth synapse, while whole packs are left."""
 
     def transmit(arrays: Any, span: Any, j: int, lesson: Any) -> int:
         targets, weights, summed, bits = arrays
@@ -184,16 +201,16 @@ eights, fours, ones = in_packs_of(8), in_packs_of(4), in_packs_of(1)
 
 @inlined
 def transmit(arrays: Any, span: Any, lesson: Any) -> None:
-    """Add a stretch's weights to its targets, after learning the lesson if there is one."""
+    """Add a span's weights to its targets, after learning the lesson if there is one."""
     j = eights(arrays, span, int64(0), lesson)
     ones(arrays, span, fours(arrays, span, j, lesson), lesson)
 
 
 @kernel
 def deliver(
-    pathway: Record, source: Record, target: Record, learn: bool, lane: int, lanes: int
+    pathway: Record, source: Record, target: Record, learn: bool, thread: int, threads: int
 ) -> None:
-    """Add the weights of the source's spikes to one lane's targets, after learning from them."""
+    """Add the weights of the source's spikes to one tile's neurons, after learning from them."""
     arrays = (
         uints(pathway.targets),
         floats(pathway.weights),
@@ -203,14 +220,14 @@ def deliver(
     rule = pathway.rule if learn else FIXED
     gain = loss = pathway.rate
     ceiling, least, most = pathway.ceiling, pathway.least, pathway.most
-    far_flung = target.size > CACHED * lanes
-    bulky = uints(pathway.starts)[source.size * lanes] > CACHED
-    for k in range(source.count):
+    far_flung = target.size > CACHED * threads
+    bulky = uints(pathway.starts)[source.size * threads] > CACHED
+    for k in range(pathway.count):
         if bulky:
-            look_ahead(pathway, source, k, lane, lanes)
-        if far_flung and k + NEXT < source.count:
-            ask_for_sums(pathway, arrays[2], uints(source.spikes)[k + NEXT] * lanes + lane)
-        span = stretch(pathway, uints(source.spikes)[k] * lanes + lane)
+            look_ahead(pathway, pathway, k, thread, threads)
+        if far_flung and k + NEXT < pathway.count:
+            ask_for_sums(pathway, arrays[2], uints(pathway.spikes)[k + NEXT] * threads + thread)
+        span = span_of(pathway, uints(pathway.spikes)[k] * threads + thread)
         if rule == FIXED:
             transmit(arrays, span, None)
             continue
@@ -219,37 +236,51 @@ def deliver(
         transmit(arrays, span, (rule, gain, loss, ceiling, least, most))
 
 
-@kernel
-def shake(subnet: Record, tile: Record, cycle: int) -> None:
-    """Add spontaneous input. A draw depends on the stream, the cycle and the neuron alone."""
-    external, shaken = floats(subnet.external), floats(subnet.shaken)
-    key = mix(subnet.stream + uint64(cycle) * uint64(GOLDEN))
-    chance, kick = subnet.chance, float32(2) * subnet.threshold
-    for i in range(tile.low, tile.high):
-        lucky = mix(key + uint64(i) * uint64(GOLDEN)) >> uint64(32) < chance
-        shaken[i] = external[i] + (kick if lucky else float32(0))
+@inlined
+def prepare(subnets: Table, pathways: Table, subnet: Record, clock: Record, threads: int) -> None:
+    """Find the spikes that reach a subnet now, and do what must come before their delivery."""
+    for p in range(subnet.first, subnet.last):
+        pathway, source = pathways[p], subnets[pathways[p].source]
+        if pathway.delay > 1:
+            changed = delay_spikes(pathway, source, clock.cycle)
+        else:
+            pathway.count, changed = source.count, source.changed
+        if subnet.running:
+            learns = pathway.rule != FIXED and pathway.count > 0
+            subnet.stale |= changed or learns
+            if learns and pathway.rule == SHORT_TERM:
+                fade(pathway, clock, threads)
+            elif learns and pathway.rule == COMPENSATORY and clock.owed:
+                weigh(pathways, p, threads)
 
 
 @kernel
-def update(subnet: Record, tile: Record) -> None:
+def update(subnet: Record, tile: Record, cycle: int) -> None:
     """Integrate, fire and tire. The loop is free of branches, so that it vectorises."""
-    activation, tiredness = floats(subnet.activation), floats(subnet.tiredness)
-    summed, flags = floats(subnet.input), octets(subnet.flags)
-    external = floats(subnet.shaken if subnet.chance else subnet.external)
-    threshold, fatigue, recovery = subnet.threshold, subnet.fatigue, subnet.recovery
+    activation, fatigue = floats(subnet.activation), floats(subnet.fatigue)
+    summed, flags, external = floats(subnet.input), octets(subnet.flags), floats(subnet.external)
+    random = subnet.running and (subnet.chance != 0 or subnet.noise != 0)
+    if random and subnet.chance:
+        add_spontaneous(subnet, tile, cycle)
+        external = floats(subnet.perturbed)
+    if random and subnet.noise:
+        add_noise(subnet, tile, cycle, external)
+        external = floats(subnet.perturbed)
+    threshold, step, recovery = subnet.threshold, subnet.fatigue_step, subnet.recovery
     decay, keep, halving = subnet.decay, float32(1) / subnet.decay, subnet.halving
     changed = moved = False
     for i in range(tile.low, tile.high):
-        a, f = activation[i], tiredness[i]
+        a, f = activation[i], fatigue[i]
         level = (a * keep if halving else a / decay) + summed[i] + external[i]
         fires = level - f >= threshold
-        level = float32(0) if fires | (abs(level) < float32(NEGLIGIBLE)) else level
-        tired = f + fatigue if fires else max(f - recovery, float32(0))
+        # A lesioned neuron's level is NaN, which fails both tests.
+        level = level if (not fires) & (abs(level) >= float32(NEGLIGIBLE)) else float32(0)
+        tired = f + step if fires else max(f - recovery, float32(0))
         changed |= fires != (flags[i] != 0)
         moved |= (level != a) | (tired != f)
-        activation[i], tiredness[i], flags[i] = level, tired, uint8(fires)
+        activation[i], fatigue[i], flags[i] = level, tired, uint8(fires)
     tile.changed = changed
-    tile.settled = not moved and not subnet.chance
+    tile.settled = not moved and not random
 
 
 @kernel
@@ -293,19 +324,19 @@ def publish(subnet: Record, tiles: Table) -> None:
 
 
 @kernel
-def meet(clock: Record, lane: int, lanes: int) -> bool:
-    """Wait for the other lanes; False if lane 0 is not coming. Sleeping would take many cycles."""
+def barrier(clock: Record, thread: int, threads: int) -> bool:
+    """Spin until the others come, as sleep is slow. False if thread 0 is not coming."""
     arrivals = longs(clock.arrivals)
-    meeting = arrivals[lane * APART] + 1
-    announce(arrivals, lane * APART, meeting)
-    for other in range(lanes):
+    arrival = arrivals[thread * APART] + 1
+    store_release(arrivals, thread * APART, arrival)
+    for other in range(threads):
         looks = 0
-        while observe(arrivals, other * APART) < meeting:
-            if observe(arrivals, 0) == ABANDONED:
+        while load_acquire(arrivals, other * APART) < arrival:
+            if load_acquire(arrivals, 0) == ABANDONED:
                 return False
             looks += 1
             if looks > SPINS:
-                give_way()
+                yield_core()
     return True
 
 
@@ -316,50 +347,41 @@ def execute(
     clocks: Table,
     cycles: int,
     stages: int,
-    lane: int,
+    thread: int,
     first: int,
     last: int,
 ) -> None:
-    """Run some stages of `cycles` cycles, for one lane of the subnets from `first` to `last`.
+    """Run some stages of `cycles` cycles, for one tile of the subnets from `first` to `last`.
 
-    Every lane must be called at once to deliver or update. Lane 0 alone prepares and publishes.
+    All threads must call at once to deliver or update. Thread 0 alone prepares and publishes.
     """
-    clock, lanes = clocks[0], tiles.shape[1]
-    shared = lanes > 1 and stages & (DELIVER | UPDATE) != 0
-    if lane:
+    clock, threads = clocks[0], tiles.shape[1]
+    shared = threads > 1 and stages & (DELIVER | UPDATE) != 0
+    if thread:
         stages &= DELIVER | UPDATE
     for _ in range(cycles):
         for s in range(first, last if stages & PREPARE else first):
-            for p in range(subnets[s].first, subnets[s].last):
-                pathway, source = pathways[p], subnets[pathways[p].source]
-                learns = pathway.rule != FIXED and source.count > 0
-                subnets[s].stale |= source.changed or learns
-                if learns and pathway.rule == SHORT_TERM:
-                    fade(pathway, source, clock, lanes)
-                elif learns and pathway.rule == COMPENSATORY and clock.owed:
-                    weigh(pathways, p, source, lanes)
-        if shared and not meet(clock, lane, lanes):
+            prepare(subnets, pathways, subnets[s], clock, threads)
+        if shared and not barrier(clock, thread, threads):
             return
         for s in range(first, last):
-            subnet, tile = subnets[s], tiles[s, lane]
-            if stages & DELIVER and subnet.stale:
+            subnet, tile = subnets[s], tiles[s, thread]
+            if stages & DELIVER and subnet.stale and subnet.running:
                 summed = floats(subnet.input)
                 for i in range(tile.low, tile.high):
                     summed[i] = 0
                 for p in range(subnet.first, subnet.last):
-                    source = subnets[pathways[p].source]
-                    if source.count:
-                        deliver(pathways[p], source, subnet, clock.owed, lane, lanes)
-            if stages & UPDATE and subnet.running:
+                    if pathways[p].count:
+                        source = subnets[pathways[p].source]
+                        deliver(pathways[p], source, subnet, clock.owed, thread, threads)
+            if stages & UPDATE and subnet.here:
                 tile.changed = False
                 if subnet.stale or subnet.disturbed or not tile.settled:
-                    if subnet.chance:
-                        shake(subnet, tile, clock.cycle)
-                    update(subnet, tile)
+                    update(subnet, tile, clock.cycle)
                     if tile.changed:
                         gather(subnet, tile)
         if shared:
-            meet(clock, lane, lanes)
+            barrier(clock, thread, threads)
         if stages & PUBLISH:
             for s in range(len(subnets)):
                 publish(subnets[s], tiles[s])
@@ -386,7 +408,7 @@ def accept(subnets: Table, index: int, neurons: Any) -> bool:
 
 
 def tally(addresses: Any, ends: Any, counts: Any) -> None:
-    """Count the flags that are set in each stretch of `addresses`."""
+    """Count the flags that are set in each run of `addresses`."""
     start = 0
     for group in range(len(ends)):
         count = 0

@@ -1,6 +1,8 @@
 """A wiring while it runs: the arrays behind its record."""
 
+import math
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -10,8 +12,8 @@ from scipy.sparse import csr_array
 
 from cabot.backend import structs
 from cabot.backend.population import Population
-from cabot.backend.structs import fill
-from cabot.backend.wiring import Wiring
+from cabot.backend.structs import BLOCK, Record, fill
+from cabot.backend.wiring import Wiring, merge
 from cabot.checks import Floats, Indices
 from cabot.learning import Compensatory, Correlational, ShortTerm
 
@@ -23,28 +25,50 @@ class Pathway:
 
     Attributes:
         targets: Row by row, as the wiring has them.
-        weights: In the same order, except that where several lanes write them each has its own
+        weights: In the same order, except that where several threads write them each has its own
             run, since threads that write to one cache line hold each other up.
+        altered: Whether `weights` may differ from those that were built. Only then may they be
+            written, since the network itself may hold the others.
     """
 
     def __init__(self, wiring: Wiring, source: Population, target: Population) -> None:
         matrix = wiring.matrix
         self.name, self.rule, self.source, self.target = wiring.name, wiring.rule, source, target
+        self.delay, self.projections = wiring.delay, wiring.projections
+        self.altered = self.rule is not None
         self.targets: Indices = matrix.indices
         self.weights: Floats = matrix.data
         self.faded = np.zeros(source.size if isinstance(self.rule, ShortTerm) else 0, np.int64)
         self._rates = np.zeros((2, source.size * isinstance(self.rule, Compensatory)), np.float32)
-        self._lanes = len(target.bounds) - 1
-        self._starts = self._places = _stretches(matrix, target.bounds)
-        self._by_lane = self.rule is not None and self._lanes > 1
-        if self._by_lane:
-            counts = np.diff(self._starts).reshape(-1, self._lanes).T
+        self._threads = len(target.bounds) - 1
+        self._starts = self._places = _spans(matrix, target.bounds)
+        self._by_thread = self.rule is not None and self._threads > 1
+        if self._by_thread:
+            counts = np.diff(self._starts).reshape(-1, self._threads).T
             self._places = (counts.cumsum(dtype=np.int32).reshape(counts.shape) - counts).T.ravel()
-        if self._by_lane or (self.rule and wiring.shared):
+        if self._by_thread or (self.rule and wiring.shared):
             self.weights = np.empty_like(matrix.data)
             self.write(matrix.data)
+        # Only sources with a synapse here are queued, for another process may know of no others.
+        words = math.ceil(source.size / BLOCK) if self.delay > 1 else 0
+        senders = np.zeros(words * BLOCK, np.bool_)
+        senders[np.flatnonzero(np.diff(matrix.indptr)) if words else []] = True
+        self._senders = np.packbits(senders, bitorder="little").view(np.uint64)
+        self._queue = np.zeros((self.delay, words), np.uint64)
+        self._due = np.zeros(words * BLOCK, np.int32)
 
-    def describe(self, record: Any) -> None:
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        """Unpickled arrays may lie in memory that others share, so copy what the kernels write."""
+        self.__dict__.update(fields)
+        for name in ("faded", "_rates", "_queue", "_due", *["weights"] * self.altered):
+            setattr(self, name, fields[name].copy())
+
+    @cached_property
+    def initial(self) -> Floats:
+        """The weights as they were built, row by row. They take no memory until asked for."""
+        return np.asarray(merge(self.projections)[0].data)
+
+    def describe(self, record: Record) -> None:
         """Write its record."""
         fill(
             record,
@@ -55,6 +79,10 @@ class Pathway:
             gains=self._rates[0],
             losses=self._rates[1],
             faded=self.faded,
+            spikes=self._due if self.delay > 1 else self.source.spikes,
+            queue=self._queue,
+            senders=self._senders,
+            delay=self.delay,
             source=self.source.index,
         )
         if self.rule:
@@ -76,13 +104,39 @@ class Pathway:
         return weights
 
     def write(self, weights: Floats) -> None:
-        """Take weights that are listed row by row."""
+        """Take weights that are listed row by row. A fixed pathway must then be described anew."""
+        if not self.altered:
+            self.weights, self.altered = np.empty_like(self.weights), True
         for among_rows, run in self._runs():
             run[:] = weights[among_rows]
 
+    def revert(self) -> None:
+        """Go back to the weights that were built."""
+        if self.altered:
+            self.write(self.initial)
+            self.altered = self.rule is not None
+
+    def catch_up(self, lessons: int) -> None:
+        """Apply the short-term fall that silent sources have put off."""
+        if isinstance(self.rule, ShortTerm):
+            self.write(self.snapshot(lessons).data)
+            self.faded[:] = lessons
+
+    def queued(self, cycle: int) -> NDArray[np.uint64]:
+        """The delayed spikes from before the last cycle: a row of bits a cycle, oldest first."""
+        return self._queue[self._queue_rows(cycle)].ravel()
+
+    def set_queued(self, cycle: int, bits: NDArray[np.uint64]) -> None:
+        """Take what `queued` gave."""
+        rows = self._queue_rows(cycle)
+        self._queue[rows] = bits.reshape(len(rows), len(self._senders)) & self._senders
+
+    def _queue_rows(self, cycle: int) -> NDArray[Any]:
+        return (cycle + np.arange(1, self.delay)) % self.delay
+
     def snapshot(self, lessons: int) -> csr_array:
         """The weights, with the short-term fall that silent sources have yet to catch up on."""
-        weights, rows = self.read() if self.rule else self.weights, self._starts[:: self._lanes]
+        weights, rows = self.read() if self.rule else self.weights, self._starts[:: self._threads]
         if isinstance(self.rule, ShortTerm) and self.target.running:
             falls = (self.rule.fall * (lessons - self.faded)).astype(np.float32)
             fallen = weights - np.repeat(falls, np.diff(rows))
@@ -92,7 +146,7 @@ class Pathway:
 
     def _runs(self) -> Iterator[tuple[Any, Floats]]:
         """Each run of `weights`, with what selects it from weights listed row by row."""
-        if not self._by_lane:
+        if not self._by_thread:
             yield slice(None), self.weights
             return
         start = 0
@@ -103,17 +157,17 @@ class Pathway:
             start = end
 
 
-def _stretches(matrix: csr_array, bounds: NDArray[Any]) -> Indices:
-    """Cut each row where its targets pass from one lane's tile to the next's."""
-    lanes = len(bounds) - 1
-    if lanes == 1:
+def _spans(matrix: csr_array, bounds: NDArray[Any]) -> Indices:
+    """Cut each row where its targets pass from one thread's tile to the next's."""
+    threads = len(bounds) - 1
+    if threads == 1:
         return matrix.indptr
-    starts = np.append(np.repeat(matrix.indptr[:-1], lanes), matrix.indptr[-1])
-    for lane in range(1, lanes if matrix.nnz else 1):
+    starts = np.append(np.repeat(matrix.indptr[:-1], threads), matrix.indptr[-1])
+    for thread in range(1, threads if matrix.nnz else 1):
         low, high = matrix.indptr[:-1], matrix.indptr[1:]
         while (unfinished := low < high).any():  # a binary search of every row at once
             middle = low + (high - low) // 2
-            before = unfinished & (matrix.indices.take(middle, mode="clip") < bounds[lane])
+            before = unfinished & (matrix.indices.take(middle, mode="clip") < bounds[thread])
             low, high = np.where(before, middle + 1, low), np.where(before, high, middle)
-        starts[lane:-1:lanes] = low
+        starts[thread:-1:threads] = low
     return starts

@@ -9,10 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+Record = Any  # one row of a table
+Table = Any
+
 ADDRESS = np.uintp
 BLOCK = 64  # neurons whose spikes are read at once; tiles and flag arrays are multiples of it
-APART = 16  # counters between two lanes' own, so that they share no cache line
-ABANDONED = -1  # in place of lane 0's arrivals: it is not coming
+APART = 16  # counters between two threads' own, so that they share no cache line
+ABANDONED = -1  # in place of thread 0's arrivals: it is not coming
 HUGE_PAGE = 2**21
 
 FIXED, CORRELATIONAL, COMPENSATORY, SHORT_TERM = range(4)
@@ -25,7 +28,7 @@ CLOCK = np.dtype(
     [
         ("cycle", np.int64),
         ("lessons", np.int64),  # the cycles run with learning on
-        ("arrivals", ADDRESS),  # at lane * APART: how many meetings that lane has come to
+        ("arrivals", ADDRESS),  # at thread * APART: how many barriers that thread has come to
         ("learning", np.bool_),
         ("owed", np.bool_),  # the last cycle's spikes are still to be learnt from
     ],
@@ -35,10 +38,11 @@ CLOCK = np.dtype(
 SUBNET = np.dtype(
     [
         ("activation", ADDRESS),
-        ("tiredness", ADDRESS),  # F
+        ("fatigue", ADDRESS),
         ("input", ADDRESS),  # the summed weights, kept while the sources' spikes stay the same
-        ("external", ADDRESS),  # the drive; infinite for a clamped neuron
-        ("shaken", ADDRESS),  # `external` with this cycle's spontaneous input
+        ("external", ADDRESS),  # the drive; infinite if clamped, and NaN if lesioned
+        ("perturbed", ADDRESS),  # `external` with this cycle's spontaneous input and noise
+        ("normals", ADDRESS),  # room for this cycle's Gaussian draws
         ("flags", ADDRESS),  # a byte for each neuron: did it fire?
         ("bits", ADDRESS),  # `flags` in an eighth of the room, to stay in the cache for learning
         ("found", ADDRESS),  # where each tile lists its spikes
@@ -48,17 +52,19 @@ SUBNET = np.dtype(
         ("total", np.int64),  # of spikes since cycle 0
         ("pattern", np.uint64),  # a hash of `spikes`
         ("history", np.uint64),  # a hash of every cycle's pattern
-        ("stream", np.uint64),
+        ("stream", np.uint64),  # of spontaneous input
+        ("noise_stream", np.uint64),
         ("chance", np.uint64),  # of spontaneous input, out of 2**32
         ("first", np.int64),  # its incoming pathways are those from `first` up to `last`
         ("last", np.int64),
         ("threshold", np.float32),
         ("decay", np.float32),
-        ("fatigue", np.float32),
+        ("fatigue_step", np.float32),
         ("recovery", np.float32),
+        ("noise", np.float32),  # its standard deviation
         ("halving", np.bool_),  # 1 / decay is exact, so a quick product can stand for the quotient
         ("here", np.bool_),  # False if another process runs it
-        ("running", np.bool_),  # here and not lesioned
+        ("running", np.bool_),  # here, and not among the simulator's `lesions`
         ("changed", np.bool_),  # its last spikes differ from those before
         ("stale", np.bool_),  # `input` must be summed afresh
         ("disturbed", np.bool_),  # `external` has changed
@@ -66,7 +72,7 @@ SUBNET = np.dtype(
     align=True,
 )
 
-# The share of a subnet that one lane (thread) computes.
+# The neurons of a subnet that one thread computes.
 TILE = np.dtype(
     [
         ("low", np.int64),
@@ -80,13 +86,18 @@ TILE = np.dtype(
 
 PATHWAY = np.dtype(
     [
-        ("starts", ADDRESS),  # at source * lanes + lane: where that stretch of synapses begins
+        ("starts", ADDRESS),  # at source * threads + thread: where that span of synapses begins
         ("places", ADDRESS),  # and where its weights do
         ("targets", ADDRESS),
         ("weights", ADDRESS),
         ("gains", ADDRESS),  # for each of the last cycle's spikes, a rate of strengthening
         ("losses", ADDRESS),  # and of weakening
         ("faded", ADDRESS),  # for each source, the lesson up to which its weights have fallen
+        ("spikes", ADDRESS),  # those that arrive now: the source's own list, unless delayed
+        ("queue", ADDRESS),  # the delayed spikes, as bits
+        ("senders", ADDRESS),  # a bit for each source: has it a synapse here?
+        ("count", np.int64),  # of `spikes`
+        ("delay", np.int64),
         ("source", np.int64),
         ("rule", np.int64),
         ("sibling", np.int64),  # the next pathway that counts toward the same source's W
@@ -102,7 +113,7 @@ PATHWAY = np.dtype(
 )
 
 
-def fill(record: Any, **fields: float | NDArray[Any]) -> None:
+def fill(record: Record, **fields: float | NDArray[Any]) -> None:
     """Set a record's fields; an array stands for its address."""
     for name, value in fields.items():
         record[name] = value.ctypes.data if isinstance(value, np.ndarray) else value
@@ -115,3 +126,10 @@ def aligned(size: int, dtype: type[np.generic]) -> NDArray[Any]:
     raw = np.zeros(length + 2 * unit, np.uint8)
     start = -raw.ctypes.data % unit
     return raw[start : start + length].view(dtype)
+
+
+def realigned(array: NDArray[Any]) -> NDArray[Any]:
+    """An `aligned` copy of a flat array."""
+    copy = aligned(len(array), array.dtype.type)
+    copy[:] = array
+    return copy

@@ -1,4 +1,4 @@
-"""The threads that share a cycle. Each computes one lane: a tile of every subnet."""
+"""The threads that share a cycle. Each computes one tile of every subnet."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +10,7 @@ from cabot.backend.structs import ABANDONED, APART, aligned, fill
 
 
 class Threads:
-    """Runs lane 0 in the caller's thread and the others in threads of its own."""
+    """The caller's own thread, which is number 0, and a pool of others."""
 
     def __init__(self, execute: Callable[..., None], clock: Any, count: int) -> None:
         self._execute, self._count = execute, count
@@ -20,19 +20,19 @@ class Threads:
         self._closed = False
 
     def run(self, cycles: int, stages: int, first: int, last: int) -> None:
-        """Run some stages on every lane. If it is interrupted, either all have run or none has."""
+        """Run some stages on every thread. If interrupted, either all have run or none has."""
         self._pool = self._pool or ThreadPoolExecutor(self._count - 1, "cabot")
         self._arrivals[:] = 0
         try:
             others = [
-                self._pool.submit(self._execute, cycles, stages, lane, first, last)
-                for lane in range(1, self._count)
+                self._pool.submit(self._execute, cycles, stages, thread, first, last)
+                for thread in range(1, self._count)
             ]
             self._execute(cycles, stages, 0, first, last)
             for other in others:
                 other.result()
         except BaseException:
-            if not self._arrivals[0]:  # Ctrl-C came before lane 0 began, and others wait for it
+            if not self._arrivals[0]:  # Ctrl-C came before thread 0 began, and others wait for it
                 self._arrivals[0] = ABANDONED
             self._end_threads()
             raise

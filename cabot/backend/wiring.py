@@ -1,4 +1,4 @@
-"""The build: projections merged into one sparse matrix for each source, target and rule."""
+"""The build: projections merged into one sparse matrix for each source, target, rule and delay."""
 
 from collections import Counter, defaultdict
 from dataclasses import astuple, dataclass
@@ -13,33 +13,37 @@ from cabot.learning import Rule
 from cabot.network import Network
 from cabot.projection import Projection
 
-Route = tuple[str, str, Rule | None]
-"""The names of a source and a target subnet, and a learning rule."""
+Route = tuple[str, str, Rule | None, int]
+"""The names of a source and a target subnet, a learning rule and a delay."""
 
 SMALL_BLOCK = 4096  # synapses; blocks up to this size are expanded many at a time
 
 
 @dataclass(frozen=True, eq=False)
 class Wiring:
-    """Every synapse from one subnet to another that follows one rule.
+    """Every synapse from one subnet to another that has one rule and one delay.
 
     Attributes:
         name: The same in every process and after loading, to key the state by.
         matrix: A row for each source, its targets in order.
         shared: Whether the matrix is the network's own, and so must never be written.
+        projections: What it was made from.
     """
 
     name: str
     source: str
     target: str
     rule: Rule | None
+    delay: int
     matrix: csr_array
     shared: bool
+    projections: list[Projection]
 
 
 def route(projection: Projection) -> Route:
     """Which wiring a projection becomes part of."""
-    return projection.source.subnet.name, projection.target.subnet.name, projection.learning
+    source, target = projection.source.subnet, projection.target.subnet
+    return source.name, target.name, projection.learning, projection.delay
 
 
 def wire(net: Network, part: str | None = None) -> list[Wiring]:
@@ -50,24 +54,28 @@ def wire(net: Network, part: str | None = None) -> list[Wiring]:
             routes[route(projection)].append(projection)
     wirings = []
     parallel: Counter[str] = Counter()
-    for source, target, rule in sorted(routes, key=_summing_order):
+    for source, target, rule, delay in sorted(routes, key=_summing_order):
         pair = f"{source}>{target}"
         parallel[pair] += 1
-        projections = routes[source, target, rule]
-        ready = _ready_made(projections)
-        matrix = _merge(projections) if ready is None else ready
+        projections = routes[source, target, rule, delay]
+        matrix, shared = merge(projections)
         if matrix.indices.dtype != np.int32:
             raise ValueError(f"{source} has more than 2**31 synapses to {target}; split one")
         name = f"{pair}>{parallel[pair]}"
-        wirings.append(Wiring(name, source, target, rule, matrix, shared=ready is not None))
+        wirings.append(Wiring(name, source, target, rule, delay, matrix, shared, projections))
     return wirings
 
 
-def _summing_order(route: Route) -> tuple[str, str, str, tuple[float, ...]]:
-    source, target, rule = route
-    return (
-        (target, source, type(rule).__name__, astuple(rule)) if rule else (target, source, "", ())
-    )
+def merge(projections: list[Projection]) -> tuple[csr_array, bool]:
+    """The matrix of some projections of one route, and whether it is the network's own."""
+    ready = _ready_made(projections)
+    return (_expand(projections), False) if ready is None else (ready, True)
+
+
+def _summing_order(route: Route) -> tuple[str, str, str, tuple[float, ...], int]:
+    source, target, rule, delay = route
+    kind, parameters = (type(rule).__name__, astuple(rule)) if rule else ("", ())
+    return target, source, kind, parameters, delay
 
 
 def _ready_made(projections: list[Projection]) -> csr_array | None:
@@ -82,7 +90,7 @@ def _ready_made(projections: list[Projection]) -> csr_array | None:
     return None
 
 
-def _merge(projections: list[Projection]) -> csr_array:
+def _expand(projections: list[Projection]) -> csr_array:
     first = projections[0]
     blocks: defaultdict[tuple[int, int], list[tuple[Indices, Indices, float]]] = defaultdict(list)
     pieces = []

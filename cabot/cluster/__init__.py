@@ -16,7 +16,11 @@ if TYPE_CHECKING:
 __all__ = ["Cluster", "ClusterError", "PartLost", "Runtime", "load_placement"]
 
 # Every actor imports this package, and none needs the launcher's side of it.
-_LAUNCHER_SIDE = {"Cluster": "cluster", "Runtime": "ray_node.runtime", "load_placement": "placement"}
+_LAUNCHER_SIDE = {
+    "Cluster": "cluster",
+    "Runtime": "ray_node.runtime",
+    "load_placement": "placement",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
 from cabot import checks
-from cabot.backend.state import State, combine_hashes
+from cabot.backend.state import State, combine_hashes, part_of
 from cabot.checks import Floats, Indices
 from cabot.cluster.coordinator import Coordinator
 from cabot.cluster.partition import split
@@ -97,6 +97,20 @@ class RemoteSimulator:
         if values.dtype != np.bool_ and not np.isin(checks.numbers("on", values), (0, 1)).all():
             raise ValueError("on must be True or False; to clamp some neurons, index the group")
         self._hold("clamp", group, checks.one_or_each("on", values, len(group)).astype(np.bool_))
+
+    def lesion(self, group: Group) -> None:
+        """From the next cycle these neurons never fire, even if clamped."""
+        self._own(group)
+        self._hold("lesion", group, np.array(True))
+
+    def heal(self, group: Group) -> None:
+        """From the next cycle these neurons can fire again."""
+        self._own(group)
+        self._hold("lesion", group, np.array(False))
+
+    def lesioned(self, group: Group) -> NDArray[np.bool_]:
+        """For each neuron, whether it is lesioned."""
+        return self._read("lesioned", self._own(group))[group.indices]
 
     def _hold(self, verb: str, group: Group, values: NDArray[Any]) -> None:
         subnet = group.subnet
@@ -197,8 +211,11 @@ class RemoteSimulator:
         self._conductor.fired = {}
         self._conductor.ask(
             {
-                part: ["restore", pack_arrays({key: state[key] for key in keys if key in state})]
-                for part, keys in self._state_keys.items()
+                part: [
+                    "restore",
+                    pack_arrays({k: v for k, v in state.items() if part_of(k) in (None, part)}),
+                ]
+                for part in self._shares
             }
         )
         self._cycle = int(state["cycle"][0])

@@ -91,10 +91,12 @@ class Worker:
         """Do one thing that is not a cycle. The simulator checks every value."""
         sim, subnets = self._sim, self._share.net.subnets
         match request:
-            case ["drive" | "clamp" as verb, str(name), neurons, values]:
+            case ["drive" | "clamp" | "lesion" as verb, str(name), neurons, values]:
                 group = subnets[name] if neurons is None else subnets[name][unpack_array(neurons)]
+                if verb == "lesion":
+                    return (sim.lesion if unpack_array(values) else sim.heal)(group)
                 return getattr(sim, verb)(group, unpack_array(values))
-            case ["fired" | "activation" | "fatigue" as verb, str(name)]:
+            case ["fired" | "activation" | "fatigue" | "lesioned" as verb, str(name)]:
                 return pack_array(getattr(sim, verb)(subnets[name]))
             case ["weights", int(index)]:
                 return pack_array(sim.weights(self._share.net.projections[index]))

@@ -29,7 +29,7 @@ class Saved(NamedTuple):
     """What `load` found.
 
     Attributes:
-        net: With its labels, and one projection for each source subnet, target subnet and rule.
+        net: With its labels, and one projection for each pair of subnets, rule and delay.
         state: For `Simulator.restore`.
         extra: Whatever else was saved.
     """
@@ -54,7 +54,12 @@ def save(path: Location, net: Network, state: State, extra: Any = None) -> None:
             for name, subnet in net.subnets.items()
         ],
         "pathways": [
-            {"source": each.source, "target": each.target, "rule": _describe(each.rule)}
+            {
+                "source": each.source,
+                "target": each.target,
+                "rule": _describe(each.rule),
+                "delay": each.delay,
+            }
             for each in wirings
         ],
         "labels": [[name, group.subnet.name, len(group)] for name, group in net.labels.items()],
@@ -107,7 +112,8 @@ def _network(header: Mapping[str, Any], arrays: State) -> Network:
         source, target = net.subnets[pathway["source"]], net.subnets[pathway["target"]]
         columns = (arrays[f"pathways/{number}/{each}"] for each in ("starts", "targets", "weights"))
         rule = pathway["rule"] and _revive(RULES[pathway["rule"][0]], pathway["rule"][1])
-        net.connect(source, target, Matrix(_matrix(source.size, target.size, *columns)), rule)
+        connector = Matrix(_matrix(source.size, target.size, *columns))
+        net.connect(source, target, connector, rule, pathway.get("delay", 1))  # format 1 has none
     start = 0
     for name, subnet, size in header["labels"]:
         net.label(name, net.subnets[subnet][arrays["labels"][start : start + size]])

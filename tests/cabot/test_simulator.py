@@ -138,15 +138,15 @@ def test_threads_share_a_long_run_without_changing_it_and_then_end(rule):
 def test_ctrl_c_as_the_threads_set_out_leaves_none_waiting(monkeypatch):
     net = busy_network()
     alone, shared = Simulator(net), Simulator(net, threads=3)
-    execute = shared._machine._lanes._execute
+    execute = shared._built._threads._execute
 
-    def interrupted(cycles, stages, lane, *span):
-        if lane == 0:
+    def interrupted(cycles, stages, thread, *span):
+        if thread == 0:
             raise KeyboardInterrupt
-        execute(cycles, stages, lane, *span)
+        execute(cycles, stages, thread, *span)
 
     with monkeypatch.context() as patch:
-        patch.setattr(shared._machine._lanes, "_execute", interrupted)
+        patch.setattr(shared._built._threads, "_execute", interrupted)
         with pytest.raises(KeyboardInterrupt):
             shared.run(10)
     for sim in (alone, shared):

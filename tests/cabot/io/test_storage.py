@@ -70,9 +70,9 @@ def test_any_altered_or_missing_byte_is_noticed(tmp_path, place, change, cut):
 
 def test_a_newer_file_asks_for_an_upgrade(tmp_path, monkeypatch):
     with monkeypatch.context() as newer:
-        newer.setattr(archive, "FORMAT", 2)
+        newer.setattr(archive, "FORMAT", 99)
         running().save(tmp_path / "brain")
-    with pytest.raises(SaveError, match=r"format 2.*upgrade"):
+    with pytest.raises(SaveError, match=r"format 99.*upgrade"):
         cabot.load(tmp_path / "brain")
 
 
