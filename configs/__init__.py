@@ -6,8 +6,8 @@ The project reads these files by their path and never imports this package, so a
 
 from pkgutil import extend_path
 
-from cabot_common.files import InputError, Settings, Strict
+from cabot_common.files import InputError, InputWarning, Settings, Strict
 
-__all__ = ["InputError", "Settings", "Strict"]
+__all__ = ["InputError", "InputWarning", "Settings", "Strict"]
 
 __path__ = extend_path(__path__, __name__)  # a user's `configs/base.py` is `configs.base`

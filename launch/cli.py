@@ -65,10 +65,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         from cabot_common.files import Settings
         from launch.config_schemas import check_sections
+        from launch.console.warning_lines import warning_lines
 
         args.settings = Settings(args.config, args.set)
         check_sections(args.settings)
-        return int(args.run(args))
+        with warning_lines():
+            return int(args.run(args))
     except KeyboardInterrupt:
         return 130
     except Exception as error:

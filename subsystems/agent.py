@@ -1,11 +1,13 @@
 """The whole agent: its subsystems, joined port to port."""
 
+import warnings
 from collections.abc import Callable, Collection
 from pkgutil import resolve_name
 
 from cabot import Network
-from cabot.circuits import Circuit, join
-from cabot_common.files import InputError, Settings, Strict, suggest
+from cabot.circuits import Circuit, inputs, join
+from cabot_common.files import InputError, InputWarning, Settings, Strict, suggest
+from subsystems.mistakes import find_mistakes
 
 __all__ = ["build_agent"]
 
@@ -23,6 +25,7 @@ def build_agent(
     """Describe the subsystems, and connect each input port to the output of the same name.
 
     Given `parts`, only those are described, and their inputs from the others are left open.
+    Likely mistakes in the words and plans each give an `InputWarning`.
     """
     settings = settings or Settings()
     subsystems = settings.get("agent", AgentConfig).subsystems
@@ -33,6 +36,16 @@ def build_agent(
             raise InputError(f"there is no subsystem {name!r}{suggest(name, subsystems)}")
         _builder(name, subsystems[name])(Circuit(net, name), settings)
     join(net, outside=[BODY, *(subsystems.keys() - chosen)])
+
+    def ports_heard_by(name: str) -> Collection[str]:
+        if name in chosen:
+            return inputs(net)
+        alone = Network(seed=seed)
+        _builder(name, subsystems[name])(Circuit(alone, name), settings)
+        return inputs(alone)
+
+    for mistake in find_mistakes(settings, net, subsystems, ports_heard_by):
+        warnings.warn(mistake, InputWarning, stacklevel=2)
     return net
 
 

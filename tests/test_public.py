@@ -13,7 +13,7 @@ PUBLIC = {
     "cabot.circuits": """FIRE VETO WIDTH Assembly Circuit Counter Rules Speech StateMachine delay
         first_of inputs join outputs timer""",
     "cabot.cluster": "Cluster ClusterError PartLost Runtime load_placement",
-    "configs": "InputError Settings Strict",
+    "configs": "InputError InputWarning Settings Strict",
     "launch.recording": "Recording Spikes",
     "launch.session": "Outcome Session",
     "subsystems.agent": "build_agent",

@@ -3,6 +3,7 @@
 from cabot_common.files.errors import (
     FieldError as FieldError,
     InputError as InputError,
+    InputWarning as InputWarning,
     suggest as suggest,
 )
 from cabot_common.files.reader import (

@@ -10,6 +10,10 @@ class InputError(ValueError):
     """Something that the user gave is wrong. The message says where, why and what to do."""
 
 
+class InputWarning(UserWarning):
+    """Something that the user gave is allowed, but is probably a mistake."""
+
+
 class FieldError(ValueError):
     """Raised by a model's validator to blame one field within it, like `("room", 2, "size")`."""
 

@@ -1,13 +1,15 @@
 """The shipped configuration, under the user's changes."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Self
 
 from cabot_common.files.errors import FieldError, FieldPath, InputError, quote, suggest
 from cabot_common.files.reader import Model, blame, parse_toml, read_toml, validate
-from cabot_common.files.spelling import respell_keys
+from cabot_common.files.spelling import respell, respell_keys
 from cabot_common.files.text import plain
+from cabot_common.files.validation_errors import name_field
 
 SHIPPED = Path(__file__).parents[2] / "configs"
 NOT_SECTIONS = {"presets", "worlds"}
@@ -38,9 +40,9 @@ class Settings:
         """One section, validated."""
         folder = SHIPPED / section
         if folder.is_dir():
-            data = {path.stem: read_toml(path) for path in _files(folder)}
+            data = {path.stem: _shipped(path) for path in _files(folder)}
         else:
-            data = read_toml(SHIPPED / f"{section}.toml")
+            data = _shipped(SHIPPED / f"{section}.toml")
         sources = []
         for source, change in self.changes:
             if section in change:
@@ -51,6 +53,18 @@ class Settings:
                 sources.append(source)
         return validate(data, model, ", ".join(sources) or "configs", within=(section,))
 
+    def source(self, *key: str | int) -> str:
+        """The file or `--set` that last gave a key, which starts with its section."""
+        for source, change in reversed(self.changes):
+            if _holds(change, key):
+                return source
+        depth = 2 if (SHIPPED / str(key[0])).is_dir() else 1
+        return "/".join(map(str, (SHIPPED.name, *key[:depth]))) + ".toml"
+
+    def locate(self, *key: str | int) -> str:
+        """A key's source and the key itself, as a message about it begins."""
+        return f"{self.source(*key)}: {name_field(key)}"
+
 
 def sections() -> list[str]:
     """The names of the shipped sections."""
@@ -58,8 +72,25 @@ def sections() -> list[str]:
     return sorted(shipped - NOT_SECTIONS)
 
 
+def _shipped(path: Path) -> dict[str, Any]:
+    return _read_once(path, path.read_bytes())
+
+
+@lru_cache(maxsize=128)
+def _read_once(path: Path, _content: bytes) -> dict[str, Any]:
+    """Several readers want each shipped file, so it is parsed again only once it has changed."""
+    return read_toml(path)
+
+
 def _files(folder: Path) -> list[Path]:
     return sorted(folder.rglob("*.toml"))
+
+
+def _holds(table: Any, key: FieldPath) -> bool:
+    if not key or not isinstance(table, dict):  # a list is given whole
+        return True
+    name = respell(str(key[0]), table)
+    return name in table and _holds(table[name], key[1:])
 
 
 def _sections(source: str, change: dict[str, Any]) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import warnings
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -61,8 +62,10 @@ def run(args: argparse.Namespace) -> int:
     from cabot_models.base import Setup, run_seeds
     from launch.evaluation.report import Rate, failures, table
     from launch.evaluation.sweep import Sweep
+    from subsystems.agent import build_agent
 
     _check_folder(args.failures)
+    build_agent(args.seed, args.settings)  # so that its warnings come once, and not from each job
     tasks = [task for task in TASKS if task in args.tasks]
     sweep = Sweep(tasks, args.settings, args.lesion, args.max_cycles, args.failures, _flags(args))
     first = Setup(args.seed, show_progress=True)
@@ -80,7 +83,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _one_world(sweep: "Sweep", setup: "Setup") -> dict[str, Any]:
-    return {"verdicts": sweep.run(setup.seed)}
+    from cabot_common.files import InputWarning
+
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        return {"verdicts": sweep.run(setup.seed)}
 
 
 def _flags(args: argparse.Namespace) -> list[str]:

@@ -2,12 +2,18 @@
 
 import argparse
 import json
+from dataclasses import asdict
 
 from launch.commands.flags import picture
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("text", nargs="+", metavar="TEXT", help="what to say")
+    parser.add_argument(
+        "--explain",
+        action="store_true",
+        help="show which phrases and clauses matched, and where and why a refused line fell",
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument(
         "--plot", type=picture, metavar="FILE", help="draw the assemblies over time"
@@ -21,6 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from launch.console.terminal import printable
+    from launch.inspect.explanation import explain
     from launch.inspect.parser_bench import ParserBench
 
     text = " ".join(args.text)
@@ -29,12 +37,16 @@ def run(args: argparse.Namespace) -> int:
         from launch.plots.parser import Activity, draw
 
         activity = Activity(bench)
-    parse, unknown = bench.parse(text), bench.speller.unknown(text)
+    parse, why = explain(bench, args.settings, text) if args.explain else (bench.parse(text), None)
+    unknown = bench.speller.unknown(text)
 
     if args.json:
         result = {"frames": parse.frames, "cycles": parse.cycles, "reply": parse.reply}
-        print(json.dumps(result | {"unknown": unknown}))
+        result |= {"unknown": unknown} | ({"explanation": asdict(why)} if why else {})
+        print(json.dumps(result))
     else:
+        if why:
+            print(*map(printable, why.lines()), sep="\n", end="\n\n")
         for number, frame in enumerate(parse.frames, start=1):
             print(f"{number}.", "  ".join(f"{slot}={value}" for slot, value in frame.items()))
         if not parse.frames:

@@ -16,7 +16,7 @@ Frame = dict[str, str | int]
 PARTS = ("parser", "control")
 _PLACE_VALUES = {"hundreds": 100, "tens": 10, "ones": 1}
 # A line is given up after this many cycles in which the parser asks for no word.
-_PATIENCE = 400
+_MAX_SILENT_CYCLES = 400
 
 
 @dataclass
@@ -70,7 +70,7 @@ class ParserBench(Bench):
         return parse
 
     def _await_request(self, parse: Parse, typed: int) -> None:
-        for _ in range(_PATIENCE):
+        for _ in range(_MAX_SILENT_CYCLES):
             if "parser.next" in self._step(parse, typed):
                 return
 

@@ -32,13 +32,13 @@ class Activity:
         self._bench = bench
         shown = {name for _, names in STAGES.values() for name in names}
         self._spikes: dict[str, list[np.ndarray]] = {n: [] for n in shown & set(bench.net.subnets)}
-        bench.watchers.append(self._note)
+        bench.watchers.append(self._record)
 
-    def _note(self, _: frozenset[str]) -> None:
+    def _record(self, _: frozenset[str]) -> None:
         for name, cycles in self._spikes.items():
             cycles.append(self._bench.sim.fired(self._bench.net.subnets[name]).copy())
 
-    def of(self, subnets: list[str]) -> dict[str, np.ndarray]:
+    def rows(self, subnets: list[str]) -> dict[str, np.ndarray]:
         """The assemblies of these subnets that fired, in the order in which they first did."""
         rows = {}
         for label, cells in self._bench.net.labels.items():
@@ -53,7 +53,7 @@ class Activity:
 
 def draw(text: str, parse: Parse, activity: Activity) -> Figure:
     """One row for each assembly, as thick as the number of its neurons that fire."""
-    stages = {stage: activity.of(subnets) for stage, (_, subnets) in STAGES.items()}
+    stages = {stage: activity.rows(subnets) for stage, (_, subnets) in STAGES.items()}
     stages = {stage: rows for stage, rows in stages.items() if rows}
     heights = [len(rows) + 1 for rows in stages.values()]
     figure = Figure(figsize=(11, ROW_INCHES * sum(heights) + 1.8), dpi=100, layout="constrained")

@@ -5,6 +5,6 @@
 Each of those modules builds one stage, from the lexicon and the grammar in configs/.
 """
 
-from subsystems.parser.language.guide import help_text as help_text
+from subsystems.parser.language.help import help_text as help_text
 from subsystems.parser.language.spelling import Speller as Speller
 from subsystems.parser.network import build as build

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from cabot.circuits import FIRE, Assembly, Circuit, delay
 from subsystems.parser.faults import Faults
 from subsystems.parser.language.grammar import Boundary, Clause, Language, Rule
-from subsystems.parser.language.notation import Options
+from subsystems.parser.language.notation import Options, name_of
 from subsystems.parser.phrases import Phrases
 
 
@@ -65,7 +65,7 @@ class Clauses:
         """A latch that is on, from cycle 10, if the open clause has any of these features."""
         if options not in self._latches:
             circuit = self._circuit
-            self._latches[options] = circuit.latch(f"clause/{'|'.join(sorted(options))}")
+            self._latches[options] = circuit.latch(f"clause/{name_of(options)}")
             self._admitting[options] = delay(circuit, self._phrases.arriving(options), 2)
             circuit.ignite(delay(circuit, self._admitting[options], 1), self._latches[options])
         return self._latches[options]

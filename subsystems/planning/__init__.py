@@ -9,6 +9,7 @@ from subsystems.planning.language import (
     PlanFiles,
     PlanningConfig,
     Rule,
+    all_tables,
     expand_rules,
     names,
 )
@@ -21,10 +22,7 @@ def build(circuit: Circuit, settings: Settings) -> None:
     written = settings.get("plans", PlanFiles).merged()
     commands = [name for name, plan in written.plan.items() if plan.command]
     clauses = range(1, config.clauses + 1)
-    tables = config.tables | {
-        "commands": [{"command": name} for name in commands],
-        "clauses": [{"clause": str(clause)} for clause in clauses],
-    }
+    tables = all_tables(config, written)
     config = config.model_copy(update={"tables": tables})
 
     reflexes = expand_rules(written.reflexes, tables)

@@ -47,6 +47,7 @@ class PlanFile(Strict):
     signs: dict[str, list[str]] = Field(default_factory=dict)  # facts that follow from others
     counters: dict[str, PositiveInt] = Field(default_factory=dict)
     reflexes: list[Rule] = Field(default_factory=list)  # rules that come before every plan's
+    watched: list[str] = Field(default_factory=list)  # facts and signs that only a person reads
     plan: dict[str, Plan] = Field(default_factory=dict)
 
 
@@ -56,6 +57,7 @@ class PlanFiles(RootModel[dict[str, PlanFile]]):
         whole = PlanFile()
         for file_name, file in self.root.items():
             whole.reflexes.extend(file.reflexes)
+            whole.watched.extend(file.watched)
             for table in ("signs", "counters", "plan"):
                 for name in getattr(file, table).keys() & getattr(whole, table).keys():
                     raise InputError(f"plans.{file_name}.{table}.{name}: another file defines it")
@@ -103,3 +105,11 @@ def expand_rules(rules: Sequence[Rule], tables: Tables) -> list[Rule]:
         for rule in rules
         for texts in dict.fromkeys(expand([getattr(rule, field) for field in fields], tables))
     ]
+
+
+def all_tables(config: PlanningConfig, plans: PlanFile) -> dict[str, list[dict[str, str]]]:
+    """The tables of the settings, and those that `{command}` and `{clause}` run over."""
+    return config.tables | {
+        "commands": [{"command": name} for name, plan in plans.plan.items() if plan.command],
+        "clauses": [{"clause": str(clause)} for clause in range(1, config.clauses + 1)],
+    }

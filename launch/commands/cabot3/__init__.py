@@ -64,6 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="a subsystem or subnet to record; repeatable (default: all but vision)",
     )
+    add("--trace-plans", action="store_true", help="print each rule of the plans as it fires")
     add("--profile", action="store_true", help="print each subsystem's time computing and waiting")
 
     add = parser.add_argument_group("where it runs").add_argument

@@ -80,6 +80,8 @@ class Run:
         self._watch("body", loop.body.ports.groups)
         if flags.record:
             self._record(event)
+        if flags.trace_plans:
+            self._trace_plans()
         if flags.log:
             loop.listeners.append(self._stack.enter_context(log.Log(flags.log)).write)
         loop.listeners.append(Transcript(echo=not self._prompted).show)
@@ -114,6 +116,19 @@ class Run:
         if options.saved:
             event["loaded"] = {"file": str(self._flags.load.resolve()), "digest": loop.sim.digest()}
         return event
+
+    def _trace_plans(self) -> None:
+        from launch.console.terminal import notify, printable
+        from launch.inspect.plan_trace import PlanTrace
+
+        def show(line: str) -> None:
+            Transcript().show({"event": "notice", "text": printable(line)})
+
+        trace = PlanTrace(self._loop.net, self._options.settings, self._loop.sim, show)
+        if trace.note:
+            notify(f"note: {trace.note}")
+        self._watch("trace", trace.groups)
+        self._loop.watchers.append(trace.update)
 
     def _record(self, event: log.Event) -> None:
         from launch.recording import Recorder

@@ -55,7 +55,7 @@ class Lexicon(Strict):
         for table, head, entry in sorted(listed, key=lambda item: bool(item[2].like)):
             word = Word({"nouns": "noun", "verbs": "verb"}.get(table, "word"), head, entry)
             if entry.like:
-                word = _model(entry, words, (table, head, "like"))
+                word = _word_like(entry, words, (table, head, "like"))
             for name in (head, *entry.synonyms.split()):
                 if not re.fullmatch("[a-z]+", name):
                     rule = f"{name!r} is not one word of small letters; list it under spellings"
@@ -86,7 +86,7 @@ class Lexicon(Strict):
         return self
 
 
-def _model(entry: Entry, words: dict[str, Word], field: tuple[str, ...]) -> Word:
+def _word_like(entry: Entry, words: dict[str, Word], field: tuple[str, ...]) -> Word:
     """The word that an entry is like."""
     if entry.category or entry.means or entry.hypernyms:
         raise FieldError(field, "a word that is like another has no meaning of its own")

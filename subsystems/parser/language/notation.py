@@ -112,5 +112,14 @@ def read_pattern(text: str, parts: Mapping[str, str], within: tuple[str, ...] = 
 
 def read_condition(text: str, expand: Callable[[str], Options]) -> list[Options]:
     """The terms of a condition such as `Turn|Make Side`, all of which must hold."""
-    terms = re.sub(r"\s*\|\s*", "|", text).split()
-    return [frozenset().union(*map(expand, term.split("|"))) for term in terms]
+    return [frozenset().union(*map(expand, term.split("|"))) for term in split_terms(text)]
+
+
+def split_terms(condition: str) -> list[str]:
+    """The terms of a condition, as written."""
+    return re.sub(r"\s*\|\s*", "|", condition).split()
+
+
+def name_of(options: Options) -> str:
+    """The name of the assembly that stands for any of these features."""
+    return "|".join(sorted(options))

@@ -43,6 +43,11 @@ class Speller:
         """The words of a line, with `unknown` for any that the lexicon lacks, and then `end`."""
         return [word for token in self._tokens(text) for word in self._spell(token)] + [END]
 
+    def shown(self, text: str) -> list[str]:
+        """The same without `end`, but with an unknown word as it was typed."""
+        spelt = ((token, word) for token in self._tokens(text) for word in self._spell(token))
+        return [token if word == UNKNOWN else word for token, word in spelt]
+
     def unknown(self, text: str) -> list[str]:
         """The tokens of a line that are not in the lexicon."""
         return list(dict.fromkeys(t for t in self._tokens(text) if UNKNOWN in self._spell(t)))

@@ -26,3 +26,12 @@ def test_a_refusal_names_the_unknown_word(capsys):
 def test_a_wrong_lesion_is_bad_input(capsys):
     assert main(["parser", "stop", "--lesion", "parser.semantic"]) == 2
     assert "parser.semantics" in capsys.readouterr().err
+
+
+def test_an_explanation_joins_the_json_and_warnings_keep_out_of_it(capsys):
+    unused = "lexicon.nouns.cone.category=Shap"
+    assert main(["parser", "face the cone", "--explain", "--json", "--set", unused]) == 0
+    printed = capsys.readouterr()
+    assert json.loads(printed.out)["explanation"]["fault"]["kind"] == "partial"
+    assert printed.err.startswith(f"warning: --set {unused}: lexicon.nouns.cone: no phrase")
+    assert printed.err.count("\n") == 1

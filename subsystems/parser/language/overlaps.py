@@ -1,0 +1,132 @@
+"""Find phrases that get in each other's way, by following all their patterns at once."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+from subsystems.parser.language.grammar import Language
+from subsystems.parser.language.notation import Position
+
+State = frozenset[Position]
+"""The places that fit the words so far."""
+Words = tuple[str, ...]
+MOST_STATES = 5000  # a contrived pattern can have exponentially many, and start-up must not wait
+
+
+@dataclass(frozen=True)
+class Stranding:
+    """In `words`, the phrase `hider` takes `first` and the start of `second`, and cannot end."""
+
+    hider: str
+    first: str
+    second: str
+    words: Words
+    taken: int
+
+
+class Overlaps:
+    """The phrases as one deterministic automaton, each state with the fewest words to reach it."""
+
+    def __init__(self, language: Language) -> None:
+        self._language = language
+        patterns, terminals = language.patterns, language.lexicon.terminals
+        self._phrase = {place: name for name, it in patterns.items() for place in it.positions}
+        self._last = {place for pattern in patterns.values() for place in pattern.last}
+        self._next: dict[Position, list[Position]] = defaultdict(list)
+        for place in self._phrase:
+            for before in place.after:
+                self._next[before].append(place)
+
+        # Words that fit the same places behave alike, so the first of them stands for all.
+        places: dict[str, set[Position]] = defaultdict(set)
+        for place in self._phrase:
+            for word in terminals[place.terminal]:
+                places[word].add(place)
+        self._ranks = {word: rank for rank, word in enumerate(language.lexicon.words)}
+        alike: dict[State, str] = {}
+        for word in language.lexicon.words:
+            if word in places and word not in terminals[language.grammar.aside]:
+                alike.setdefault(frozenset(places[word]), word)
+        self._words: dict[Position, list[str]] = defaultdict(list)
+        for fitting, word in alike.items():
+            for place in fitting:
+                self._words[place].append(word)
+
+        self._starts = self._enter(place for it in patterns.values() for place in it.first)
+        self._moves: dict[State, dict[str, State]] = {}
+        self._reached = self._search(self._starts)
+
+    def same_words(self) -> Iterator[tuple[str, str, Words]]:
+        """Pairs of phrases that both match some words."""
+        for state, words in self._reached.items():
+            for one, other in combinations(self._complete(state), 2):
+                yield one, other, words
+
+    def strandings(self, adjacent: Callable[[str, str], bool]) -> Iterator[Stranding]:
+        """Two phrases in a row that are refused because a third runs on into the second."""
+        for state, words in self._reached.items():
+            if firsts := self._complete(state):
+                for word, onward in self._follow(state).items():
+                    if word in self._starts:
+                        for second, stuck, said, taken in self._race(onward, word):
+                            hider = self._hider(stuck)
+                            for first in firsts:
+                                if hider and adjacent(first, second):
+                                    size = len(words) + taken
+                                    yield Stranding(hider, first, second, (*words, *said), size)
+
+    def _race(self, running: State, word: str) -> Iterator[tuple[str, State, Words, int]]:
+        """Say each phrase that starts with `word`, and yield those that leave `running` stuck."""
+        queue: list[tuple[State, State, Words]] = [(running, self._starts[word], (word,))]
+        seen: set[tuple[State, State]] = set()
+        for running, meant, said in queue:
+            if (running, meant) in seen or len(seen) > MOST_STATES:
+                continue
+            seen.add((running, meant))
+            onward, leaving = self._follow(running), {}
+            for word, state in self._follow(meant).items():
+                if word in onward:
+                    queue.append((onward[word], state, (*said, word)))
+                else:
+                    leaving[word] = state
+            if not running & self._last:
+                for state, rest in ({meant: ()} | self._search(leaving)).items():
+                    for second in self._complete(state):
+                        yield second, running, (*said, *rest), len(said)
+
+    def _hider(self, stuck: State) -> str | None:
+        """The phrase to blame. An opening that may be left out, as in `(do a)? x`, is let pass."""
+        patterns = self._language.patterns
+        blamed = [
+            name
+            for place in stuck
+            if not set(self._next[place]) & set(patterns[name := self._phrase[place]].first)
+        ]
+        return min(blamed, default=None)
+
+    def _complete(self, state: State) -> list[str]:
+        return sorted({self._phrase[place] for place in state & self._last})
+
+    def _enter(self, places: Iterable[Position]) -> dict[str, State]:
+        entered = defaultdict(set)
+        for place in places:
+            for word in self._words[place]:
+                entered[word].add(place)
+        return {
+            word: frozenset(entered[word]) for word in sorted(entered, key=self._ranks.__getitem__)
+        }
+
+    def _follow(self, state: State) -> dict[str, State]:
+        if state not in self._moves:
+            self._moves[state] = self._enter(it for place in state for it in self._next[place])
+        return self._moves[state]
+
+    def _search(self, moves: dict[str, State]) -> dict[State, Words]:
+        found: dict[State, Words] = {}
+        queue: list[tuple[State, Words]] = [(state, (word,)) for word, state in moves.items()]
+        for state, words in queue:
+            if state not in found and len(found) < MOST_STATES:
+                found[state] = words
+                queue += [(it, (*words, word)) for word, it in self._follow(state).items()]
+        return found

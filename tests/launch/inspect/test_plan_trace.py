@@ -1,0 +1,47 @@
+"""The trace names the rules that fire as their files number them."""
+
+import re
+
+from cabot_common.files import Settings
+from launch.cli import main
+from launch.inspect.plan_trace import PlanTrace
+from launch.session import Session
+
+STOP = """[plans.obey.plan.stop.steps]
+start = [
+    { if = "aim.{where}, lost", then = "end" },
+    { set = "lsot", say = "phew", then = "end" },
+]"""
+
+
+def test_a_user_s_rule_is_traced_and_so_is_it_in_a_saved_brain(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.toml").write_text(STOP)
+    run = ["cabot3", "--local", "--headless", "--trace-plans", "--say", "stop"]
+    line = "mine.toml: plan stop, step start, rule 2: set lsot; say phew; then end\n"
+
+    assert main([*run, "--config", "mine.toml", "--save", "mine.brain"]) == 0
+    printed = capsys.readouterr()
+    assert printed.out.count(line) == 1
+    assert re.match(r"> stop\n  cycle \d+: configs/plans/obey.toml: reflex 2: ", printed.out)
+    assert len(re.findall("^warning: mine.toml: .*'lsot'", printed.err, re.MULTILINE)) == 1
+
+    (tmp_path / "mine.toml").unlink()
+    assert main([*run, "--load", "mine.brain"]) == 0
+    assert capsys.readouterr().out.count(line) == 1
+
+
+def test_every_move_is_traced_once_and_a_brain_of_other_plans_gets_labels():
+    lines, labels = [], []
+    other = Settings(assignments=["plans.move.plan.turn.steps.five=[]"])
+    with Session() as session:
+        trace = PlanTrace(session.net, Settings(), session.sim, lines.append)
+        stale = PlanTrace(session.net, other, session.sim, labels.append)
+        session.watchers += [trace.update, stale.update]
+        session.say("turn right 15 degrees")
+    moves = [line for line in lines if "do right.small" in line]
+    assert len(moves) == 3
+    assert all("move.toml: plan turn, step five, rule 1: if way.right;" in it for it in moves)
+    assert not trace.note
+    assert "other plans" in stale.note
+    assert sum(line.endswith(": module turn.five.2") for line in labels) == 3
