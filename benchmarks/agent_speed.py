@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 from statistics import median
 
-from benchmarks.launched import Launched, stolen
+from benchmarks.tools.launched import Launched, stolen
 
 SUBSYSTEMS = ("vision", "parser", "planning", "cognitive_map", "control", "reinforcement")
 MODES = {"`--local`": ["--local"], "Ray": []}

@@ -15,7 +15,7 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
-from benchmarks.namespaces import ip, isolated, namespace, node, obstacle, tunnel
+from benchmarks.tools.namespaces import ip, isolated, namespace, node, obstacle, tunnel
 from cabot.cluster import Cluster, Runtime
 from cabot_common.files import Settings
 from launch.runtime.loop import Loop

@@ -12,7 +12,7 @@ import time
 from statistics import median
 from typing import Any
 
-from benchmarks.launched import Launched, survivors
+from benchmarks.tools.launched import Launched, survivors
 
 TOUR = ["explore", "move before the striped pyramid", "explore", "+300 go to the door"]
 STORY = ("command", "action", "outcome")

@@ -8,7 +8,7 @@ import argparse
 import time
 from statistics import median
 
-from benchmarks.launched import stolen
+from benchmarks.tools.launched import stolen
 from cabot import FLIF, Network, Random
 from cabot.cluster import Cluster, Runtime
 

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from benchmarks.views import (
+from benchmarks.tools.views import (
     Sampler,
     View,
     bearing,

@@ -7,8 +7,8 @@ software, so the world's process also does a graphics card's work.
 import statistics
 import time
 
-from benchmarks.desktop import Desktop
-from benchmarks.launched import Launched
+from benchmarks.tools.desktop import Desktop
+from benchmarks.tools.launched import Launched
 
 SECONDS = 4
 CYCLE = 0.01

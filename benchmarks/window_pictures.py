@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 from PIL import Image
 
-from benchmarks.desktop import SCREEN, Desktop
-from benchmarks.launched import PROJECT, Launched
+from benchmarks.tools.desktop import SCREEN, Desktop
+from benchmarks.tools.launched import PROJECT, Launched
 
 IMAGES = PROJECT / "docs" / "images"
 SMALL = 1280, 720

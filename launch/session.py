@@ -4,7 +4,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
 
 from cabot_common.hiding import require
 
@@ -12,8 +15,9 @@ require("cabot", "subsystems", "world")
 
 from cabot import Network, Simulator
 from cabot_common.files import InputError, Settings
+from launch.runtime.conversation import MAX_CYCLES
 from launch.runtime.log import Event
-from launch.runtime.loop import MAX_CYCLES, Loop, Snapshot
+from launch.runtime.loop import Loop, Snapshot
 from launch.runtime.script import ScriptPlayer, parse_script
 from subsystems.agent import build_agent
 from world.layout import Layout, default_layout
@@ -62,7 +66,6 @@ class Session(Loop):
         self.events: list[Event] = []
         self.outcomes: dict[int, Outcome] = {}
         self._typed_at: dict[int, int] = {}
-        self.listeners.append(self._note)
         self._blank = self.snapshot()
 
     @property
@@ -74,6 +77,11 @@ class Session(Loop):
     def room(self) -> str | None:
         """The name of the room that the agent is in, or None in a corridor."""
         return self.body.observe().room
+
+    @property
+    def eye(self) -> NDArray[np.uint8]:
+        """The frame that the agent last saw: 50×50 light levels, in rows from the top."""
+        return self.body.observe().frame.copy()
 
     def say(self, text: str) -> Outcome:
         """Type a command, and run until it has its outcome."""
@@ -109,7 +117,7 @@ class Session(Loop):
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _note(self, event: Event) -> None:
+    def publish(self, event: Event) -> None:
         self.events.append(event)
         if event["event"] == "command":
             self._typed_at[event["id"]] = event["cycle"]
@@ -122,3 +130,21 @@ class Session(Loop):
                 Pose(event["x"], event["y"], event["heading"]),
                 event["room"],
             )
+        super().publish(event)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has none of the caller's functions, since those would act on the original."""
+        return self.__dict__ | {"watchers": [], "listeners": [], "user": None}
+
+    def _repr_png_(self) -> bytes:
+        """What a notebook shows."""
+        from launch.plots.plan_view import plan_view_and_eye
+
+        seen, path = self.body.observe(), [self.world.layout.agent.at]
+        for event in self.events:
+            if event["event"] == "place":
+                path.clear()
+            if event["event"] in ("place", "action"):
+                path.append((event["x"], event["y"]))
+        title = f"Cycle {self.cycle:,}, in {seen.room or 'a corridor'}"
+        return plan_view_and_eye(self.world.layout, path, seen, title)

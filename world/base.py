@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from world.space.movement import Action, Pose, Size
 
+EYE_CELLS = 50  # along each side of a frame
+
 
 class Observation(NamedTuple):
     """The world's answer. The agent gets `frame` and `bump`; the rest is for whoever watches."""

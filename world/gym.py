@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cabot_common.files import suggest
-from world.base import Observation
+from world.base import EYE_CELLS, Observation
 from world.local import LocalWorld
-from world.render.eye import SIZE, Eye
+from world.render.eye import Eye
 from world.render.palette import PEOPLE
 from world.space.geometry import Point
 from world.space.movement import Action, Size
@@ -74,7 +74,7 @@ class CABot3Env(gymnasium.Env[Senses, np.int64]):
         self.task, self.max_moves, self.render_mode = task, max_moves, render_mode
         self.action_space = spaces.Discrete(len(ACTIONS))
         self.observation_space = spaces.Dict(
-            eye=spaces.Box(0, 255, (SIZE, SIZE), np.uint8),
+            eye=spaces.Box(0, 255, (EYE_CELLS, EYE_CELLS), np.uint8),
             bump=spaces.Discrete(2),
             command=spaces.Discrete(len(COMMANDS)),
         )

@@ -10,12 +10,12 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from cabot_common.links import Malformed, pack, unpack
+from world.base import EYE_CELLS
 from world.space.movement import Action, Size
 from world.telemetry import Telemetry
 
 VERSION = 1
 LIMIT = 4 * 2**20  # bytes in a message
-EYE_CELLS = 50
 MAX_TEXT = 2000
 
 Text = Annotated[str, Field(max_length=MAX_TEXT)]

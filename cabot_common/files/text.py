@@ -54,6 +54,11 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def printable(text: str) -> str:
+    """Text that can do nothing but be shown: control characters are spelt out, as in \\x1b."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
 def _read(path: Path, limit: int) -> bytes:
     try:
         with path.open("rb") as file:

@@ -5,7 +5,7 @@ import json
 from collections.abc import Collection
 from pathlib import Path
 
-from launch.commands.flags import at_least, picture
+from launch.commands.flags import add_lesion, at_least, picture
 
 FORMAT = 1
 AFTERWARD = 200  # cycles that are run after the last change of a schedule
@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--cycles", type=at_least(1), metavar="N", help=f"(default: {AFTERWARD} past the schedule)")
     add("--all", action="store_true", help="list every named assembly, and not only the ports")
     add("--seed", type=at_least(0), default=0, metavar="N", help="of the network (0)")
-    add("--lesion", action="append", default=[], metavar="NAME", help="silence a subnet")
+    add_lesion(add)
     add("--json", action="store_true", help="print when everything was on, as JSON")
     add("--plot", type=picture, metavar="FILE", help="draw the same: PNG, SVG or PDF")
 

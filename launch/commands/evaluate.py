@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from launch.commands.flags import at_least, cores
+from launch.commands.flags import add_lesion, add_max_cycles, at_least, cores
 
 if TYPE_CHECKING:
     from cabot_models.base import Setup
@@ -47,14 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FOLDER",
         help="where to leave each failure's world, script and plan (failures)",
     )
-    add(
-        "--max-cycles",
-        type=at_least(1),
-        default=60_000,
-        metavar="N",
-        help="give up on a command after N cycles (60000)",
-    )
-    add("--lesion", action="append", default=[], metavar="NAME", help="silence a part or a subnet")
+    add_max_cycles(add)
+    add_lesion(add)
     add("--json", action="store_true", help="print the rates and every trial as JSON")
 
 

@@ -1,11 +1,12 @@
 """Kinds of flag that several commands take. A bad value is refused before any work is done."""
 
 import os
-from argparse import ArgumentTypeError
+from argparse import Action, ArgumentTypeError
 from collections.abc import Callable
 from pathlib import Path
 
 from cabot_common.files import InputError
+from launch.runtime.conversation import MAX_CYCLES
 
 PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
@@ -46,6 +47,18 @@ def at_least(least: int) -> Callable[[str], int]:
         return int(text)
 
     return number
+
+
+def add_lesion(add: Callable[..., Action]) -> None:
+    """`--lesion`, by this `add_argument`."""
+    meaning = "silence a subsystem or a subnet, as `describe` names them; repeatable"
+    add("--lesion", action="append", default=[], metavar="NAME", help=meaning)
+
+
+def add_max_cycles(add: Callable[..., Action]) -> None:
+    """`--max-cycles`, by this `add_argument`."""
+    meaning = "give up on a command after N cycles of 10 ms (default: %(default)s)"
+    add("--max-cycles", type=at_least(1), default=MAX_CYCLES, metavar="N", help=meaning)
 
 
 def cores() -> int:

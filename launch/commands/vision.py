@@ -13,13 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.add_argument("--plot", type=flags.picture, metavar="FILE", help="draw every stage")
-    parser.add_argument(
-        "--lesion",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="silence a subnet, such as vision.gratings (repeatable)",
-    )
+    flags.add_lesion(parser.add_argument)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -8,16 +8,12 @@ from contextlib import ExitStack, suppress
 from queue import Empty, SimpleQueue
 from typing import Self
 
+from cabot_common.files.text import printable
 from launch.console.pacing import CYCLE
 from launch.runtime.log import Event
 from world.protocol import Typed
 
 BANNER = 'Type a command, such as "explore". "help" lists what can be said; Ctrl-D ends.'
-
-
-def printable(text: str) -> str:
-    """Text that a terminal can only show: control characters are spelt out, as in \\x1b."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def notify(text: str) -> None:

@@ -1,15 +1,20 @@
 """Draw a world from above, with the agent's path through it."""
 
 from collections.abc import Sequence
+from io import BytesIO
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.patches import Circle
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, Wedge
 
+from world.base import Observation
 from world.layout import Layout
+from world.render.eye import FIELD_OF_VIEW
 from world.space.geometry import OBJECT_RADIUS, Point
 
 HATCHES = {"striped": "---", "barred": "|||"}
+GAZE = 3.0  # metres of the field of view that are drawn
 
 
 def draw_plan_view(
@@ -31,7 +36,27 @@ def draw_plan_view(
     if bumps:
         axes.plot(*zip(*bumps, strict=True), "x", color="tab:orange", label="bump")
         axes.legend(loc="lower right", fontsize=8)
-    axes.annotate("S", path[0], color="tab:green", weight="bold")
-    axes.annotate("E", path[-1], color="tab:red", weight="bold", ha="right")
+    if len(set(path)) > 1:
+        axes.annotate("S", path[0], color="tab:green", weight="bold")
+        axes.annotate("E", path[-1], color="tab:red", weight="bold", ha="right")
     axes.set(aspect="equal", xlabel="east (m)", ylabel="north (m)")
     axes.autoscale_view()
+
+
+def plan_view_and_eye(
+    layout: Layout, path: Sequence[Point], seen: Observation, title: str
+) -> bytes:
+    """A PNG of the world from above, with the agent's field of view, and of what it sees."""
+    figure = Figure(figsize=(9, 5), dpi=90, layout="constrained")
+    figure.suptitle(title, parse_math=False)
+    above, eye = figure.subplots(1, 2, width_ratios=(3, 2))
+    draw_plan_view(above, layout, path, bumps=())
+    x, y, heading = seen.pose
+    edges = heading - FIELD_OF_VIEW / 2, heading + FIELD_OF_VIEW / 2
+    above.add_patch(Wedge((x, y), GAZE, *edges, alpha=0.3))
+    above.plot(x, y, "o", color="C0")
+    above.set_title("Plan view")
+    eye.imshow(seen.frame, "gray", vmin=0, vmax=255)
+    eye.set(title="Eye", xticks=[], yticks=[])
+    figure.savefig(png := BytesIO(), format="png")
+    return png.getvalue()

@@ -14,6 +14,9 @@ BROKEN_OFF = ("unknown", "end")  # the words that make the parser refuse whateve
 # Far more than the parser accepts. A longer line is broken off here.
 MOST_WORDS = 200
 
+# Cycles after which a line is timed out, unless the user chooses another number.
+MAX_CYCLES = 60_000
+
 # Cycles allowed for the agent to finish reading, hear "stop" and say that it has stopped.
 GRACE = 1000
 

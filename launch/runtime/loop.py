@@ -7,13 +7,11 @@ from typing import Any, Protocol, TypeVar
 from cabot import Network, State
 from cabot_common.files import Settings
 from launch.runtime.body import Body
-from launch.runtime.conversation import Conversation, Line
+from launch.runtime.conversation import MAX_CYCLES, Conversation, Line
 from launch.runtime.log import Event
 from launch.runtime.ports import Brain
 from subsystems.parser import Speller, help_text
 from world.base import Observation, World
-
-MAX_CYCLES = 60_000
 
 Result = TypeVar("Result")
 

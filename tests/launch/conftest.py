@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pytest
@@ -39,3 +40,15 @@ def cabot3(tmp_path):
 @pytest.fixture
 def toy_flags():
     return "--headless", "--config", TOY
+
+
+@pytest.fixture
+def ask(capsys):
+    """Run a command with --json, and return what it printed."""
+
+    def as_json(*words, status=0):
+        capsys.readouterr()
+        assert main([*map(str, words), "--json"]) == status
+        return json.loads(capsys.readouterr().out)
+
+    return as_json

@@ -5,8 +5,8 @@ import time
 import pytest
 from PIL import ImageColor
 
-from benchmarks.desktop import Desktop, missing_tools
-from benchmarks.launched import Launched, survivors
+from benchmarks.tools.desktop import Desktop, missing_tools
+from benchmarks.tools.launched import Launched, survivors
 from launch.session import Session
 from world.window.pen import AMBER, BLUE, GREEN
 

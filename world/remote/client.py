@@ -13,10 +13,10 @@ import zmq
 from cabot_common.files import InputError, Settings, load
 from cabot_common.links import Keys, LinkError, Malformed, SocketContext
 from world import protocol
-from world.base import Observation, World
+from world.base import EYE_CELLS, Observation, World
 from world.layout import Layout
 from world.local import WorldConfig
-from world.protocol import EYE_CELLS, FROM_WORLD, LIMIT, MAX_TEXT, Message, UserEvent
+from world.protocol import FROM_WORLD, LIMIT, MAX_TEXT, Message, UserEvent
 from world.remote.process import WorldProcess
 from world.remote.ticket import Ticket
 from world.space.movement import Action, Pose, Size

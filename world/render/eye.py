@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 from panda3d import core as p3d
 
+from world.base import EYE_CELLS
 from world.layout import Layout
 from world.render.frames import render
 from world.render.palette import EYE, Palette
 from world.render.scene import EYE_HEIGHT, build_scene
 
-SIZE = 50
 FIELD_OF_VIEW = 60.0  # degrees from side to side
 NEAR, FAR = 0.02, 1500.0
 CLEARANCE = 2 * NEAR  # from a curtain: any closer, and the eye would see through part of it
@@ -29,7 +29,7 @@ class Eye:
     """A camera at eye height in its own copy of a layout's scene."""
 
     def __init__(
-        self, layout: Layout, size: tuple[int, int] = (SIZE, SIZE), palette: Palette = EYE
+        self, layout: Layout, size: tuple[int, int] = (EYE_CELLS, EYE_CELLS), palette: Palette = EYE
     ) -> None:
         """`size` is the width and height in cells."""
         self._arguments = layout, size, palette

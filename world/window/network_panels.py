@@ -5,7 +5,7 @@ from itertools import cycle
 
 from PIL import Image, ImageChops
 
-from world.protocol import EYE_CELLS
+from world.base import EYE_CELLS
 from world.telemetry import AssemblyRow, FiringRate, Picture, SubnetSpikes
 from world.window.pen import (
     AMBER,

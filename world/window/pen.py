@@ -8,6 +8,7 @@ from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont
 
+from cabot_common.files.text import printable
 from world.space.geometry import Point
 
 BACKDROP = "#0d1117"
@@ -127,11 +128,6 @@ class Pen:
 
     def _font_size(self, points: float) -> int:
         return max(1, round(points * self.scale))
-
-
-def printable(text: str) -> str:
-    """Show control characters as their escapes, so that they can do nothing."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 @lru_cache(maxsize=64)

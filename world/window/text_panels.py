@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
+from cabot_common.files.text import printable
 from world.protocol import Say
 from world.window.controls import KEYS
 from world.window.pen import (
@@ -18,7 +19,6 @@ from world.window.pen import (
     RED,
     TOP,
     Pen,
-    printable,
 )
 
 STATUS_COLOURS = {"done": GREEN, "refused": AMBER, "stopped": AMBER, "failed": RED, "timeout": RED}

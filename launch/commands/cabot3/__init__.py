@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from launch.commands.flags import at_least
+from launch.commands.flags import add_lesion, add_max_cycles, at_least
 
 EXAMPLES = """\
 examples:
@@ -24,13 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the agent and its world").add_argument
     add("--world", **file, help="a world file (default: the paper's four rooms)")
     add("--seed", type=at_least(0), metavar="N", help="one seed gives one result (default: 0)")
-    add(
-        "--lesion",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="silence a subsystem or a subnet, as `describe` names them; repeatable",
-    )
+    add_lesion(add)
     add("--load", **file, help="start from a saved brain, in its world")
 
     commands = parser.add_argument_group("commands")
@@ -39,13 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--script", **file, help="run this file's lines and end")
     add = commands.add_argument
     add("--headless", action="store_true", help="no window; read standard input if given no lines")
-    add(
-        "--max-cycles",
-        type=at_least(1),
-        default=60_000,
-        metavar="N",
-        help="give up on a command after N cycles of 10 ms (default: %(default)s)",
-    )
+    add_max_cycles(add)
     add(
         "--speed",
         type=speed,
@@ -76,13 +64,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from launch.commands.cabot3.options import read_options
     from launch.console.signals import Signals
 
     with Signals() as signals:
         from launch.commands.cabot3.runner import run_agent
 
-        return run_agent(read_options(args), signals)
+        return run_agent(args, signals)
 
 
 def speed(text: str) -> float:

@@ -1,5 +1,6 @@
 """One run of the agent, from its `start` event to its `end`."""
 
+import argparse
 import math
 import os
 import tempfile
@@ -12,12 +13,12 @@ from typing import TYPE_CHECKING
 
 from cabot_common.files import InputError
 from launch import __version__
-from launch.commands.cabot3.options import Options, at_a_terminal
-from launch.commands.cabot3.start import start
+from launch.commands.cabot3.options import Options, at_a_terminal, read_options
+from launch.commands.cabot3.start import build, connect, start_world
 from launch.console import pipe
 from launch.console.pacing import Pacer, UserQuit
 from launch.console.signals import Signals
-from launch.console.terminal import Prompt, Transcript
+from launch.console.terminal import Progress, Prompt, Transcript
 from launch.runtime import log
 from launch.runtime.script import ScriptPlayer
 from world.protocol import UserEvent
@@ -28,10 +29,15 @@ if TYPE_CHECKING:
     from launch.runtime.recovery import RecoveringLoop
 
 
-def run_agent(options: Options, signals: Signals) -> int:
+def run_agent(flags: argparse.Namespace, signals: Signals) -> int:
     """Run as the command line says, and return the exit status."""
+    options = read_options(flags)
     with ExitStack() as stack:
-        Run(start(options, stack), options, signals, stack).complete()
+        with Progress() as progress:
+            world = start_world(options, stack)
+            sim = build(options, stack, progress)
+            loop = connect(sim, world, options, progress)
+        Run(loop, options, signals, stack).complete()
     return signals.status
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.namespaces import ip, tunnel
+from benchmarks.tools.namespaces import ip, tunnel
 from cabot import FLIF, Compensatory, Correlational, Network, Random, ShortTerm, Simulator
 
 PROJECT = Path(__file__).parents[3]

@@ -12,7 +12,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from benchmarks.namespaces import isolated, obstacle
+from benchmarks.tools.namespaces import isolated, obstacle
 from cabot.backend.compiler import cache_folder
 from tests.cabot.cluster.rig import PROJECT, WayOut
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from benchmarks.namespaces import isolated, obstacle
+from benchmarks.tools.namespaces import isolated, obstacle
 from cabot.backend.compiler import cache_folder
 from launch.session import Session
 from tests.cabot.cluster.rig import PROJECT, WayOut, local_digest

@@ -8,7 +8,7 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
-from benchmarks.namespaces import ip, namespace, node, running
+from benchmarks.tools.namespaces import ip, namespace, node, running
 from cabot.cluster import Cluster, PartLost, Runtime
 from tests.cabot.cluster.rig import WayOut, exercise, network
 

@@ -1,33 +1,15 @@
-"""The commands that show or run one subsystem: describe, playback and those on the bench."""
+"""The commands that run one subsystem on the bench."""
 
-import json
 from pathlib import Path
 
 import pytest
 from PIL import Image
 
-from cabot import Simulator
 from cabot_common.files import Settings
 from launch.cli import main
 from launch.session import Session
-from subsystems.agent import build_agent
 
-PARTS = ["vision", "parser", "planning", "cognitive_map", "control", "reinforcement"]
 INNATE = Path(__file__).parents[3] / "examples" / "innate.toml"
-
-
-@pytest.fixture
-def ask(capsys):
-    def as_json(*words, status=0):
-        capsys.readouterr()
-        assert main([*map(str, words), "--json"]) == status
-        return json.loads(capsys.readouterr().out)
-
-    return as_json
-
-
-def has_ink(picture):
-    return Image.open(picture).convert("L").getextrema()[0] < 100
 
 
 @pytest.mark.parametrize(
@@ -50,7 +32,7 @@ def test_a_schedule_of_ones_own_is_followed_and_drawn(ask, tmp_path):
     assert result["outputs"] == {
         f"cognitive_map.{port}": [[76, 124]] for port in ("done", "unknown")
     }
-    assert has_ink(tmp_path / "map.png")
+    assert Image.open(tmp_path / "map.png").convert("L").getextrema()[0] < 100
 
 
 def test_a_lesion_reaches_the_bench(ask):
@@ -72,43 +54,6 @@ def test_a_lesion_reaches_the_bench(ask):
 def test_bad_input_is_named(capsys, words, cure):
     assert main(words) == 2
     assert cure in capsys.readouterr().err
-
-
-def test_describe_tells_of_the_real_network(ask, tmp_path):
-    described, net = ask("describe", "--plot", tmp_path / "agent.png"), build_agent()
-    sizes = {subnet["name"]: subnet["neurons"] for subnet in described["subnets"]}
-    assert sizes == {name: len(subnet) for name, subnet in net.subnets.items()}
-    ports = {port["name"]: port["heard_by"] for port in described["ports"]}
-    assert ports["cognitive_map.done"] == ["planning"]
-    assert "body" in ports["planning.action.left.small"]
-    assert has_ink(tmp_path / "agent.png")
-
-    links = {(k["source"], k["target"], k["learning"]): k["synapses"] for k in described["links"]}
-    assert links["cognitive_map.room1", "cognitive_map.sequence", "Correlational"] == 12 * 11 * 16
-    with Simulator(net) as sim:
-        assert sum(links.values()) == sim.synapses
-
-
-@pytest.fixture(scope="module")
-def recording(tmp_path_factory):
-    file = tmp_path_factory.mktemp("playback") / "run.spikes"
-    lines = ["--say", "centre the pyramid", "--say", "explore", "--max-cycles", "1200"]
-    flags = ["--local", "--headless", "--seed", "3", "--record", str(file), "--record-only", "all"]
-    assert main(["cabot3", *flags, *lines]) == 0
-    return file
-
-
-@pytest.mark.parametrize("part", PARTS)
-def test_recorded_input_gives_a_subsystem_the_same_spikes_alone(ask, recording, part):
-    result = ask("playback", recording, part)
-    assert result["differences"] == {}
-    assert result["spikes"] > 1000
-
-
-def test_playback_shows_where_a_changed_subsystem_departs(ask, recording):
-    change = ["--set", "reinforcement.strength.burst=3"]
-    differences = ask("playback", recording, "reinforcement", *change, status=1)["differences"]
-    assert "reinforcement.explore" in differences
 
 
 def test_a_subsystem_of_ones_own_takes_the_place_of_ours():

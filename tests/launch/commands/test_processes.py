@@ -12,7 +12,7 @@ import time
 
 import pytest
 
-from benchmarks.launched import PROJECT, Launched, survivors
+from benchmarks.tools.launched import PROJECT, Launched, survivors
 from launch.cli import main
 from launch.runtime.log import read_log
 

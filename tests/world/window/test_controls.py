@@ -4,6 +4,7 @@ import math
 
 from hypothesis import given, strategies as st
 
+from cabot_common.files.text import printable
 from world.protocol import (
     FROM_WORLD,
     MAX_TEXT,
@@ -17,7 +18,7 @@ from world.protocol import (
 )
 from world.window import text_panels
 from world.window.controls import ARROWS, PAGES, SCROLLS, Controls
-from world.window.pen import Pen, printable
+from world.window.pen import Pen
 from world.window.screen import Key
 
 

@@ -13,7 +13,7 @@ from typing import Any, Self
 
 import psutil
 
-PROJECT = Path(__file__).parents[1]
+PROJECT = Path(__file__).parents[2]
 
 
 class Launched:

@@ -1,0 +1,1 @@
+"""What benchmarks and tests share: a launched agent, a desktop, networks and sampled views."""
