@@ -170,6 +170,13 @@ def test_clauses_that_one_slot_tells_apart_do_not_clash():
     assert in_grammar(mine(text)) == []
 
 
+def test_a_new_phrase_is_not_blamed_for_what_a_shipped_one_hides_already():
+    text = """lexicon.others.home = {}
+    grammar.phrases.Home = { pattern = "to? home" }  # "continue to" waits for "go"
+    grammar.clauses.home = { act = "explore", roles = "Go Home" }"""
+    assert in_grammar(mine(text)) == []
+
+
 def test_the_neurons_do_refuse_the_line_that_a_hidden_phrase_is_said_to_lose():
     settings = mine('grammar.phrases.TurnToFace = { pattern = "turn to face", role = "Face" }')
     with pytest.warns(InputWarning, match="mine.toml: grammar.phrases.TurnToFace") as caught:

@@ -85,7 +85,7 @@ class _Checks:
             yield from dict(reversed(found)).items()
 
     def _clashes(self) -> dict[Key, Finding]:
-        """The shortest example of each clash, by the phrases that take part in it."""
+        """The shortest example of each clash, by the two phrases that compete for its words."""
         language, overlaps = self._language, Overlaps(self._language)
         found: dict[Key, Finding] = {}
         for *pair, words in overlaps.same_words():
@@ -103,9 +103,9 @@ class _Checks:
             return not one & other and any(one | other <= roles for roles in together)
 
         for it in sorted(overlaps.strandings(adjacent), key=lambda it: len(it.words)):
-            if (names := (it.hider, it.first, it.second)) not in found:
-                found[names] = (
-                    self._blame("phrases", names[::-1])[0],
+            if (clash := ("hides", it.hider, it.first)) not in found:
+                found[clash] = (
+                    self._blame("phrases", [it.second, it.first, it.hider])[0],
                     f"{' '.join(it.words)!r} is refused, though it is {it.first} and then "
                     f"{it.second}: {self._cite('phrases', it.hider)} takes "
                     f"{' '.join(it.words[: it.taken])!r}, and the parser never goes back; "
