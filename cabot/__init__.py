@@ -12,7 +12,7 @@ from cabot.io.storage import load, save
 from cabot.learning import Compensatory, Correlational, ShortTerm
 from cabot.network import Network
 from cabot.neurons import FLIF
-from cabot.probes import Probe, Watch
+from cabot.probes import Probe, Trace, Watch
 from cabot.projection import Projection
 from cabot.simulator import Simulator
 from cabot.topography import DistanceBiased, FeatureMap
@@ -36,6 +36,7 @@ __all__ = [
     "Simulator",
     "State",
     "Subnet",
+    "Trace",
     "Watch",
     "compile_kernels",
     "load",

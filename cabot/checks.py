@@ -1,9 +1,11 @@
 """Checks on what callers pass in. The kernels check nothing, so every input comes through here."""
 
 import difflib
+import warnings
 from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
+from weakref import WeakKeyDictionary, WeakSet
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -69,6 +71,31 @@ def one_or_each(name: str, array: NDArray[Any], size: int) -> NDArray[Any]:
     return array
 
 
+def rows(name: str, values: ArrayLike, size: int) -> NDArray[Any]:
+    """Return `values` as an array, if each row has one number for all or one for each of `size`."""
+    array = numbers(name, values)
+    if array.ndim != 2 or array.shape[1] not in (1, size):
+        raise ValueError(
+            f"{name} must have a row for each cycle and a column for each of {size} neurons, "
+            f"or one for all, not the shape {array.shape}"
+        )
+    return array
+
+
+def spikes(
+    cycles: ArrayLike, neurons: ArrayLike, now: int, size: int
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Return two arrays of one length, if they are spikes to come of `size` neurons."""
+    when = indices("cycles", np.atleast_1d(cycles), 2**63)
+    which = indices("neurons", np.atleast_1d(neurons), size)
+    if len(when) != len(which) and np.ndim(cycles) and np.ndim(neurons):
+        raise ValueError(f"there are {len(when)} cycles but {len(which)} neurons")
+    if len(when) and when.min() < now:
+        raise ValueError(f"cycle {when.min()} is past: the next cycle is {now}")
+    when, which = np.broadcast_arrays(when, which)
+    return when, which
+
+
 def synapse_count(count: float) -> None:
     """Refuse a projection that is too large, before any memory is spent on it."""
     if count > MOST_SYNAPSES:
@@ -85,3 +112,29 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> ValueError:
     if nearest:
         return ValueError(f"no {kind} is named {name!r}; did you mean {nearest[0]!r}?")
     return ValueError(f"no {kind} is named {name!r}; choose from {', '.join(known)}")
+
+
+# For each network and subnet, the open simulators that have built it.
+_simulators: WeakKeyDictionary[object, WeakSet[object]] = WeakKeyDictionary()
+
+
+def note_built(simulator: object, descriptions: Iterable[object]) -> None:
+    """Have `unbuilt` warn about these, until the simulator is closed or gone."""
+    for description in descriptions:
+        _simulators.setdefault(description, WeakSet()).add(simulator)
+
+
+def note_closed(simulator: object, descriptions: Iterable[object]) -> None:
+    """Undo `note_built`."""
+    for description in descriptions:
+        _simulators.get(description, WeakSet()).discard(simulator)
+
+
+def unbuilt(description: object, change: str) -> None:
+    """Warn our caller's caller, if it changes a network or subnet that a simulator has built."""
+    if _simulators.get(description):
+        warnings.warn(
+            f"{change} does not reach the simulator that is already built from this network; "
+            "close that simulator, and build a new one",
+            stacklevel=3,
+        )

@@ -60,21 +60,30 @@ class Subnet(Group):
     Attributes:
         name: Such as "vision.retina".
         part: The name up to its first dot. A part is what one process can run alone.
-        neuron: The parameters.
     """
 
-    __slots__ = ("_size", "name", "neuron", "part")
+    __slots__ = ("__weakref__", "_neuron", "_size", "name", "part")
 
     def __init__(self, name: str, size: int, neuron: FLIF) -> None:
         if not isinstance(name, str) or not name or ">" in name:
             raise ValueError(f"a subnet's name must be some text without '>', not {name!r}")
-        if not isinstance(neuron, FLIF):
-            raise TypeError(f"the neurons of {name} must be an FLIF(...), not {neuron!r}")
         super().__init__(self, np.empty(0, np.int32))
         self.name = name
         self.part = name.partition(".")[0]
         self.neuron = neuron
         self._size = checks.whole(f"the size of {name}", size, 0, checks.MOST_NEURONS)
+
+    @property
+    def neuron(self) -> FLIF:
+        """The neurons' parameters."""
+        return self._neuron
+
+    @neuron.setter
+    def neuron(self, neuron: FLIF) -> None:
+        if not isinstance(neuron, FLIF):
+            raise TypeError(f"the neurons of {self.name} must be an FLIF(...), not {neuron!r}")
+        checks.unbuilt(self, "changing the neurons")
+        self._neuron = neuron
 
     @property
     def size(self) -> int:
@@ -92,7 +101,9 @@ class Subnet(Group):
     def grow(self, count: int) -> Group:
         """Append `count` neurons and return them. Earlier connections do not reach them."""
         first = self._size
-        self._size += checks.whole("count", count, 0, checks.MOST_NEURONS - first)
+        count = checks.whole("count", count, 0, checks.MOST_NEURONS - first)
+        checks.unbuilt(self, "growing a subnet")
+        self._size += count
         return Group(self, np.arange(first, self._size, dtype=np.int32))
 
     def __len__(self) -> int:

@@ -20,18 +20,28 @@ class Network:
     """Subnets of neurons and the synapses between them, ready for a `Simulator`.
 
     Attributes:
-        seed: What every random choice, in building and in running, follows from.
         subnets: By name.
         projections: In the order in which they were made.
         labels: Groups by name, which a saved network keeps.
     """
 
     def __init__(self, seed: int = 0) -> None:
-        self.seed = checks.whole("seed", seed)
+        self.seed = seed
         self.subnets: dict[str, Subnet] = {}
         self.projections: list[Projection] = []
         self.labels: dict[str, Group] = {}
         self._streams: Counter[str] = Counter()
+
+    @property
+    def seed(self) -> int:
+        """What every random choice, in building and in running, follows from."""
+        return self._seed
+
+    @seed.setter
+    def seed(self, seed: int) -> None:
+        seed = checks.whole("seed", seed)
+        checks.unbuilt(self, "changing the seed")
+        self._seed = seed
 
     @property
     def neurons(self) -> int:
@@ -48,6 +58,7 @@ class Network:
         subnet = Subnet(name, size, FLIF() if neuron is None else neuron)
         if name in self.subnets:
             raise ValueError(f"there is already a subnet named {name!r}")
+        checks.unbuilt(self, "adding a subnet")
         self.subnets[name] = subnet
         return subnet
 
@@ -73,6 +84,7 @@ class Network:
             connector = connector.fit(len(source.indices), len(target.indices))
         except ValueError as error:
             raise ValueError(f"cannot connect {source!r} to {target!r}: {error}") from None
+        checks.unbuilt(self, "connecting")
         stream = self._stream(source, target) if connector.random else None
         projection = Projection(source, target, connector, learning, stream, delay)
         self.projections.append(projection)

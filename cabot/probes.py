@@ -1,29 +1,72 @@
-"""Ways to look at a running network. Neither changes a spike."""
+"""Ways to look at a running network. None changes a spike."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cabot.backend.compiler import kernels
-from cabot.checks import Indices
+from cabot.checks import Floats, Indices
 from cabot.groups import Group
+from cabot.projection import Projection
+
+SpikeCounter = Callable[[], NDArray[np.int64]]
 
 
-class Probe:
+class Recorder:
+    """Samples, each with the number of the cycle that it followed. The first cycle is number 0.
+
+    After a `restore` or a `reset` the earlier samples are kept, and the numbers go back with the
+    simulator's clock.
+
+    Attributes:
+        subject: The group or projection that is recorded.
+        quantity: The name of the simulator's method that gives a sample.
+        every: The cycles from one sample to the next.
+        recording: True until `stop`.
+    """
+
+    def __init__(self, subject: Group | Projection, quantity: str, every: int) -> None:
+        self.subject, self.quantity, self.every = subject, quantity, every
+        self.recording = True
+        self._cycles: list[int] = []
+        self._samples: list[NDArray[Any]] = []
+
+    @property
+    def cycles(self) -> NDArray[np.int64]:
+        """The cycle of each sample."""
+        return np.array(self._cycles, np.int64)
+
+    def record(self, cycle: int, sample: NDArray[Any]) -> None:
+        """Keep a sample. The simulator calls this."""
+        self._cycles.append(cycle)
+        self._samples.append(sample)
+
+    def clear(self) -> None:
+        """Forget what has been recorded so far."""
+        self._cycles, self._samples = [], []
+
+    def stop(self) -> None:
+        """Record no more."""
+        self.recording = False
+
+
+class Probe(Recorder):
     """A record of a group's spikes in every cycle since `Simulator.probe`.
 
     Attributes:
         group: What is recorded.
-        start: The simulator's `cycle` just before the first recorded cycle.
-        spikes: For each cycle, the neurons that fired, relative to the group.
-        recording: True until `stop`.
+        start: The first recorded cycle; while there is none, the cycle that was next.
     """
 
     def __init__(self, group: Group, start: int) -> None:
+        super().__init__(group, "fired", every=1)
         self.group, self.start = group, start
-        self.spikes: list[Indices] = []
-        self.recording = True
+
+    @property
+    def spikes(self) -> list[Indices]:
+        """For each of `cycles`, the neurons that fired, relative to the group."""
+        return self._samples
 
     @property
     def counts(self) -> NDArray[np.int64]:
@@ -37,35 +80,76 @@ class Probe:
 
     def raster(self) -> tuple[NDArray[np.int64], Indices]:
         """The cycle and the neuron of every spike, ready for a scatter plot."""
-        cycles = np.repeat(self.start + np.arange(len(self.spikes)), self.counts)
-        return cycles, np.concatenate([np.empty(0, np.int32), *self.spikes])
+        cycles = self.cycles[len(self._cycles) - len(self.spikes) :]  # a user may trim `spikes`
+        return np.repeat(cycles, self.counts), np.concatenate([np.empty(0, np.int32), *self.spikes])
+
+    def record(self, cycle: int, sample: NDArray[Any]) -> None:
+        """Keep a cycle's spikes. The simulator calls this."""
+        if not self._cycles:
+            self.start = cycle
+        super().record(cycle, sample)
 
     def clear(self) -> None:
         """Forget what has been recorded so far."""
-        self.start += len(self.spikes)
-        self.spikes = []
+        if self._cycles:
+            self.start = self._cycles[-1] + 1
+        super().clear()
 
-    def stop(self) -> None:
-        """Record no more."""
-        self.recording = False
+
+class Trace(Recorder):
+    """A record of a group's activation or fatigue, or of a projection's weights."""
+
+    def __init__(self, subject: Group | Projection, quantity: str, every: int, width: int) -> None:
+        super().__init__(subject, quantity, every)
+        self._width = width
+
+    @property
+    def values(self) -> Floats:
+        """A row for each of `cycles`, and a column for each neuron or synapse."""
+        return np.array(self._samples, np.float32).reshape(len(self._samples), self._width)
 
 
 class Watch:
     """Reads many groups at once, in a few microseconds. Made by `Simulator.watch`."""
 
-    def __init__(self, groups: Sequence[Group], flags: Sequence[NDArray[np.bool_]]) -> None:
-        self.groups = list(groups)
-        self._flags = flags  # kept alive for the sake of the addresses
-        addresses = [
-            group.indices.astype(np.uintp) + array.ctypes.data
-            for group, array in zip(groups, flags, strict=True)
-        ]
-        self._addresses = np.concatenate([np.empty(0, np.uintp), *addresses])
-        self._ends = np.cumsum([len(group) for group in groups], dtype=np.int64)
-        self._tally = kernels().tally
+    def __init__(
+        self, groups: Sequence[Group], prepare: Callable[[list[Group]], SpikeCounter]
+    ) -> None:
+        self.groups, self._prepare = list(groups), prepare
+        self._count: SpikeCounter | None = prepare(self.groups)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy must count the spikes of the simulator's copy, so it prepares anew."""
+        return vars(self) | {"_count": None}
 
     def counts(self) -> NDArray[np.int64]:
         """How many neurons of each group fired in the last cycle."""
-        counts = np.empty(len(self._ends), np.int64)
-        self._tally(self._addresses, self._ends, counts)
-        return counts
+        if self._count is None:
+            self._count = self._prepare(self.groups)
+        return self._count()
+
+
+class Timing(float):
+    """A part's seconds. As a number it is `computing`, and it unpacks as both attributes.
+
+    Attributes:
+        computing: The time in the kernels.
+        waiting: All the rest of the time from the first cycle to the last.
+    """
+
+    def __new__(cls, computing: float, waiting: float = 0.0) -> Self:
+        return super().__new__(cls, computing)
+
+    def __init__(self, computing: float, waiting: float = 0.0) -> None:
+        self.computing, self.waiting = computing, waiting
+
+    @classmethod
+    def of(cls, computing: Mapping[str, float], elapsed: float) -> dict[str, Self]:
+        """Each part's timing, from its time computing and the time that has passed."""
+        return {part: cls(own, max(elapsed - own, 0.0)) for part, own in computing.items()}
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.computing, self.waiting))
+
+    def __getitem__(self, index: int) -> float:
+        return (self.computing, self.waiting)[index]

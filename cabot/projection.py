@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cabot import checks
 from cabot.connectors import Connector, Layout, Synapses
 from cabot.groups import Group
 from cabot.learning import Rule
@@ -30,6 +31,13 @@ class Projection:
     learning: Rule | None = None
     stream: int | None = None
     delay: int = 1
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name not in self.__slots__:
+            raise AttributeError(f"a projection has no {name!r} to set; see Simulator.set_weights")
+        if hasattr(self, name):
+            checks.unbuilt(self.target.subnet, f"changing a projection's {name}")
+        object.__setattr__(self, name, value)
 
     def synapses(self) -> Synapses:
         """The synapses before any learning: relative to the groups, by source and then target."""

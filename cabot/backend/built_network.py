@@ -4,6 +4,7 @@ import ctypes
 import sys
 import time
 from collections import defaultdict
+from collections.abc import Callable
 from functools import partial
 from itertools import groupby
 from typing import Any
@@ -20,6 +21,7 @@ from cabot.backend.structs import DELIVER, PREPARE, PUBLISH, UPDATE, WHOLE_CYCLE
 from cabot.backend.threads import Threads
 from cabot.backend.wiring import wire
 from cabot.checks import Floats, Indices
+from cabot.groups import Group
 from cabot.learning import ShortTerm
 from cabot.network import Network
 
@@ -57,7 +59,7 @@ class BuiltNetwork:
             _return_free_memory()
 
     def __getstate__(self) -> dict[str, Any]:
-        linked = {"clock", "_disturbed", "_kernels", "_execute", "_threads"}
+        linked = {"clock", "counts", "_disturbed", "_kernels", "_execute", "_threads"}
         return {name: value for name, value in vars(self).items() if name not in linked}
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
@@ -72,7 +74,8 @@ class BuiltNetwork:
         for each in self.populations.values():
             each.describe(self.subnets[each.index], self.tiles[each.index], self._seed)
         self.weights_changed()
-        self.clock, self._disturbed = self.clocks[0], self.subnets["disturbed"]
+        self.clock = self.clocks[0]
+        self.counts, self._disturbed = self.subnets["count"], self.subnets["disturbed"]
         self._kernels = kernels()
         self._execute = partial(
             self._kernels.execute, self.subnets, self.tiles, self._table, self.clocks
@@ -141,6 +144,22 @@ class BuiltNetwork:
         """Set a population's last spikes, unless they are out of order or out of range."""
         checked = np.array(neurons, np.int64, order="C")
         return checked.ndim == 1 and self._kernels.accept(self.subnets, population.index, checked)
+
+    def counter(self, groups: list[Group]) -> Callable[[], NDArray[np.int64]]:
+        """A function that counts each group's last spikes."""
+        places = [
+            group.indices.astype(np.uintp) + self.own[group.subnet.name].flags.ctypes.data
+            for group in groups
+        ]
+        addresses = np.concatenate([np.empty(0, np.uintp), *places])
+        ends = np.cumsum([len(group) for group in groups], dtype=np.int64)
+
+        def count() -> NDArray[np.int64]:
+            counts = np.empty(len(ends), np.int64)
+            self._kernels.tally(addresses, ends, counts)
+            return counts
+
+        return count
 
     def current(self, pathway: Pathway) -> csr_array:
         """A pathway's weights, as they will be once the last cycle's spikes have been learnt."""

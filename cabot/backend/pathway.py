@@ -110,6 +110,13 @@ class Pathway:
         for among_rows, run in self._runs():
             run[:] = weights[among_rows]
 
+    def find(self, sources: Indices, targets: Indices) -> Indices:
+        """Where the synapses between these pairs of neurons are, among the rows."""
+        if not len(sources):
+            return np.empty(0, np.int32)
+        places = self._matrix(np.arange(len(self.targets), dtype=np.int32))
+        return np.asarray(places[sources, targets])
+
     def revert(self) -> None:
         """Go back to the weights that were built."""
         if self.altered:
@@ -141,8 +148,11 @@ class Pathway:
             falls = (self.rule.fall * (lessons - self.faded)).astype(np.float32)
             fallen = weights - np.repeat(falls, np.diff(rows))
             weights = np.maximum(fallen, np.minimum(weights, np.float32(self.rule.floor)))
-        shape = self.source.size, self.target.size
-        return csr_array((weights, self.targets, np.ascontiguousarray(rows)), shape)
+        return self._matrix(weights)
+
+    def _matrix(self, values: NDArray[Any]) -> csr_array:
+        rows = np.ascontiguousarray(self._starts[:: self._threads])
+        return csr_array((values, self.targets, rows), (self.source.size, self.target.size))
 
     def _runs(self) -> Iterator[tuple[Any, Floats]]:
         """Each run of `weights`, with what selects it from weights listed row by row."""

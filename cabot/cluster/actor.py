@@ -1,4 +1,4 @@
-"""What runs in a Ray actor: build one part, open its mailbox, and serve."""
+"""What runs in a Ray actor: build one part, open its transport, and serve."""
 
 import gc
 import os
@@ -25,7 +25,6 @@ class Built(NamedTuple):
     pid: int
     host: str
     synapses: int
-    state_keys: list[str]
     state_bytes: int
 
 
@@ -42,7 +41,7 @@ def must_compile() -> bool:
 
 
 def open_transport(name: str, host: str, folder: Path | None, limit: int) -> Transport:
-    """A mailbox on the network, unless everyone shares a private folder."""
+    """A transport on the network, unless everyone shares a private folder."""
     return UnixTransport(name, folder, limit) if folder else CurveTransport(name, host, limit)
 
 
@@ -53,24 +52,24 @@ class PartActor:
         """This machine's versions, and whether it has yet to compile the kernels."""
         return versions(), must_compile()
 
-    def build(self, share: bytes, options: Mapping[str, Any]) -> Built:
-        """The share comes pickled, because Ray would hand over its arrays read-only."""
-        self._share: Partition = pickle.loads(share)
-        self._sim = Simulator(self._share.net, part=self._share.part, **options)
+    def build(self, partition: bytes, options: Mapping[str, Any]) -> Built:
+        """The partition comes pickled, because Ray would hand over its arrays read-only."""
+        self._partition: Partition = pickle.loads(partition)
+        self._sim = Simulator(self._partition.net, part=self._partition.part, **options)
         gc.freeze()  # a collection that walked all this would hold up every other part
         state = self._sim.state()
         size = sum(array.nbytes + len(key) + 100 for key, array in state.items())
-        return Built(os.getpid(), socket.gethostname(), self._sim.synapses, list(state), size)
+        return Built(os.getpid(), socket.gethostname(), self._sim.synapses, size)
 
     def listen(self, host: str, folder: Path | None, limit: int) -> Address:
-        """Open a new mailbox, with new keys."""
-        self._mailbox = open_transport(self._share.part, host, folder, limit)
-        return self._mailbox.address
+        """Open a new transport, with new keys."""
+        self._transport = open_transport(self._partition.part, host, folder, limit)
+        return self._transport.address
 
     def serve(self, directory: Mapping[str, Address]) -> None:
-        """Run cycles until dismissed. Ray has no hand in them."""
+        """Run cycles until stopped. Ray has no hand in them."""
         try:
-            self._mailbox.meet(directory)
-            Worker(self._share, self._sim, self._mailbox).serve()
+            self._transport.set_peers(directory)
+            Worker(self._partition, self._sim, self._transport).serve()
         finally:
-            self._mailbox.close()
+            self._transport.close()

@@ -20,12 +20,12 @@ from cabot_common.files import InputError
 
 ANSWER_SECONDS = 60
 BUILD_SECONDS = 600
-LEAVE_SECONDS = 2
-SPARE_BYTES = 2**20  # in a letter, beyond the most that a network's own size calls for
+STOP_SECONDS = 2
+SPARE_BYTES = 2**20  # in a message, beyond the most that a network's own size calls for
 
 
 class ActorPool:
-    """One actor for each share.
+    """One actor for each partition.
 
     Attributes:
         built: By part, what its actor said of itself.
@@ -34,22 +34,24 @@ class ActorPool:
     def __init__(
         self,
         runtime: Runtime,
-        shares: Mapping[str, Partition],
+        partitions: Mapping[str, Partition],
         options: Mapping[str, Any],
         placement: Placement,
     ) -> None:
         self.built: dict[str, Built] = {}
         self._runtime, self._options, self._placement = runtime, options, placement
-        self._neurons = {part: share.neurons for part, share in shares.items()}
-        self._shares = {part: cloudpickle.dumps(share) for part, share in shares.items()}
+        self._neurons = {part: partition.neurons for part, partition in partitions.items()}
+        self._partitions = {
+            part: cloudpickle.dumps(partition) for part, partition in partitions.items()
+        }
         self._actors: dict[str, Any] = {}
         self._machines: dict[str, NodeInfo] = {}
         self._serving: dict[str, Any] = {}
 
-    def muster(self, progress: Callable[[str], object]) -> None:
+    def start_missing(self, progress: Callable[[str], object]) -> None:
         """See that every part has a built and idle actor. Those that left when told are kept."""
         self._drop_the_lost()
-        missing = [part for part in self._shares if part not in self._actors]
+        missing = [part for part in self._partitions if part not in self._actors]
         if not missing:
             return
         placed = place(self._neurons, self._runtime.machines(), self._placement)
@@ -63,7 +65,7 @@ class ActorPool:
             )(PartActor).remote()
         greetings = {part: self._actors[part].greet.remote() for part in missing}
         builds = {
-            part: self._actors[part].build.remote(self._shares[part], self._options)
+            part: self._actors[part].build.remote(self._partitions[part], self._options)
             for part in missing
         }
         greetings = self._gather(greetings, ANSWER_SECONDS)
@@ -74,8 +76,9 @@ class ActorPool:
         self.built |= self._gather(builds, BUILD_SECONDS)
 
     def link(self) -> Transport:
-        """Give everyone new sockets and keys, set the actors serving, and return our mailbox."""
+        """Give everyone new sockets and keys, set the actors serving, and return our transport."""
         limit = SPARE_BYTES + 16 * sum(self._neurons.values())
+        # A state may also hold every fixed weight, and a matrix takes 12 bytes a synapse at most.
         limit += max(built.state_bytes + 12 * built.synapses for built in self.built.values())
         folder = self._runtime.private_folder
         calls = {
@@ -83,11 +86,11 @@ class ActorPool:
             for part, actor in self._actors.items()
         }
         directory = self._gather(calls, ANSWER_SECONDS)
-        mailbox = open_transport(LAUNCHER, self._runtime.connect(), folder, limit)
-        directory[LAUNCHER] = mailbox.address
-        mailbox.meet(directory)
+        transport = open_transport(LAUNCHER, self._runtime.connect(), folder, limit)
+        directory[LAUNCHER] = transport.address
+        transport.set_peers(directory)
         self._serving = {part: each.serve.remote(directory) for part, each in self._actors.items()}
-        return mailbox
+        return transport
 
     def check(self) -> None:
         """Raise PartLost if an actor has stopped serving."""
@@ -104,7 +107,7 @@ class ActorPool:
 
     def _drop_the_lost(self) -> None:
         calls = list(self._serving.values())
-        ended = ray.wait(calls, num_returns=len(calls), timeout=LEAVE_SECONDS)[0] if calls else []
+        ended = ray.wait(calls, num_returns=len(calls), timeout=STOP_SECONDS)[0] if calls else []
         for part in list(self._actors):
             call = self._serving.pop(part, None)
             try:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
-from typing import Any, Self
+from typing import Any
+from weakref import WeakSet
 
 from numpy.typing import NDArray
 
@@ -13,7 +14,6 @@ from cabot.cluster.ray_node.runtime import Runtime
 from cabot.cluster.remote import RemoteSimulator
 from cabot.groups import Group
 from cabot.network import Network
-from cabot.simulator import MOST_THREADS
 
 
 class Cluster(RemoteSimulator):
@@ -27,15 +27,12 @@ class Cluster(RemoteSimulator):
         learning: False freezes every weight.
         threads: How many each part uses.
         watch: Groups whose spikes will be read in most cycles.
+        profile: Accepted as by `Simulator`; a cluster's parts are always timed.
         address: HOST:PORT of a Ray cluster to join. By default a private Ray is started.
         runtime: Ray, if it is already started or joined. It is left open.
         placement: For some parts, the labels that their node must have. The rest are spread.
         deadline: Seconds of silence after which a part is lost. A cycle must take less.
         progress: Told what is being waited for, while starting.
-
-    Attributes:
-        neurons: How many there are.
-        synapses: How many there are.
     """
 
     def __init__(
@@ -46,73 +43,84 @@ class Cluster(RemoteSimulator):
         threads: int = 1,
         *,
         watch: Iterable[Group] = (),
+        profile: bool = False,
         address: str | None = None,
         runtime: Runtime | None = None,
         placement: Placement | None = None,
         deadline: float = 10.0,
         progress: Callable[[str], object] | None = None,
     ) -> None:
-        if not isinstance(net, Network):
-            raise TypeError(f"expected a Network, not {net!r}")
+        super().__init__(net, lesions, learning, threads)
         if not net.subnets:
             raise ValueError("the network has no subnets, and so no parts to run")
         if address is not None and runtime is not None:
             raise ValueError("give an address or a runtime, not both")
-        super().__init__(net, learning)
-        options = {
-            "lesions": sorted(net.find(lesions)),
-            "threads": checks.whole("threads", threads, 1, MOST_THREADS),
-        }
-        placement = check_placement(placement or {}, net.parts)
+        watched = [watch] if isinstance(watch, Group) else list(watch)
+        for group in watched:
+            self._check(group)
+        self._placement = check_placement(placement or {}, net.parts)
         self._deadline = checks.number("deadline", deadline, low=0.1)
-        progress = progress or _ignore
+        self._address = runtime.address if runtime else address
+        self._start(runtime, progress or _ignore)
+        self.watch(watched)
 
-        with ExitStack() as stack:
-            runtime = runtime or stack.enter_context(Runtime(address, len(net.parts)))
-            progress(f"Joining Ray at {runtime.address}" if runtime.address else "Starting Ray")
-            runtime.connect()
-            from cabot.cluster.actor_pool import (
-                ActorPool,  # imports Ray, which the runtime must set up first
-            )
+    def __getstate__(self) -> dict[str, Any]:
+        live = {"_actors", "_coordinator", "_counters", "_latest_counter", "_links", "_stack"}
+        kept = {name: value for name, value in vars(self).items() if name not in live}
+        return kept | {"state": self._capture()}
 
-            self._crew = ActorPool(runtime, self._shares, options, placement)
-            stack.callback(self._crew.close)
-            self._links = stack.enter_context(ExitStack())
-            self._crew.muster(progress)
-            self._link()
-            self.watch(watch)
-            self._stack = stack.pop_all()
-        self.synapses = sum(built.synapses for built in self._crew.built.values())
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        """A copy starts actors of its own, and must be closed too."""
+        state = fields.pop("state")
+        super().__setstate__(fields | {"_counters": WeakSet(), "_latest_counter": None})
+        self._start(None, _ignore)
+        self._load(state)
 
     def close(self) -> None:
         """End the actors, and Ray if it was started for them. Read results before this."""
-        self._conductor.halt("the cluster is closed")
+        super().close()
+        self._coordinator.halt("the cluster is closed")
         self._stack.close()
+
+    @property
+    def synapses(self) -> int:
+        """How many synapses there are."""
+        return sum(built.synapses for built in self._actors.built.values())
 
     @property
     def processes(self) -> dict[str, dict[str, Any]]:
         """Each part's `pid` and `host`."""
-        return {part: {"pid": b.pid, "host": b.host} for part, b in self._crew.built.items()}
+        return {part: {"pid": b.pid, "host": b.host} for part, b in self._actors.built.items()}
 
     def restart(self, state: Mapping[str, NDArray[Any]]) -> None:
         """Replace the parts that are lost, and take every part to `state`."""
-        self._conductor.dismiss()
-        self._crew.muster(_ignore)
+        self._coordinator.stop_workers()
+        self._actors.start_missing(_ignore)
         self._link()
-        self._load(state)
+        self._restore_by(self._load, state)
+
+    def _start(self, runtime: Runtime | None, progress: Callable[[str], object]) -> None:
+        with ExitStack() as stack:
+            runtime = runtime or stack.enter_context(
+                Runtime.shared(self._address, len(self._partitions))
+            )
+            progress(f"Joining Ray at {runtime.address}" if runtime.address else "Starting Ray")
+            runtime.connect()
+            from cabot.cluster.actor_pool import ActorPool  # Ray is imported once it is set up
+
+            options = {"lesions": self._as_built[0], "threads": self._threads}
+            self._actors = ActorPool(runtime, self._partitions, options, self._placement)
+            stack.callback(self._actors.close)
+            self._links = stack.enter_context(ExitStack())
+            self._actors.start_missing(progress)
+            self._link()
+            self._stack = stack.pop_all()
 
     def _link(self) -> None:
-        mailbox = self._crew.link()
+        transport = self._actors.link()
         self._links.close()
-        self._links.callback(mailbox.close)
-        conductor = Coordinator(self._shares, mailbox, self._crew.check, self._deadline)
-        self._conduct(conductor, {part: b.state_keys for part, b in self._crew.built.items()})
+        self._links.callback(transport.close)
+        self._attach(Coordinator(self._partitions, transport, self._actors.check, self._deadline))
 
 
 def _ignore(message: str) -> None:

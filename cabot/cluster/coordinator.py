@@ -1,4 +1,4 @@
-"""The launcher's side of the barrier: it gives the orders, and it keeps the deadlines."""
+"""The launcher's side of the barrier: it gives the commands, and it keeps the deadlines."""
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -11,13 +11,14 @@ from cabot.cluster.transport.base import LAUNCHER, SLICE, Kind, Message, Transpo
 from cabot.cluster.transport.bundles import BundleReader
 from cabot.cluster.worker import LEAD
 from cabot.groups import Subnet
+from cabot.interrupts import Uninterrupted
 from cabot_common.links import Malformed
 
 Request = list[Any]
 
-BATCH_SECONDS = 0.25  # orders are sized to take about this long, far within any deadline
-ROLL_CALL_SECONDS = 1.0
-QUEUE_BYTES = 2**19  # of requests that may wait for the next cycle's orders
+BATCH_SECONDS = 0.25  # commands are sized to take about this long, far within any deadline
+PING_SECONDS = 1.0
+QUEUE_BYTES = 2**19  # of requests that may wait for the next cycle's command
 OUT_OF_STEP = "the parts are out of step after an error or an interrupt: restart from a state"
 
 
@@ -26,26 +27,26 @@ class Coordinator:
 
     Args:
         check: Called while waiting; raises PartLost if a part is known to have died.
-        deadline: Seconds for which the parts may leave orders unanswered.
+        deadline: Seconds for which the parts may leave a command unanswered.
 
     Attributes:
         fired: By subnet, the last cycle's spikes, as far as they are known.
     """
 
     def __init__(
-        self, parts: Iterable[str], mailbox: Transport, check: Callable[[], None], deadline: float
+        self, parts: Iterable[str], transport: Transport, check: Callable[[], None], deadline: float
     ) -> None:
         self.fired: dict[str, Indices] = {}
-        self._mailbox, self._check, self._deadline = mailbox, check, deadline
-        self._numbers = dict.fromkeys(parts, 0)  # of each part's latest orders
+        self._transport, self._check, self._deadline = transport, check, deadline
+        self._numbers = dict.fromkeys(parts, 0)  # of each part's latest command
         self._queues: dict[str, list[Request]] = {part: [] for part in self._numbers}
         self._queued_bytes = 0
         self._watched: dict[str, list[str]] = {part: [] for part in self._numbers}
         self._readers = {part: BundleReader([]) for part in self._numbers}
         self._batch = 1
-        self._lead = 0  # cycles ordered since every part last answered
+        self._lead = 0  # cycles commanded since every part last answered
         self._lead_began = 0.0
-        self._halted: str | None = None  # why no more orders can be given
+        self._halted: str | None = None  # why no more commands can be given
 
     def begin(self) -> None:
         """Wait until every part is serving, and has traded its first bundles."""
@@ -97,20 +98,21 @@ class Coordinator:
         for part, request in requests.items():
             if request:
                 self._queues[part].append(request)
-        return self._exchange(requests, 0, set(requests))
+        with Uninterrupted():
+            return self._exchange(requests, 0, set(requests))
 
     def ask_all(self, request: Request | None) -> dict[str, Any]:
         """Have every part do the same thing now."""
         return self.ask(dict.fromkeys(self._numbers, request))
 
-    def dismiss(self) -> None:
+    def stop_workers(self) -> None:
         """Tell every part to stop serving, whatever it is waiting for."""
         self.halt(OUT_OF_STEP)
         for part in self._numbers:
-            self._mailbox.send(part, Kind.LEAVE)
+            self._transport.send(part, Kind.STOP)
 
     def halt(self, reason: str) -> None:
-        """Refuse all further orders."""
+        """Refuse all further commands."""
         self._halted = reason
 
     def _exchange(self, parts: Iterable[str], cycles: int, awaited: set[str]) -> dict[str, Any]:
@@ -119,8 +121,8 @@ class Coordinator:
         self._halted = OUT_OF_STEP  # unless the answers come
         for part in parts:
             self._numbers[part] += 1
-            orders = [self._queues[part], cycles, part in awaited]
-            self._mailbox.send(part, Kind.ORDERS, self._numbers[part], orders)
+            command = [self._queues[part], cycles, part in awaited]
+            self._transport.send(part, Kind.COMMAND, self._numbers[part], command)
             self._queues[part] = []
         if not any(self._queues.values()):
             self._queued_bytes = 0
@@ -129,11 +131,11 @@ class Coordinator:
     def _await(self, parts: set[str], may_refuse: bool = False) -> dict[str, Any]:
         results: dict[str, Any] = {}
         refusals = []
-        letters = self._letters(self._deadline, parts)
+        messages = self._messages(self._deadline, parts)
         while parts:
-            if (letter := next(letters, None)) is None:
-                raise self._roll_call()
-            kind, part, number, body = letter
+            if (message := next(messages, None)) is None:
+                raise self._find_lost_part()
+            kind, part, number, body = message
             due = part in parts and number == self._numbers[part]
             if kind == Kind.ANSWER and due:
                 with suppress(Malformed):
@@ -143,7 +145,7 @@ class Coordinator:
                 refusals.append(str(body))
                 parts.remove(part)
             elif kind == Kind.FAULT and part in self._numbers:
-                raise PartLost(part, f"could not follow its orders: {body}")
+                raise PartLost(part, f"could not carry out a command: {body}")
         self._halted = None
         if refusals:
             raise ValueError(refusals[0])
@@ -155,26 +157,26 @@ class Coordinator:
         self.fired.update(zip(self._watched[part], self._readers[part].read(body[1]), strict=True))
         return body[0]
 
-    def _letters(self, seconds: float, awaited: Iterable[str] = ()) -> Iterator[Message]:
+    def _messages(self, seconds: float, awaited: Iterable[str] = ()) -> Iterator[Message]:
         """What comes within `seconds`, not counting time for which this process was stopped."""
         before = checked = time.monotonic()
         while seconds > 0:
-            if letter := self._mailbox.receive(next(iter(awaited), None)):
-                yield letter
+            if message := self._transport.receive(next(iter(awaited), None)):
+                yield message
             now = time.monotonic()
-            if not letter and now - checked > SLICE / 2:  # a long letter comes in many pieces
+            if not message and now - checked > SLICE / 2:  # a long message comes in many pieces
                 self._check()
                 checked = now
             seconds, before = seconds - min(now - before, 2 * SLICE), now
 
-    def _roll_call(self) -> PartLost:
+    def _find_lost_part(self) -> PartLost:
         """Everyone waits when one part stops. Find the one that the others are waiting for."""
         for part in self._numbers:
-            self._mailbox.send(part, Kind.ROLL_CALL)
+            self._transport.send(part, Kind.PING)
         present = {
-            letter.sender: (letter.body == LAUNCHER, letter.number, str(letter.body))
-            for letter in self._letters(ROLL_CALL_SECONDS)
-            if letter.kind == Kind.PRESENT and letter.sender in self._numbers
+            message.sender: (message.body == LAUNCHER, message.number, str(message.body))
+            for message in self._messages(PING_SECONDS)
+            if message.kind == Kind.PONG and message.sender in self._numbers
         }
         wait = f"{self._deadline:g} s"
         if silent := [part for part in self._numbers if part not in present]:

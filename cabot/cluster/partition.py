@@ -30,15 +30,15 @@ class Partition:
 
 
 def split(net: Network) -> dict[str, Partition]:
-    """A share for each part."""
-    shares = {part: Partition(part, copy.copy(net)) for part in net.parts}
-    for share in shares.values():
-        share.net.projections, share.net.labels = [], {}
+    """A partition for each part."""
+    partitions = {part: Partition(part, copy.copy(net)) for part in net.parts}
+    for partition in partitions.values():
+        partition.net.projections, partition.net.labels = [], {}
     for projection in net.projections:
-        shares[projection.target.subnet.part].net.projections.append(projection)
+        partitions[projection.target.subnet.part].net.projections.append(projection)
     for (name, receiver), neurons in net.crossings().items():
         subnet = net.subnets[name]
         group = subnet if len(neurons) == subnet.size else subnet[neurons]
-        shares[subnet.part].sends[receiver].append(group)
-        shares[receiver].receives[subnet.part].append(group)
-    return shares
+        partitions[subnet.part].sends[receiver].append(group)
+        partitions[receiver].receives[subnet.part].append(group)
+    return partitions

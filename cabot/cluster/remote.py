@@ -1,238 +1,195 @@
-"""A `Simulator`'s methods, for parts that run elsewhere."""
+"""A simulator whose parts run elsewhere."""
 
 import time
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any
+from weakref import WeakSet
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from cabot import checks
-from cabot.backend.state import State, combine_hashes, part_of
+from cabot.backend.state import State, part_of
+from cabot.base import BaseSimulator, Input, Output
 from cabot.checks import Floats, Indices
 from cabot.cluster.coordinator import Coordinator
 from cabot.cluster.partition import split
 from cabot.cluster.transport.bundles import pack_array, pack_arrays, unpack_array, unpack_arrays
 from cabot.groups import Group, Subnet
+from cabot.interrupts import Uninterrupted
 from cabot.network import Network
-from cabot.probes import Probe
+from cabot.probes import Probe, Recorder, Timing
 from cabot.projection import Projection
 
 
-class Timing(NamedTuple):
-    """A part's seconds: of processor time in the kernels, and all the rest of the cycles' time."""
+class RemoteCounter:
+    """Counts groups' spikes, from the spikes of their subnets."""
 
-    computing: float
-    waiting: float
+    def __init__(self, groups: list[Group], fired: Callable[[Subnet], Indices]) -> None:
+        self.subnets = list(dict.fromkeys(group.subnet for group in groups))
+        starts = np.cumsum([0, *(subnet.size for subnet in self.subnets)])
+        self._starts = dict(zip(self.subnets, starts[:-1], strict=True))
+        self._flags, self._fired = np.zeros(starts[-1], np.bool_), fired
+        places = [self._starts[group.subnet] + group.indices for group in groups]
+        self._places = np.concatenate([np.empty(0, np.int64), *places])
+        self._bounds = np.cumsum([0, *map(len, groups)])
+
+    def __call__(self) -> NDArray[np.int64]:
+        """How many neurons of each group fired in the last cycle."""
+        self._flags[:] = False
+        for subnet, start in self._starts.items():
+            self._flags[start + self._fired(subnet)] = True
+        hits = np.flatnonzero(self._flags[self._places])
+        return np.diff(hits.searchsorted(self._bounds)).astype(np.int64)
 
 
-class RemoteSimulator:
-    """Turns each method into orders. A subclass starts the parts, and then calls `_conduct`."""
+class RemoteSimulator(BaseSimulator):
+    """Turns each call into requests. A subclass starts the parts, and then calls `_attach`."""
 
-    def __init__(self, net: Network, learning: bool) -> None:
-        self.net = net
-        self.neurons = net.neurons
-        self._shares = split(net)
-        self._sizes = {subnet: subnet.size for subnet in net.subnets.values()}
-        self._learning = bool(learning)
+    def __init__(self, net: Network, lesions: Iterable[str], learning: bool, threads: int) -> None:
+        super().__init__(net, lesions, learning, threads)
+        self._partitions = split(net)
         self._cycle = 0
-        self._watched: list[Subnet] = []
-        self._probes: list[Probe] = []
+        self._counters: WeakSet[RemoteCounter] = WeakSet()
+        self._latest_counter: RemoteCounter | None = None  # kept even if its watch is not
 
-    def _conduct(self, conductor: Coordinator, state_keys: Mapping[str, list[str]]) -> None:
-        self._conductor, self._state_keys = conductor, state_keys
+    def _attach(self, coordinator: Coordinator) -> None:
+        self._coordinator = coordinator
         self._began = self._ended = 0.0
-        conductor.begin()
-        self.learning = self._learning
-        self._update_watch()
-
-    # Running
+        coordinator.begin()
+        self._apply_learning()
+        self._apply_lesions()
+        self._update_streams()
 
     @property
     def cycle(self) -> int:
-        """How many cycles have been run."""
+        """How many cycles have been run, which is also the number of the next."""
         return self._cycle
-
-    @property
-    def learning(self) -> bool:
-        """Whether weights change in the cycles to come."""
-        return self._learning
-
-    @learning.setter
-    def learning(self, on: bool) -> None:
-        self._learning = bool(on)
-        for part in self._shares:
-            self._conductor.queue(part, ["learning", self._learning])
-
-    def step(self) -> None:
-        """Run one cycle."""
-        self.run(1)
-
-    def run(self, cycles: int) -> None:
-        """Run some cycles."""
-        end = self._cycle + checks.whole("cycles", cycles)
-        self._began = self._began or time.perf_counter()
-        while self._cycle < end:
-            if self._probes and not all(probe.recording for probe in self._probes):
-                self._probes = [probe for probe in self._probes if probe.recording]
-                self._update_watch()
-            self._cycle += self._conductor.advance(1 if self._probes else end - self._cycle)
-            for probe in self._probes:
-                probe.spikes.append(self.fired(probe.group))
-        self._ended = time.perf_counter()
-
-    # Input
-
-    def drive(self, group: Group, current: ArrayLike) -> None:
-        """Add `current`, one value or one for each neuron, in every cycle until driven anew."""
-        self._own(group)
-        values = checks.one_or_each("current", checks.numbers("current", current), len(group))
-        self._hold("drive", group, values.astype(np.float32))
-
-    def clamp(self, group: Group, on: ArrayLike = True) -> None:
-        """Make neurons fire in every cycle, or release them: one bool, or one for each neuron."""
-        self._own(group)
-        values = np.asarray(on)
-        if values.dtype != np.bool_ and not np.isin(checks.numbers("on", values), (0, 1)).all():
-            raise ValueError("on must be True or False; to clamp some neurons, index the group")
-        self._hold("clamp", group, checks.one_or_each("on", values, len(group)).astype(np.bool_))
-
-    def lesion(self, group: Group) -> None:
-        """From the next cycle these neurons never fire, even if clamped."""
-        self._own(group)
-        self._hold("lesion", group, np.array(True))
-
-    def heal(self, group: Group) -> None:
-        """From the next cycle these neurons can fire again."""
-        self._own(group)
-        self._hold("lesion", group, np.array(False))
-
-    def lesioned(self, group: Group) -> NDArray[np.bool_]:
-        """For each neuron, whether it is lesioned."""
-        return self._read("lesioned", self._own(group))[group.indices]
-
-    def _hold(self, verb: str, group: Group, values: NDArray[Any]) -> None:
-        subnet = group.subnet
-        neurons = None if group is subnet else pack_array(group.indices)
-        request = [verb, subnet.name, neurons, pack_array(values)]
-        self._conductor.queue(subnet.part, request, 8 * len(group))
-
-    # Output
-
-    def watch(self, groups: Iterable[Group]) -> None:
-        """Have these groups' spikes come with every cycle, in place of those watched before."""
-        groups = [groups] if isinstance(groups, Group) else groups
-        self._watched = [self._own(group) for group in groups]
-        self._update_watch()
-
-    def probe(self, group: Group) -> Probe:
-        """Record the group's spikes in every cycle from now on."""
-        self._own(group)
-        self._probes.append(Probe(group, self._cycle))
-        self._update_watch()
-        return self._probes[-1]
-
-    def _update_watch(self) -> None:
-        self._conductor.watch(self._watched + [probe.group.subnet for probe in self._probes])
 
     def fired(self, group: Group) -> Indices:
         """The neurons that fired in the last cycle. Unless watched, they cost a round trip."""
-        subnet = self._own(group)
-        spikes = self._conductor.fired.get(subnet.name)
+        subnet = self._check(group)
+        spikes = self._coordinator.fired.get(subnet.name)
         if spikes is None:
-            spikes = self._conductor.fired[subnet.name] = self._read("fired", subnet)
+            spikes = unpack_array(self._ask(subnet.part, "fired", subnet.name))
+            self._coordinator.fired[subnet.name] = spikes
         if group is subnet or not len(spikes):
             return spikes.copy()
         flags = np.zeros(subnet.size, np.bool_)
         flags[spikes] = True
         return flags.take(group.indices).nonzero()[0].astype(np.int32)
 
-    def activation(self, group: Group) -> Floats:
-        """Each neuron's A, which is 0 just after a spike."""
-        return self._read("activation", self._own(group))[group.indices]
-
-    def fatigue(self, group: Group) -> Floats:
-        """Each neuron's F."""
-        return self._read("fatigue", self._own(group))[group.indices]
-
-    def weights(self, projection: Projection) -> Floats:
-        """The present weights, in the order of `projection.synapses()`."""
-        part = self._own(projection.target).part
-        projections = self._shares[part].net.projections
-        if projection not in projections:
-            raise ValueError("that projection was made after the cluster")
-        return unpack_array(self._ask(part, "weights", projections.index(projection)))
-
-    def matrix(self, source: Group, target: Group) -> Any:
-        """The present weights between two groups, as a scipy sparse array of source by target."""
-        rows, columns = self._own(source), self._own(target)
-        arrays = self._ask(columns.part, "matrix", rows.name, columns.name)
-        whole = csr_array(tuple(map(unpack_array, arrays)), shape=(rows.size, columns.size))
-        return whole[source.indices][:, target.indices]
-
     @property
     def spikes(self) -> int:
         """How many spikes there have been since cycle 0."""
         return sum(self._tally("spikes").values())
 
-    def digest(self) -> str:
-        """A hash of every spike since cycle 0, the same as a `Simulator` gives."""
-        hashes = self._tally("hashes").values()
-        return combine_hashes({name: value for own in hashes for name, value in own.items()})
+    @property
+    def hashes(self) -> dict[str, int]:
+        """For each subnet, a hash of its spikes in every cycle since cycle 0."""
+        return {name: each for own in self._tally("hashes").values() for name, each in own.items()}
 
     def profile(self) -> dict[str, Timing]:
         """How each part has spent the time from the first cycle to the last, since it started."""
-        elapsed = self._ended - self._began
-        computing = self._tally("computing")
-        return {part: Timing(own, max(elapsed - own, 0.0)) for part, own in computing.items()}
+        return Timing.of(self._tally("computing"), self._ended - self._began)
 
     def traffic(self) -> dict[str, int]:
         """The bytes of bundles that each part has sent since it started, before encryption."""
         return self._tally("bytes")
 
-    # State
+    def _advance(self, most: int) -> int:
+        with Uninterrupted():
+            if len(self._counters) != self._streamed_counters:
+                self._update_streams()
+            self._began = self._began or time.perf_counter()
+            cycles = self._coordinator.advance(most)
+            self._cycle += cycles
+            self._ended = time.perf_counter()
+        return cycles
 
-    def state(self) -> State:
-        """A copy of everything that running changes. A `Simulator` can restore it too."""
-        shares = self._conductor.ask_all(["state"])
-        return {k: v for part in sorted(shares) for k, v in unpack_arrays(shares[part]).items()}
+    def _apply_learning(self) -> None:
+        self._tell_all("learning", self._learning)
 
-    def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
-        """Go on from a `state` of the same network, or refuse it and change nothing."""
-        before = self.state()
+    def _apply_lesions(self) -> None:
+        self._tell_all("lesions", self._lesions)
+
+    def _write(self, kind: Input, group: Group, values: NDArray[Any]) -> None:
+        subnet = group.subnet
+        neurons = None if group is subnet else pack_array(group.indices)
+        plain = values.astype(np.float32 if kind in ("drive", "pulse") else np.bool_)
+        request = ["write", kind, subnet.name, neurons, pack_array(plain)]
+        self._coordinator.queue(subnet.part, request, 8 * len(group))
+
+    def _read(self, kind: Output, subnet: Subnet) -> NDArray[Any]:
+        return unpack_array(self._ask(subnet.part, kind, subnet.name))
+
+    def _weights(self, projection: Projection) -> Floats:
+        return unpack_array(self._ask_about(projection, "weights"))
+
+    def _set_weights(self, projection: Projection, values: Floats) -> None:
+        self._ask_about(projection, "set_weights", pack_array(values))
+        self._tell_all("finish_learning")
+
+    def _matrix(self, source: Subnet, target: Subnet) -> csr_array:
+        arrays = self._ask(target.part, "matrix", source.name, target.name)
+        return csr_array(tuple(map(unpack_array, arrays)), shape=(source.size, target.size))
+
+    def _counter(self, groups: list[Group]) -> RemoteCounter:
+        self._latest_counter = counter = RemoteCounter(groups, self.fired)
+        self._counters.add(counter)
+        self._update_streams()
+        return counter
+
+    def _set_recorders(self, recorders: list[Recorder]) -> None:
+        super()._set_recorders(recorders)
+        self._update_streams()
+
+    def _update_streams(self) -> None:
+        """Have the spikes that are watched or probed come with every cycle."""
+        counters = list(self._counters)
+        self._streamed_counters = len(counters)
+        probed = [each.group.subnet for each in self._recorders if isinstance(each, Probe)]
+        self._coordinator.watch(probed + [subnet for each in counters for subnet in each.subnets])
+
+    def _capture(self) -> State:
+        states = self._coordinator.ask_all(["state"])
+        return {k: v for part in sorted(states) for k, v in unpack_arrays(states[part]).items()}
+
+    def _restore(self, state: State) -> None:
+        before = self._capture()
         try:
             self._load(state)
         except ValueError:
             self._load(before)
             raise
 
-    def _load(self, state: Mapping[str, NDArray[Any]]) -> None:
-        self._conductor.fired = {}
-        self._conductor.ask(
-            {
-                part: [
-                    "restore",
-                    pack_arrays({k: v for k, v in state.items() if part_of(k) in (None, part)}),
-                ]
-                for part in self._shares
-            }
-        )
+    def _load(self, state: State) -> None:
+        def own(part: str) -> dict[str, Any]:
+            return pack_arrays({k: v for k, v in state.items() if part_of(k) in (None, part)})
+
+        self._coordinator.fired = {}
+        self._coordinator.ask({part: ["restore", own(part)] for part in self._partitions})
         self._cycle = int(state["cycle"][0])
 
-    def _tally(self, figure: str) -> dict[str, Any]:
-        tallies = self._conductor.ask_all(["tally"])
-        return {part: tallies[part][figure] for part in self._shares}
+    def _reset(self, keep_weights: bool) -> None:
+        self._coordinator.fired = {}
+        self._coordinator.ask_all(["reset", keep_weights])
+        self._cycle = 0
+        self._lesions = self._as_built[0]  # each part has gone back to these
 
-    def _read(self, verb: str, subnet: Subnet) -> NDArray[Any]:
-        return unpack_array(self._ask(subnet.part, verb, subnet.name))
+    def _tally(self, figure: str) -> dict[str, Any]:
+        tallies = self._coordinator.ask_all(["tally"])
+        return {part: tallies[part][figure] for part in self._partitions}
 
     def _ask(self, part: str, *request: object) -> Any:
-        return self._conductor.ask({part: list(request)})[part]
+        return self._coordinator.ask({part: list(request)})[part]
 
-    def _own(self, group: Group) -> Subnet:
-        if not isinstance(group, Group):
-            raise TypeError(f"expected a subnet or a group of its neurons, not {group!r}")
-        if self._sizes.get(group.subnet) != group.subnet.size:
-            raise ValueError(f"{group!r} is not of the network as this cluster built it")
-        return group.subnet
+    def _ask_about(self, projection: Projection, verb: str, *arguments: object) -> Any:
+        part = projection.target.subnet.part
+        index = self._partitions[part].net.projections.index(projection)
+        return self._ask(part, verb, index, *arguments)
+
+    def _tell_all(self, *request: object) -> None:
+        with Uninterrupted():
+            for part in self._partitions:
+                self._coordinator.queue(part, list(request))

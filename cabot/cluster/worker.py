@@ -1,13 +1,16 @@
-"""A part at work: it takes the launcher's orders, and trades bundles with the other parts.
+"""A part at work: it takes the launcher's commands, and trades bundles with the other parts.
 
 The barrier is one rule: do nothing until every bundle of the present turn is here. A turn is a
-cycle or a restore, so its number never goes back, and a late bundle is never taken for a new one.
+cycle, a restore or a reset, so its number never goes back, and a late bundle never passes for new.
 """
 
 import time
 from collections import deque
 from contextlib import suppress
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from cabot.checks import Indices
 from cabot.cluster.partition import Partition
@@ -28,53 +31,53 @@ LEAD = 64  # turns by which one part may be ahead of another; the launcher sees 
 HEAVY = 0.002  # seconds; a part with longer cycles stays awake for its bundles, as waking is slow
 
 
-class Dismissed(Exception):
-    """The launcher has told the part to leave."""
+class Stopped(Exception):
+    """The launcher has told the part to stop serving."""
 
 
 class Worker:
-    """Runs one share of a network, until the launcher dismisses it."""
+    """Runs one partition of a network, until the launcher stops it."""
 
-    def __init__(self, share: Partition, sim: Simulator, mailbox: Transport) -> None:
-        self._share, self._sim, self._mailbox = share, sim, mailbox
+    def __init__(self, partition: Partition, sim: Simulator, transport: Transport) -> None:
+        self._partition, self._sim, self._transport = partition, sim, transport
         self._readers = {
             sender: BundleReader([len(group) for group in groups])
-            for sender, groups in share.receives.items()
+            for sender, groups in partition.receives.items()
         }
         self._turn = 0
         self._heard = -1  # the last turn whose bundles the simulator has been given
         self._bundles: dict[tuple[int, str], list[Indices]] = {}  # by turn and sender
         self._given: dict[str, Indices] = {}  # by subnet
-        self._orders: deque[Message] = deque()
-        self._orders_taken = 0
+        self._commands: deque[Message] = deque()
+        self._commands_taken = 0
         self._watched: list[Group] = []
         self._computing = self._last_step = 0.0  # seconds
         self._bundle_bytes = 0
 
     def serve(self) -> None:
         """The launcher keeps the deadlines: it may pause for as long as it likes."""
-        self._mailbox.send(LAUNCHER, Kind.ANSWER, 0, [None, []])
-        with suppress(Dismissed):
-            # The first orders mean that every part now admits the others.
-            self._await_orders()
+        self._transport.send(LAUNCHER, Kind.ANSWER, 0, [None, []])
+        with suppress(Stopped):
+            # The first command means that every part now admits the others.
+            self._await_command()
             self._send_bundles()
             while True:
-                self._obey(self._orders.popleft())
-                self._await_orders()
+                self._execute(self._commands.popleft())
+                self._await_command()
 
-    def _obey(self, orders: Message) -> None:
+    def _execute(self, command: Message) -> None:
         try:
-            match orders.body:
+            match command.body:
                 case [list(requests), int(cycles), bool(answer)] if 0 <= cycles <= LEAD:
                     pass
                 case _:
-                    raise Malformed("not orders")
+                    raise Malformed("not a command")
             self._await_bundles()
             result = None
             for request in requests:
-                result = self._grant(request)
+                result = self._handle(request)
         except (ValueError, TypeError, LookupError) as error:
-            self._mailbox.send(LAUNCHER, Kind.FAULT, orders.number, str(error))
+            self._transport.send(LAUNCHER, Kind.FAULT, command.number, str(error))
             return
         for _ in range(cycles):
             self._await_bundles()
@@ -85,21 +88,23 @@ class Worker:
             self._end_turn()
         if answer:
             body = [result, self._bundle(self._watched)]
-            self._mailbox.send(LAUNCHER, Kind.ANSWER, orders.number, body)
+            self._transport.send(LAUNCHER, Kind.ANSWER, command.number, body)
 
-    def _grant(self, request: object) -> Any:
+    def _handle(self, request: object) -> Any:
         """Do one thing that is not a cycle. The simulator checks every value."""
-        sim, subnets = self._sim, self._share.net.subnets
+        sim, subnets = self._sim, self._partition.net.subnets
         match request:
-            case ["drive" | "clamp" | "lesion" as verb, str(name), neurons, values]:
+            case ["write", str(kind), str(name), neurons, values]:
                 group = subnets[name] if neurons is None else subnets[name][unpack_array(neurons)]
-                if verb == "lesion":
-                    return (sim.lesion if unpack_array(values) else sim.heal)(group)
-                return getattr(sim, verb)(group, unpack_array(values))
+                self._write(kind, group, unpack_array(values))
             case ["fired" | "activation" | "fatigue" | "lesioned" as verb, str(name)]:
                 return pack_array(getattr(sim, verb)(subnets[name]))
             case ["weights", int(index)]:
-                return pack_array(sim.weights(self._share.net.projections[index]))
+                return pack_array(sim.weights(self._partition.net.projections[index]))
+            case ["set_weights", int(index), values]:
+                sim.set_weights(self._partition.net.projections[index], unpack_array(values))
+            case ["finish_learning"]:
+                sim.finish_learning()
             case ["matrix", str(source), str(target)]:
                 matrix = sim.matrix(subnets[source], subnets[target])
                 return [pack_array(each) for each in (matrix.data, matrix.indices, matrix.indptr)]
@@ -108,6 +113,8 @@ class Worker:
                 self._watched = [subnets[name] for name in names]
             case ["learning", bool(on)]:
                 sim.learning = on
+            case ["lesions", list(names)]:
+                sim.lesions = names
             case ["tally"]:
                 costs = {"computing": self._computing, "bytes": self._bundle_bytes}
                 return {"spikes": sim.spikes, "hashes": sim.hashes} | costs
@@ -119,61 +126,79 @@ class Worker:
                 finally:  # the others move on a turn, whether or not this part could
                     self._given.clear()
                     self._end_turn()
+            case ["reset", bool(keep_weights)]:
+                sim.reset(keep_weights)
+                self._given.clear()
+                self._end_turn()
             case _:
                 raise Malformed("not a request")
         return None
+
+    def _write(self, kind: str, group: Group, values: NDArray[Any]) -> None:
+        sim = self._sim
+        match kind:
+            case "drive" | "clamp":
+                getattr(sim, kind)(group, values)
+            case "lesioned":
+                (sim.lesion if values else sim.heal)(group)
+            case "pulse":
+                sim.play(group, values[np.newaxis])
+            case "force":
+                sim.fire_at(group, sim.cycle, np.arange(len(group)))
+            case _:
+                raise Malformed("not a kind of input")
 
     def _end_turn(self) -> None:
         self._turn += 1
         self._send_bundles()
 
     def _send_bundles(self) -> None:
-        for receiver, groups in self._share.sends.items():
+        for receiver, groups in self._partition.sends.items():
             bundle = self._bundle(groups)
-            self._bundle_bytes += self._mailbox.send(receiver, Kind.BUNDLE, self._turn, bundle)
+            self._bundle_bytes += self._transport.send(receiver, Kind.BUNDLE, self._turn, bundle)
 
     def _bundle(self, groups: list[Group]) -> list[bytes]:
         return [pack_spikes(self._sim.fired(group)) for group in groups]
 
-    def _await_orders(self) -> None:
-        while not self._orders:
-            self._read_letter(LAUNCHER)
+    def _await_command(self) -> None:
+        while not self._commands:
+            self._read_message(LAUNCHER)
 
     def _await_bundles(self) -> None:
         if self._heard == self._turn:
             return
         awake_until = time.monotonic() + self._last_step / 2
-        for sender, groups in self._share.receives.items():
+        for sender, groups in self._partition.receives.items():
             while (self._turn, sender) not in self._bundles:
                 if self._last_step > HEAVY:
-                    self._mailbox.expect(sender, awake_until - time.monotonic())
-                self._read_letter(sender)
+                    self._transport.expect(sender, awake_until - time.monotonic())
+                self._read_message(sender)
             for group, neurons in zip(groups, self._bundles[self._turn, sender], strict=True):
                 name = group.subnet.name
                 if self._given.get(name) is not neurons:
                     self._given[name] = neurons
                     whole = group is group.subnet  # then looking them up would only miss the cache
                     self._sim.receive(name, neurons if whole else group.indices[neurons])
-        for sender in self._share.receives:
+        for sender in self._partition.receives:
             del self._bundles[self._turn, sender]
         self._heard = self._turn
 
-    def _read_letter(self, awaited: str) -> None:
-        """File the next letter. One that is late, early, repeated or malformed is dropped."""
-        letter = self._mailbox.receive(awaited)
-        if letter is None:
+    def _read_message(self, awaited: str) -> None:
+        """File the next message. One that is late, early, repeated or malformed is dropped."""
+        message = self._transport.receive(awaited)
+        if message is None:
             return
-        kind, sender, number, body = letter
+        kind, sender, number, body = message
         if kind == Kind.BUNDLE and sender in self._readers:
             if self._heard < number <= self._turn + LEAD:
                 with suppress(Malformed):
                     self._bundles.setdefault((number, sender), self._readers[sender].read(body))
         elif sender != LAUNCHER:
             return
-        elif kind == Kind.ORDERS and number == self._orders_taken + 1:
-            self._orders_taken = number
-            self._orders.append(letter)
-        elif kind == Kind.ROLL_CALL:
-            self._mailbox.send(LAUNCHER, Kind.PRESENT, self._turn, awaited)
-        elif kind == Kind.LEAVE:
-            raise Dismissed
+        elif kind == Kind.COMMAND and number == self._commands_taken + 1:
+            self._commands_taken = number
+            self._commands.append(message)
+        elif kind == Kind.PING:
+            self._transport.send(LAUNCHER, Kind.PONG, self._turn, awaited)
+        elif kind == Kind.STOP:
+            raise Stopped

@@ -18,7 +18,7 @@ from importlib import import_module
 REQUEST_BYTES = 2**22
 
 
-def serve(door: socket.socket) -> socket.socket:
+def serve(listener: socket.socket) -> socket.socket:
     """Fork for each caller until standard input ends. Returns, in a child, its caller's link."""
     gc.disable()
     for module in ("ray", "cabot.backend.kernels"):
@@ -31,11 +31,11 @@ def serve(door: socket.socket) -> socket.socket:
     gc.freeze()
     gc.enable()
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # so that no child lingers as a zombie
-    while select.select([door, sys.stdin], [], [])[0] == [door]:
-        caller, _ = door.accept()
+    while select.select([listener, sys.stdin], [], [])[0] == [listener]:
+        caller, _ = listener.accept()
         if not os.fork():
             signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-            door.close()
+            listener.close()
             return caller
         caller.close()
     sys.exit()

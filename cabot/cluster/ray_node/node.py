@@ -123,10 +123,10 @@ def exit_on_signals() -> None:
 
 
 def _start_forkserver(path: str) -> None:
-    with socket.create_server(path, family=socket.AF_UNIX) as door:
+    with socket.create_server(path, family=socket.AF_UNIX) as listener:
         script = Path(__file__).with_name("forkserver.py")
-        command = [sys.executable, "-P", str(script), str(door.fileno())]
-        subprocess.Popen(command, pass_fds=[door.fileno()], stdout=2)
+        command = [sys.executable, "-P", str(script), str(listener.fileno())]
+        subprocess.Popen(command, pass_fds=[listener.fileno()], stdout=2)
     os.environ["CABOT_FORKSERVER"] = path
 
 

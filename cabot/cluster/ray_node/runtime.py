@@ -12,9 +12,10 @@ import subprocess
 import sys
 import tempfile
 import threading
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 from unittest import mock
 
 from cabot.cluster.errors import ClusterError
@@ -36,17 +37,20 @@ PROJECT = Path(__file__).parents[3]
 
 
 class Runtime:
-    """Ray, for one `Cluster` after another.
+    """Ray, for any number of `Cluster`s.
 
     With no address it starts a private node, which listens on loopback only and ends with this
     process. It returns at once, and `actors` workers start while the caller builds its network.
     """
+
+    _connected: ClassVar[Runtime | None] = None  # a process can be connected to one Ray only
 
     def __init__(self, address: str | None = None, actors: int = 1) -> None:
         self.private_folder: Path | None = None  # a private node's, once connected
         self.address = address
         self._host: str | None = None
         self._stack = ExitStack()
+        self._borrowers = 0  # of one that `shared` made
         self._environment = dict(node.ENVIRONMENT)
         if address is None:
             self._environment |= {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
@@ -54,18 +58,38 @@ class Runtime:
         else:
             check_reachable(address)
 
+    @classmethod
+    @contextmanager
+    def shared(cls, address: str | None, actors: int) -> Iterator[Runtime]:
+        """The runtime that is connected to this address, or a new one for as long as it is used."""
+        runtime = cls._connected
+        if runtime is None or runtime.address != address:
+            runtime = cls(address, actors)
+        elif not runtime._borrowers:  # its maker closes it
+            yield runtime
+            return
+        runtime._borrowers += 1
+        try:
+            yield runtime
+        finally:
+            runtime._borrowers -= 1
+            if not runtime._borrowers:
+                runtime.close()
+
     def connect(self) -> str:
         """Wait until Ray is ready, and return this machine's address in the cluster."""
         if self._host is None:
             self._stack.enter_context(mock.patch.dict(os.environ, self._environment))
             self._host = self._join(self.address or self._private_address())
+            Runtime._connected = self
+            self._stack.callback(setattr, Runtime, "_connected", None)
         return self._host
 
     def machines(self) -> list[NodeInfo]:
         """The nodes that answer now. Ray itself takes a minute to notice a lost one."""
         import ray
 
-        if not self.address and self._keeper.poll() is not None:
+        if not self.address and self._node.poll() is not None:
             raise ClusterError("Ray's own processes have died")
         try:
             nodes = ray.nodes()
@@ -91,37 +115,37 @@ class Runtime:
     def _start_private_node(self, actors: int) -> None:
         inherited = {key: value for key, value in os.environ.items() if not key.startswith("RAY_")}
         path = os.pathsep.join(filter(None, [str(PROJECT), os.environ.get("PYTHONPATH")]))
-        self._complaints = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-        self._keeper = subprocess.Popen(
+        self._errors = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        self._node = subprocess.Popen(
             [sys.executable, "-P", node.__file__, str(max(actors, 1))],
             env=inherited | self._environment | {"PYTHONPATH": path},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=self._complaints,
+            stderr=self._errors,
             start_new_session=True,  # Ctrl-C is for the launcher, which may still want a state
         )
         self._stack.callback(self._stop_private_node)
 
     def _private_address(self) -> str:
-        output: Any = self._keeper.stdout
+        output: Any = self._node.stdout
         if not select.select([output], [], [], START_SECONDS)[0]:
             raise ClusterError(f"Ray did not start within {START_SECONDS} s")
         if line := output.readline():
             address, folder = line.decode().split()
             self.private_folder = Path(folder)
             return str(address)
-        self._complaints.seek(0)
-        complaints = self._complaints.read().decode(errors="replace").strip()
-        raise ClusterError(f"Ray did not start: {last_line(complaints)}")
+        self._errors.seek(0)
+        errors = self._errors.read().decode(errors="replace").strip()
+        raise ClusterError(f"Ray did not start: {last_line(errors)}")
 
     def _stop_private_node(self) -> None:
-        self._keeper.terminate()
+        self._node.terminate()
         with suppress(subprocess.TimeoutExpired):
-            self._keeper.communicate(timeout=STOP_SECONDS)
-        if self._keeper.returncode in (None, -signal.SIGKILL):  # it has not cleared up
+            self._node.communicate(timeout=STOP_SECONDS)
+        if self._node.returncode in (None, -signal.SIGKILL):  # it has not cleared up
             with suppress(ProcessLookupError):
-                os.killpg(self._keeper.pid, signal.SIGKILL)
-            self._keeper.wait()
+                os.killpg(self._node.pid, signal.SIGKILL)
+            self._node.wait()
             if self.private_folder:
                 shutil.rmtree(self.private_folder, ignore_errors=True)
 

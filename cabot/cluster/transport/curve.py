@@ -1,4 +1,4 @@
-"""Letters between machines: ZeroMQ, encrypted, with a socket in and a socket out to each."""
+"""Messages between machines: ZeroMQ, encrypted, with a socket in and a socket out to each."""
 
 from __future__ import annotations
 
@@ -23,9 +23,9 @@ class CurveTransport(Transport):
         self.address = Address(endpoint, keys.public)
         self._outboxes: dict[str, zmq.Socket[bytes]] = {}
 
-    def meet(self, directory: Mapping[str, Address]) -> None:
+    def set_peers(self, directory: Mapping[str, Address]) -> None:
         """Learn the others' addresses, and let them in."""
-        super().meet(directory)
+        super().set_peers(directory)
         self._gate.admit(address.public_key for address in directory.values())
 
     def post(self, to: str, data: bytes) -> None:

@@ -1,4 +1,4 @@
-"""Letters on one machine: Unix sockets, in a folder that only this user can enter.
+"""Messages on one machine: Unix sockets, in a folder that only this user can enter.
 
 ZeroMQ passes a message through a thread at each end. A small network's cycle is mostly the waking
 of threads, so going without them makes it several times shorter.
@@ -19,7 +19,7 @@ from pathlib import Path
 from cabot.cluster.transport.base import SLICE, Address, Message, Transport, decode_message
 from cabot_common.links import Malformed
 
-LENGTH = struct.Struct("<Q")  # goes before each letter
+LENGTH = struct.Struct("<Q")  # goes before each message
 READ_BYTES = 2**16
 SLICE_MS = SLICE * 1000
 
@@ -41,15 +41,15 @@ class UnixTransport(Transport):
     def __init__(self, name: str, folder: Path, limit: int) -> None:
         super().__init__(name, limit)
         self.address = Address(str(folder / f"mail-{secrets.token_hex(6)}"))
-        self._door = socket.create_server(self.address.endpoint, family=socket.AF_UNIX)
-        self._sockets = [self._door]
+        self._listener = socket.create_server(self.address.endpoint, family=socket.AF_UNIX)
+        self._sockets = [self._listener]
         self._outgoing: dict[str, Link] = {}
-        self._incoming: dict[str, Link] = {}  # once a letter has said whose each is
+        self._incoming: dict[str, Link] = {}  # once a message has said whose each is
         self._unsent: set[Link] = set()
-        self._letters: deque[Message] = deque()
+        self._messages: deque[Message] = deque()
         self._poll = select.poll()
-        self._chores: dict[int, Callable[[], None]] = {}
-        self._when(self._door, select.POLLIN, self._accept)
+        self._callbacks: dict[int, Callable[[], None]] = {}
+        self._when(self._listener, select.POLLIN, self._accept)
 
     def post(self, to: str, data: bytes) -> None:
         link = self._outgoing.get(to) or self._connect(to)
@@ -58,18 +58,18 @@ class UnixTransport(Transport):
         self._write(link)
 
     def receive(self, awaited: str | None = None) -> Message | None:
-        if not self._letters:
+        if not self._messages:
             link = None if self._unsent or awaited is None else self._incoming.get(awaited)
             if link and link.alone.poll(SLICE_MS):
                 self._read(link)
             else:
                 for descriptor, _ in self._poll.poll(0 if link else SLICE_MS):
-                    self._chores[descriptor]()
-        return self._letters.popleft() if self._letters else None
+                    self._callbacks[descriptor]()
+        return self._messages.popleft() if self._messages else None
 
     def expect(self, sender: str, seconds: float) -> None:
         link, end = self._incoming.get(sender), time.monotonic() + seconds
-        if link and not self._letters and not self._unsent:
+        if link and not self._messages and not self._unsent:
             while not link.alone.poll(0) and time.monotonic() < end:
                 os.sched_yield()
 
@@ -80,7 +80,7 @@ class UnixTransport(Transport):
 
     def _when(self, connection: socket.socket, event: int, chore: Callable[[], None]) -> None:
         self._poll.register(connection, event)
-        self._chores[connection.fileno()] = chore
+        self._callbacks[connection.fileno()] = chore
 
     def _link(self, connection: socket.socket) -> Link:
         self._sockets.append(connection)
@@ -93,7 +93,7 @@ class UnixTransport(Transport):
         return link
 
     def _accept(self) -> None:
-        link = self._link(self._door.accept()[0])
+        link = self._link(self._listener.accept()[0])
         self._when(link.socket, select.POLLIN, partial(self._read, link))
 
     def _write(self, link: Link) -> None:
@@ -126,12 +126,12 @@ class UnixTransport(Transport):
             if len(backlog) < (end := LENGTH.size + length):
                 return
             try:
-                letter = decode_message(bytes(backlog[LENGTH.size : end]), self._limit)
+                message = decode_message(bytes(backlog[LENGTH.size : end]), self._limit)
             except Malformed:
                 pass
             else:
-                self._incoming.setdefault(letter.sender, link)
-                self._letters.append(letter)
+                self._incoming.setdefault(message.sender, link)
+                self._messages.append(message)
             del backlog[:end]
 
     def _drop(self, link: Link) -> None:

@@ -19,30 +19,37 @@ class InThreads(RemoteSimulator):
     """The real protocol on real sockets, with a thread in place of each Ray actor."""
 
     def __init__(self, net, folder, lesions=(), deadline=30.0):
-        super().__init__(net, learning=True)
-        self.mailboxes = {
+        super().__init__(net, lesions, learning=True, threads=1)
+        self.transports = {
             name: open_transport(name, "127.0.0.1", folder, LIMIT)
             for name in [LAUNCHER, *net.parts]
         }
-        directory = {name: mailbox.address for name, mailbox in self.mailboxes.items()}
-        for mailbox in self.mailboxes.values():
-            mailbox.meet(directory)
+        directory = {name: transport.address for name, transport in self.transports.items()}
+        for transport in self.transports.values():
+            transport.set_peers(directory)
         self.sims = {
-            part: Simulator(share.net, lesions, part=part) for part, share in self._shares.items()
+            part: Simulator(partition.net, lesions, part=part)
+            for part, partition in self._partitions.items()
         }
-        keys = {part: list(sim.state()) for part, sim in self.sims.items()}
-        parts = [Worker(self._shares[name], self.sims[name], self.mailboxes[name]) for name in keys]
-        self.threads = [threading.Thread(target=part.serve, daemon=True) for part in parts]
-        for thread in self.threads:
+        parts = [
+            Worker(self._partitions[n], sim, self.transports[n]) for n, sim in self.sims.items()
+        ]
+        self.workers = [threading.Thread(target=part.serve, daemon=True) for part in parts]
+        for thread in self.workers:
             thread.start()
-        self._conduct(Coordinator(keys, self.mailboxes[LAUNCHER], lambda: None, deadline), keys)
+        self._attach(Coordinator(net.parts, self.transports[LAUNCHER], lambda: None, deadline))
+
+    @property
+    def synapses(self):
+        return sum(sim.synapses for sim in self.sims.values())
 
     def close(self):
-        self._conductor.dismiss()
-        for thread in self.threads:
+        super().close()
+        self._coordinator.stop_workers()
+        for thread in self.workers:
             thread.join(10)
-        for mailbox in self.mailboxes.values():
-            mailbox.close()
+        for transport in self.transports.values():
+            transport.close()
 
 
 @pytest.fixture(params=["curve", "unix"])

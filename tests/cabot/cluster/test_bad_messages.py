@@ -21,7 +21,22 @@ from cabot.cluster.worker import LEAD
 from cabot_common.links import Keys, Malformed, SocketContext, pack
 from tests.cabot.cluster.rig import exercise, local_digest, network
 
-words = st.sampled_from(["ear", "eye.cells", "hand.palm", "hand", LAUNCHER, *TYPES, "O", ""])
+words = st.sampled_from(
+    [
+        "ear",
+        "eye.cells",
+        "hand.palm",
+        "hand",
+        LAUNCHER,
+        *TYPES,
+        "drive",
+        "pulse",
+        "force",
+        "lesioned",
+        "O",
+        "",
+    ]
+)
 numbers = st.integers(-2, 9) | st.integers(-(2**63), 2**64 - 1) | st.booleans()
 spikes = st.lists(st.integers(-3, 120), max_size=5).map(lambda n: pack_spikes(np.array(n)))
 junk = st.recursive(
@@ -58,7 +73,7 @@ def test_an_array_comes_back(kind, values):
 
 @settings(max_examples=200)
 @given(st.binary(max_size=30) | junk.map(pack))
-def test_a_letter_that_is_accepted_has_an_envelope(data):
+def test_a_message_that_is_accepted_has_an_envelope(data):
     with suppress(Malformed):
         assert isinstance(decode_message(data, 1000).sender, str)
 
@@ -68,8 +83,9 @@ def test_no_request_can_crash_a_part(in_threads):
     sim = in_threads(network())
     start = sim.state()
     verbs = [
-        "drive",
-        "clamp",
+        "write",
+        "set_weights",
+        "lesions",
         "fired",
         "activation",
         "weights",
@@ -82,24 +98,24 @@ def test_no_request_can_crash_a_part(in_threads):
     refused = []
 
     @settings(max_examples=400)
-    @given(st.sampled_from(verbs), st.lists(words | arrays | junk, max_size=3))
+    @given(st.sampled_from(verbs), st.lists(words | arrays | junk, max_size=4))
     def ask(verb, arguments):
         try:
-            sim._conductor.ask({"hand": [verb, *arguments]})
+            sim._coordinator.ask({"hand": [verb, *arguments]})
         except ValueError:
             refused.append(verb)
 
     ask()
     assert set(refused) == set(verbs)
-    sim.learning = True
+    sim.reset()
     sim.restore(start)
     assert exercise(sim) == local_digest()
 
 
-def test_late_early_and_malformed_letters_from_a_peer_change_nothing(in_threads):
+def test_late_early_and_malformed_messages_from_a_peer_change_nothing(in_threads):
     sim = in_threads(network())
     exercise(sim)
-    ear, turn = sim.mailboxes["ear"], sim.cycle
+    ear, turn = sim.transports["ear"], sim.cycle
     for number in (-1, 0, turn - 1, turn, turn + LEAD + 1):
         ear.send("hand", Kind.BUNDLE, number, FORGED)
     for neurons in ([100], [-1], [5, 4], [4, 4]):
@@ -117,20 +133,20 @@ def test_late_early_and_malformed_letters_from_a_peer_change_nothing(in_threads)
 
 
 @pytest.mark.parametrize("in_threads", ["unix"], indirect=True)
-def test_a_stream_of_noise_or_an_oversized_letter_changes_nothing(in_threads):
+def test_a_stream_of_noise_or_an_oversized_message_changes_nothing(in_threads):
     sim = in_threads(network())
     exercise(sim)
 
     @given(st.integers(0, 40) | st.integers(0, 2**64 - 1), st.binary(max_size=40))
     def send(length, noise):
         with socket.socket(socket.AF_UNIX) as client:
-            client.connect(sim.mailboxes["hand"].address.endpoint)
+            client.connect(sim.transports["hand"].address.endpoint)
             client.sendall(LENGTH.pack(length) + noise)
 
     send()
     with socket.socket(socket.AF_UNIX) as client:
         client.settimeout(30)
-        client.connect(sim.mailboxes["hand"].address.endpoint)
+        client.connect(sim.transports["hand"].address.endpoint)
         client.sendall(LENGTH.pack(2**40))
         assert client.recv(1) == b""  # it has hung up
     assert exercise(sim) == local_digest(times=2)
@@ -140,9 +156,9 @@ def test_a_stream_of_noise_or_an_oversized_letter_changes_nothing(in_threads):
 @pytest.mark.parametrize("key", ["none", "its own", "a peer's"])
 def test_only_a_peer_s_key_lets_a_client_inject_spikes(in_threads, key):
     sim = in_threads(network())
-    keys = {"none": None, "its own": Keys.generate(), "a peer's": sim.mailboxes["ear"]._gate.keys}
+    keys = {"none": None, "its own": Keys.generate(), "a peer's": sim.transports["ear"]._gate.keys}
     with SocketContext(keys[key]) as gate:
-        client = gate.connect(zmq.PUSH, *sim.mailboxes["hand"].address, limit=0)
+        client = gate.connect(zmq.PUSH, *sim.transports["hand"].address, limit=0)
         shaken = client.get_monitor_socket(zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED)
         with shaken:
             for turn in range(1, LEAD):

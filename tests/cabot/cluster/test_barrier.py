@@ -115,7 +115,7 @@ def test_bad_input_is_refused_as_a_simulator_refuses_it(in_threads):
     assert exercise(remote) == local_digest()
 
 
-def test_more_input_than_one_letter_holds_is_sent_in_several(in_threads):
+def test_more_input_than_one_message_holds_is_sent_in_several(in_threads):
     sim = in_threads(network())
     eye = sim.net.subnets["eye.cells"]
     for step in range(3000):
@@ -137,7 +137,7 @@ def test_only_the_neurons_that_project_to_a_part_are_sent_to_it(in_threads):
 @pytest.mark.parametrize("part", PARTS)
 def test_a_frozen_part_is_named_and_not_those_that_wait_for_it(in_threads, part):
     sim, thaw = in_threads(network()), threading.Event()
-    sim._conductor._deadline = 0.3
+    sim._coordinator._deadline = 0.3
     sim.sims[part].step = thaw.wait
     with pytest.raises(PartLost, match=f"^{part} is frozen or cut off: no answer in 0.3 s$"):
         sim.run(1000)
@@ -149,12 +149,12 @@ def test_a_frozen_part_is_named_and_not_those_that_wait_for_it(in_threads, part)
 @pytest.mark.parametrize(("sender", "name"), [("ear", "ear"), (LAUNCHER, "the launcher")])
 def test_a_cut_link_is_named_by_both_ends(in_threads, sender, name):
     sim = in_threads(network())
-    sim._conductor._deadline = 0.3
-    send = sim.mailboxes[sender].send
+    sim._coordinator._deadline = 0.3
+    send = sim.transports[sender].send
 
     def lossy(to, kind, *rest):
-        return 0 if to == "hand" and kind in (Kind.BUNDLE, Kind.ORDERS) else send(to, kind, *rest)
+        return 0 if to == "hand" and kind in (Kind.BUNDLE, Kind.COMMAND) else send(to, kind, *rest)
 
-    sim.mailboxes[sender].send = lossy
+    sim.transports[sender].send = lossy
     with pytest.raises(PartLost, match=f"^hand has heard nothing from {name} "):
         sim.run(1000)

@@ -1,0 +1,482 @@
+"""What `Simulator` and `Cluster` share: every call, with its checks and its bookkeeping."""
+
+import difflib
+import sys
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Literal, NoReturn, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csr_array
+
+from cabot import checks
+from cabot.backend.state import State, combine_hashes, conditions
+from cabot.checks import Floats, Indices
+from cabot.groups import Group, Subnet
+from cabot.interrupts import Uninterrupted
+from cabot.io import archive
+from cabot.io.storage import Location, load, save
+from cabot.network import Network
+from cabot.probes import Probe, Recorder, Timing, Trace, Watch
+from cabot.projection import Projection
+from cabot.schedule import PREFIXES, Schedule
+
+MOST_THREADS = 64
+
+Input = Literal["drive", "clamp", "lesioned", "pulse", "force"]
+"""What can be given to neurons. A pulse is a current, and force a spike, for one cycle alone."""
+
+Output = Literal["activation", "fatigue", "lesioned"]
+
+
+class BaseSimulator(ABC):
+    """A running network, wherever it runs. A back end supplies the abstract methods."""
+
+    def __init__(
+        self,
+        net: Network,
+        lesions: Iterable[str],
+        learning: bool,
+        threads: int,
+        part: str | None = None,
+    ) -> None:
+        if not isinstance(net, Network):
+            raise TypeError(f"expected a Network, not {net!r}")
+        if part is not None and part not in net.parts:
+            raise checks.unknown("part", part, net.parts)
+        self._net, self._part = net, part
+        self._threads = checks.whole("threads", threads, 1, MOST_THREADS)
+        self._lesions, self._learning = sorted(net.find(lesions)), bool(learning)
+        self._as_built = self._lesions, self._learning
+        self._description = _describe(net)
+        self._sizes = {subnet: subnet.size for subnet in net.subnets.values()}
+        self._own = [subnet for subnet in self._sizes if part in (None, subnet.part)]
+        self._synapse_counts: dict[Projection, int | None] = dict.fromkeys(net.projections)
+        self._recorders: list[Recorder] = []
+        self._schedule = Schedule()
+        self._closed = False
+        checks.note_built(self, [net, *self._sizes])
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        vars(self).update(fields)
+        if not self._closed:
+            checks.note_built(self, [self._net, *self._sizes])
+
+    def __setattr__(self, name: str, value: object) -> None:
+        """Warn of an assignment that looks like a setting, and is none."""
+        if name[0] != "_" and not isinstance(getattr(type(self), name, None), property):
+            known = [each for each in dir(type(self)) if each[0] != "_"]
+            if not callable(value) and difflib.get_close_matches(name, known, cutoff=0.8):
+                warnings.warn(
+                    f"assigning to {name!r} does not change the simulation: only `learning` and "
+                    "`lesions` can be assigned, and the rest is done by calling methods",
+                    stacklevel=2,
+                )
+        object.__setattr__(self, name, value)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """End the threads or processes."""
+        self._closed = True
+        checks.note_closed(self, [self._net, *self._sizes])
+
+    # What it is
+
+    @property
+    def net(self) -> Network:
+        """The network that it was built from."""
+        return self._net
+
+    @property
+    def part(self) -> str | None:
+        """The one part that runs here, or None if all do."""
+        return self._part
+
+    @property
+    def threads(self) -> int:
+        """How many threads share each cycle of a process."""
+        return self._threads
+
+    @property
+    def neurons(self) -> int:
+        """How many neurons run here."""
+        return sum(self._sizes[subnet] for subnet in self._own)
+
+    @property
+    @abstractmethod
+    def synapses(self) -> int:
+        """How many synapses end here."""
+
+    # Running
+
+    @property
+    @abstractmethod
+    def cycle(self) -> int:
+        """How many cycles have been run, which is also the number of the next."""
+
+    @property
+    def learning(self) -> bool:
+        """Whether weights change in the cycles to come."""
+        return self._learning
+
+    @learning.setter
+    def learning(self, on: bool) -> None:
+        self._learning = bool(on)
+        self._apply_learning()
+
+    @property
+    def lesions(self) -> list[str]:
+        """The subnets that are lesioned by name. Assign parts or subnets to replace them."""
+        return _Lesions(self._lesions)
+
+    @lesions.setter
+    def lesions(self, names: Iterable[str]) -> None:
+        found = sorted(self._net.find(names))
+        for name in found:
+            self._check_known(self._net.subnets[name])
+        if found != self._lesions:
+            with Uninterrupted():
+                self._lesions = found
+                self._apply_lesions()
+
+    def step(self) -> None:
+        """Run one cycle."""
+        if self._recorders or self._schedule:
+            with Uninterrupted():
+                self._run_batch(1)
+        else:
+            self._advance(1)
+
+    def run(self, cycles: int, progress: bool = False) -> None:
+        """Run some cycles. Ctrl-C stops it between two, and `progress` shows a bar."""
+        left = checks.whole("cycles", cycles)
+        if not (self._recorders or self._schedule or progress):
+            while left:
+                left -= self._advance(left)
+            return
+        most = 1 + left // 200 if progress else left
+        with _progress_bar(left, progress) as show, Uninterrupted() as ctrl_c:
+            while left:
+                done = self._run_batch(min(left, most))
+                left -= done
+                show(done)
+                ctrl_c.check()
+
+    def _run_batch(self, most: int) -> int:
+        """Run as far as the next timed input or sample, and return how many cycles that was."""
+        if self._closed:
+            return self._advance(most)  # which refuses, before any input has been taken
+        cycle = self.cycle
+        if not all(each.recording for each in self._recorders):
+            self._set_recorders([each for each in self._recorders if each.recording])
+        for recorder in self._recorders:
+            most = min(most, recorder.every - cycle % recorder.every)
+        if self._schedule:
+            most = max(min(most, self._schedule.quiet_cycles(cycle)), 1)
+            for group, currents in self._schedule.take(cycle):
+                if currents is None:
+                    self._write("force", group, np.array(True))
+                else:
+                    self._write("pulse", group, np.broadcast_to(currents, len(group)))
+        done = self._advance(most)
+        for recorder in self._recorders:
+            if (cycle + done) % recorder.every == 0:
+                recorder.record(
+                    cycle + done - 1, getattr(self, recorder.quantity)(recorder.subject)
+                )
+        return done
+
+    def reset(self, keep_weights: bool = False) -> None:
+        """Go back to cycle 0, as built; or with the weights as they now are."""
+        with Uninterrupted():
+            self._reset(bool(keep_weights))
+            self._schedule = Schedule()
+            self.lesions, self.learning = self._as_built
+
+    # Input
+
+    def drive(self, group: Group, current: ArrayLike) -> None:
+        """Add `current`, one value or one for each neuron, in every cycle until driven anew."""
+        self._check(group)
+        values = checks.numbers("current", current)
+        self._write("drive", group, checks.one_or_each("current", values, len(group)))
+
+    def clamp(self, group: Group, on: ArrayLike = True) -> None:
+        """Make neurons fire in every cycle, or release them: one bool, or one for each neuron."""
+        self._check(group)
+        values = np.asarray(on)
+        if values.dtype != np.bool_ and not np.isin(checks.numbers("on", values), (0, 1)).all():
+            raise ValueError("on must be True or False; to clamp some neurons, index the group")
+        self._write("clamp", group, checks.one_or_each("on", values, len(group)))
+
+    def play(self, group: Group, currents: ArrayLike) -> None:
+        """Add an array of cycles by neurons to the input, a row a cycle from the next cycle on."""
+        self._check(group)
+        self._schedule.play(group, self.cycle, checks.rows("currents", currents, len(group)))
+
+    def fire_at(self, group: Group, cycles: ArrayLike, neurons: ArrayLike) -> None:
+        """Make these spikes happen. They are numbered as `Probe.raster` numbers them."""
+        self._check(group)
+        self._schedule.force(group, *checks.spikes(cycles, neurons, self.cycle, len(group)))
+
+    def lesion(self, group: Group) -> None:
+        """From the next cycle these neurons never fire, even if clamped."""
+        self._check(group)
+        self._write("lesioned", group, np.array(True))
+
+    def heal(self, group: Group) -> None:
+        """From the next cycle these neurons can fire again, however they were lesioned."""
+        subnet = self._check(group)
+        with Uninterrupted():
+            covering = [name for name in self._lesions if subnet.name in self._net.find(name)]
+            if covering and len(group):  # their other neurons stay lesioned, but singly
+                for name in covering:
+                    self.lesion(self._net.subnets[name])
+                self.lesions = [name for name in self._lesions if name not in covering]
+            self._write("lesioned", group, np.array(False))
+
+    def set_weights(self, projection: Projection, values: ArrayLike) -> None:
+        """Replace its weights by one number, or by one for each of `projection.synapses()`."""
+        self._check_projection(projection)
+        count = self._synapse_counts[projection] or len(projection.synapses().weights)
+        self._synapse_counts[projection] = count
+        weights = checks.one_or_each("values", checks.numbers("values", values), count)
+        with Uninterrupted():
+            self._set_weights(projection, weights.astype(np.float32))
+
+    def receive(self, subnet: Subnet | str, indices: ArrayLike) -> None:
+        """Give the last spikes, sorted, of a subnet elsewhere. They stand until replaced."""
+        name = subnet if isinstance(subnet, str) else subnet.name
+        if name not in self._net.subnets:
+            raise checks.unknown("subnet", name, self._net.subnets)
+        raise ValueError(f"{name} runs here, so its spikes cannot be received")
+
+    # Output
+
+    @abstractmethod
+    def fired(self, group: Group) -> Indices:
+        """The neurons that fired in the last cycle: sorted, and relative to the group."""
+
+    def activation(self, group: Group) -> Floats:
+        """Each neuron's A, which is 0 just after a spike."""
+        return self._read("activation", self._check(group))[group.indices]
+
+    def fatigue(self, group: Group) -> Floats:
+        """Each neuron's F."""
+        return self._read("fatigue", self._check(group))[group.indices]
+
+    def lesioned(self, group: Group) -> NDArray[np.bool_]:
+        """For each neuron, whether it is lesioned, singly or by its subnet's name."""
+        subnet = self._check(group)
+        return self._read("lesioned", subnet)[group.indices] | (subnet.name in self._lesions)
+
+    def weights(self, projection: Projection) -> Floats:
+        """A copy of the present weights, in the order of `projection.synapses()`.
+
+        Writing to the copy changes nothing: use `set_weights`.
+        """
+        self._check_projection(projection)
+        with Uninterrupted():
+            return self._weights(projection)
+
+    def matrix(self, source: Group, target: Group) -> csr_array:
+        """The present weights between two groups, as a scipy sparse array of source by target."""
+        rows, columns = self._check_known(source), self._check(target)
+        with Uninterrupted():
+            return self._matrix(rows, columns)[source.indices][:, target.indices]
+
+    def probe(self, group: Group) -> Probe:
+        """Record the group's spikes in every cycle from now on."""
+        self._check(group)
+        probe = Probe(group, self.cycle)
+        self._set_recorders([*self._recorders, probe])
+        return probe
+
+    def trace(self, subject: Group | Projection, quantity: str, every: int = 1) -> Trace:
+        """Record a group's "activation" or "fatigue", or a projection's "weights", from now on.
+
+        A sample is taken whenever a cycle brings `cycle` to a multiple of `every`.
+        """
+        every = checks.whole("every", every, 1)
+        if quantity not in ("activation", "fatigue", "weights"):
+            raise checks.unknown("quantity", quantity, ["activation", "fatigue", "weights"])
+        trace = Trace(subject, quantity, every, width=len(getattr(self, quantity)(subject)))
+        self._set_recorders([*self._recorders, trace])
+        return trace
+
+    def watch(self, groups: Iterable[Group]) -> Watch:
+        """Prepare to count the spikes of many groups at once, in most cycles."""
+        groups = [groups] if isinstance(groups, Group) else list(groups)
+        for group in groups:
+            self._check(group)
+        return Watch(groups, self._counter)
+
+    @property
+    @abstractmethod
+    def spikes(self) -> int:
+        """How many spikes there have been here since cycle 0."""
+
+    @property
+    @abstractmethod
+    def hashes(self) -> dict[str, int]:
+        """For each subnet that runs here, a hash of its spikes in every cycle since cycle 0."""
+
+    def digest(self) -> str:
+        """A hash of every spike since cycle 0."""
+        return combine_hashes(self.hashes)
+
+    @abstractmethod
+    def profile(self) -> dict[str, Timing]:
+        """How each part has spent the time from the first cycle to the last."""
+
+    # State
+
+    def state(self) -> State:
+        """A copy of everything that running changes, and of the input that has been given."""
+        return self._capture() | self._schedule.state(self.cycle)
+
+    def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
+        """Go on from a `state` of the same network, or refuse it and change nothing.
+
+        `learning` and `lesions` stay as they are. A part takes its own keys from a whole state.
+        """
+        self._restore_by(self._restore, state)
+
+    def _restore_by(self, put: Callable[[State], None], state: Mapping[str, NDArray[Any]]) -> None:
+        if not isinstance(state, Mapping):
+            raise TypeError(f"expected what `state()` gives, not {state!r}")
+        schedule = Schedule.from_state(state, self._own)
+        with Uninterrupted():
+            put({key: array for key, array in state.items() if not key.startswith(PREFIXES)})
+            self._schedule = schedule
+
+    def save(self, path: Location, extra: Any = None) -> None:
+        """Write the network and its state to a file, as `cabot.save` does."""
+        if len(self._own) < len(self._sizes) or _describe(self._net) != self._description:
+            raise ValueError("only a whole network, unchanged since it was built, can be saved")
+        save(path, self._net, self.state(), extra)
+
+    @classmethod
+    def load(cls, path: Location, threads: int = 1, **options: Any) -> Self:
+        """Go on from a file. Its network is the result's `net`; `options` go to the class."""
+        net, state, _ = load(path)
+        lesions, learning = conditions(state)
+        if unknown := set(lesions) - net.subnets.keys():
+            raise archive.damaged(Path(path), f"it has no subnet {min(unknown)!r} to lesion")
+        options = {"lesions": lesions, "learning": learning, **options}
+        sim = cls(net, threads=threads, **options)
+        try:
+            sim.restore(state)
+        except (TypeError, ValueError) as error:
+            sim.close()
+            raise archive.damaged(Path(path), error) from error
+        return sim
+
+    # What a back end does. Every argument has been checked.
+
+    @abstractmethod
+    def _advance(self, most: int) -> int:
+        """Run from one to `most` cycles, each whole in spite of Ctrl-C, and return how many."""
+
+    @abstractmethod
+    def _apply_learning(self) -> None: ...
+
+    @abstractmethod
+    def _apply_lesions(self) -> None: ...
+
+    @abstractmethod
+    def _write(self, kind: Input, group: Group, values: NDArray[Any]) -> None: ...
+
+    @abstractmethod
+    def _read(self, kind: Output, subnet: Subnet) -> NDArray[Any]: ...
+
+    @abstractmethod
+    def _weights(self, projection: Projection) -> Floats: ...
+
+    @abstractmethod
+    def _set_weights(self, projection: Projection, values: Floats) -> None: ...
+
+    @abstractmethod
+    def _matrix(self, source: Subnet, target: Subnet) -> csr_array: ...
+
+    @abstractmethod
+    def _counter(self, groups: list[Group]) -> Callable[[], NDArray[np.int64]]:
+        """A function that counts each group's last spikes."""
+
+    @abstractmethod
+    def _capture(self) -> State: ...
+
+    @abstractmethod
+    def _restore(self, state: State) -> None: ...
+
+    @abstractmethod
+    def _reset(self, keep_weights: bool) -> None: ...
+
+    def _set_recorders(self, recorders: list[Recorder]) -> None:
+        self._recorders = recorders
+
+    # Checks
+
+    def _check_known(self, group: Group) -> Subnet:
+        if not isinstance(group, Group):
+            raise TypeError(f"expected a subnet or a group of its neurons, not {group!r}")
+        subnet = group.subnet
+        size = self._sizes.get(subnet)
+        if size is None:
+            raise ValueError(f"{group!r} is not of the network that this simulator built")
+        if size != subnet.size:
+            raise ValueError(f"{subnet.name} has grown since this simulator built it")
+        return subnet
+
+    def _check(self, group: Group) -> Subnet:
+        subnet = self._check_known(group)
+        if self._part is not None and subnet.part != self._part:
+            raise ValueError(f"{group!r} is not in the part that runs here, {self._part}")
+        return subnet
+
+    def _check_projection(self, projection: Projection) -> None:
+        if not isinstance(projection, Projection):
+            raise TypeError(f"expected a projection, as `connect` returns, not {projection!r}")
+        self._check(projection.target)
+        if projection not in self._synapse_counts:
+            raise ValueError("that projection was made after the simulator")
+
+
+class _Lesions(list[str]):
+    """A list that refuses to be changed in place, since the simulator would not hear of it."""
+
+    def _refuse(self, *arguments: object) -> NoReturn:
+        raise TypeError("assign the whole list instead: sim.lesions = [...]")
+
+    append = extend = insert = remove = pop = clear = __setitem__ = __delitem__ = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(self),)
+
+
+def _describe(net: Network) -> object:
+    """What must stay the same for the network to be the one that was built."""
+    subnets = [(each.name, each.size, each.neuron) for each in net.subnets.values()]
+    return net.seed, subnets, list(net.projections)
+
+
+@contextmanager
+def _progress_bar(cycles: int, wanted: bool) -> Iterator[Callable[[int], object]]:
+    """Yield what to tell of cycles done. A bar is drawn only on a terminal or in a notebook."""
+    if not wanted:
+        yield lambda done: None
+        return
+    from tqdm import tqdm
+
+    in_notebook = "ipykernel" in type(sys.stderr).__module__
+    with tqdm(total=cycles, unit=" cycles", disable=False if in_notebook else None) as bar:
+        yield bar.update
