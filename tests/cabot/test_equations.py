@@ -1,24 +1,21 @@
 """The kernels against a slow, plain transcription of the model, on networks drawn at random."""
 
-import math
+import copy
+import pickle
 from dataclasses import dataclass
 
 import numpy as np
 from hypothesis import given, settings, strategies as st
 
 from cabot import (
-    FLIF,
-    Compensatory,
     Correlational,
-    Explicit,
-    Network,
     ShortTerm,
     Simulator,
 )
 from cabot.backend.state import combine_hashes
+from tests.cabot.programs import assert_same, events, networks, noisy_networks, perform
 
 F = np.float32
-NAMES = ["a.one", "a.two", "b"]
 CYCLES = 24
 
 
@@ -28,6 +25,7 @@ class Synapse:
     target: tuple[str, int]
     weight: np.float32
     rule: object
+    delay: int
 
 
 class Plain:
@@ -40,38 +38,83 @@ class Plain:
         self.fatigue = dict.fromkeys(neurons, F(0))
         self.drive = dict.fromkeys(neurons, F(0))
         self.clamped = dict.fromkeys(neurons, False)
+        self.dead = dict.fromkeys(neurons, False)
+        self.played, self.forced = [], set()
+        self.history = []  # each cycle's spikes
         self.fired = set()
         self.synapses = {
             p: [
-                Synapse((p.source.subnet.name, s), (p.target.subnet.name, t), w, p.learning)
+                Synapse(
+                    (p.source.subnet.name, s), (p.target.subnet.name, t), w, p.learning, p.delay
+                )
                 for s, t, w in zip(*p.synapses(), strict=True)
             ]
             for p in net.projections
         }
         self.ordered = sorted(
             (synapse for synapses in self.synapses.values() for synapse in synapses),
-            key=lambda s: (s.source[0], type(s.rule).__name__ if s.rule else "", s.source[1]),
+            key=lambda s: (
+                s.source[0],
+                type(s.rule).__name__ if s.rule else "",
+                s.delay,
+                s.source[1],
+            ),
         )
 
+    def give(self, method, subject, *values):
+        """Do what the simulator's method of this name should."""
+        now = len(self.history)
+        if method in ("lesions", "learning"):
+            setattr(self, method, subject)
+            return
+        if method == "set_weights":
+            for synapse, weight in zip(self.synapses[subject], *values, strict=True):
+                synapse.weight = weight
+            return
+        name = subject.subnet.name
+        cells = [(name, i) for i in subject.indices]
+        if method == "heal" and name in self.lesions and cells:
+            self.lesions = [each for each in self.lesions if each != name]
+            self.give("lesion", subject.subnet)
+        if method in ("lesion", "heal"):
+            self.dead.update(dict.fromkeys(cells, method == "lesion"))
+        elif method == "play":
+            rows = enumerate(*values, now)
+            self.played += [(t, dict(zip(cells, row, strict=True))) for t, row in rows]
+        elif method == "fire_at":
+            self.forced |= {(t, cells[i]) for t, i in zip(*values, strict=True)}
+        else:
+            held = self.drive if method == "drive" else self.clamped
+            held.update(zip(cells, *values, strict=True))
+
+    def arrives(self, synapse):
+        """Whether the synapse has a spike to deliver in the next cycle."""
+        return len(self.history) >= synapse.delay and synapse.source in self.history[-synapse.delay]
+
     def step(self):
+        now = len(self.history)
         summed = dict.fromkeys(self.activation, F(0))
         for synapse in self.ordered:
-            if synapse.source in self.fired:
+            if self.arrives(synapse):
                 summed[synapse.target] += synapse.weight
         self.fired = set()
         for cell in self.activation:
-            if cell[0] in self.lesions:
-                continue
+            dead = cell[0] in self.lesions or self.dead[cell]
             neuron = self.net.subnets[cell[0]].neuron
-            external = self.drive[cell] + F(2 * neuron.threshold * neuron.spontaneous)
+            external = self.drive[cell]
+            for cycle, currents in self.played:
+                external += currents.get(cell, F(0)) if cycle == now else F(0)
+            external += F(2 * neuron.threshold * neuron.spontaneous)
             a = self.activation[cell] / F(neuron.decay) + summed[cell] + external
-            if a - self.fatigue[cell] >= F(neuron.threshold) or self.clamped[cell]:
+            forced = self.clamped[cell] or (now, cell) in self.forced
+            if not dead and (a - self.fatigue[cell] >= F(neuron.threshold) or forced):
                 self.fired.add(cell)
                 self.activation[cell] = F(0)
                 self.fatigue[cell] += F(neuron.fatigue)
             else:
-                self.activation[cell] = a if abs(a) >= 1e-9 else F(0)
+                self.activation[cell] = a if abs(a) >= 1e-9 and not dead else F(0)
                 self.fatigue[cell] = max(F(0), self.fatigue[cell] - F(neuron.recovery))
+        self.history.append(self.fired)
         if self.learning:
             self.learn()
 
@@ -84,9 +127,7 @@ class Plain:
         for s in self.ordered:
             if s.rule and s.target[0] not in self.lesions:
                 total = abs(totals.get((s.source, s.target[0].partition(".")[0]), 0))
-                s.weight = learnt(
-                    s.rule, s.weight, s.source in self.fired, s.target in self.fired, total
-                )
+                s.weight = learnt(s.rule, s.weight, self.arrives(s), s.target in self.fired, total)
 
 
 def learnt(rule, w, pre, post, total):
@@ -111,56 +152,12 @@ def learnt(rule, w, pre, post, total):
     return m if w >= 0 else -m
 
 
-neurons = st.builds(
-    FLIF,
-    threshold=st.sampled_from([1, 4, 4.5]),
-    decay=st.sampled_from([1, 1.2, 2, 3, math.inf]),
-    fatigue=st.sampled_from([0, 0.3, 1]),
-    recovery=st.sampled_from([0, 0.1, 2]),
-    spontaneous=st.sampled_from([0, 0, 0, 1]),
-)
-# The short-term figures are dyadic, so that many small falls come to exactly one large one.
-rules = st.sampled_from(
-    [None, Correlational(0.1, 2), Compensatory(0.2, 3, 2), ShortTerm(0.5, 1 / 16, 1 / 8, 3)]
-)
-routes = st.tuples(st.sampled_from(NAMES), st.sampled_from(NAMES), rules)
-
-
-@st.composite
-def networks(draw, neurons=neurons):
-    net = Network(draw(st.integers(0, 2**32)))
-    rng = net.rng("test")
-    for name in NAMES:
-        net.subnet(name, draw(st.sampled_from([1, 5, 64, 70, 131])), draw(neurons))
-    for source, target, rule in draw(st.lists(routes, min_size=2, max_size=8, unique=True)):
-        source, target = net.subnets[source], net.subnets[target]
-        senders = min(source.size, draw(st.sampled_from([9, 131])))  # rows long or short
-        pairs = rng.integers([senders, target.size], size=(150, 2))
-        weights = (
-            rng.integers(0, 8, 150) / 16 if isinstance(rule, ShortTerm) else rng.normal(0.5, 2, 150)
-        )
-        net.connect(source, target, Explicit(*pairs.T, weights), rule)
-    return net
-
-
-def events(net, cycle):
-    """Input that changes now and then, so that subnets have time to settle in between."""
-    rng = net.rng(f"events {cycle}")
-    for subnet in net.subnets.values():
-        if cycle == 0 or rng.random() < 0.1:
-            yield "drive", subnet, (rng.uniform(-1, 5, subnet.size) * rng.integers(4) / 2).astype(F)
-        if rng.random() < 0.1:
-            yield "clamp", subnet, rng.random(subnet.size) < 0.2 * rng.integers(2)
-
-
 def play(sims, net, cycles):
     """Run simulators of the whole or of its parts, passing spikes between the parts."""
     for cycle in cycles:
         for sim in sims:
-            for method, subnet, values in events(net, cycle):
-                if sim.part in (None, subnet.part):
-                    getattr(sim, method)(subnet, values)
-            sim.learning = cycle % 11 < 8
+            for event in events(net, cycle):
+                perform(sim, *event)
             sim.step()
         for sender in sims:
             for receiver in sims:
@@ -174,11 +171,9 @@ def play(sims, net, cycles):
 def test_the_kernels_follow_the_equations(net, lesions):
     sim, plain = Simulator(net, lesions), Plain(net, lesions)
     for cycle in range(CYCLES):
-        for method, subnet, values in events(net, cycle):
-            held = plain.drive if method == "drive" else plain.clamped
-            held.update({(subnet.name, i): value for i, value in enumerate(values)})
+        for event in events(net, cycle):
+            plain.give(*event)
         play([sim], net, [cycle])
-        plain.learning = sim.learning
         plain.step()
         for name, subnet in net.subnets.items():
             cells = [(name, i) for i in range(subnet.size)]
@@ -190,18 +185,8 @@ def test_the_kernels_follow_the_equations(net, lesions):
                 assert sim.weights(projection).tolist() == [s.weight for s in synapses]
 
 
-noisy = networks(neurons | st.just(FLIF(fatigue=0.5, recovery=0.5, spontaneous=0.1)))
-
-
-def assert_same(states, expected):
-    merged = {key: array for state in states for key, array in state.items()}
-    assert merged.keys() == expected.keys()
-    for key, array in expected.items():
-        assert np.array_equal(merged[key], array), key
-
-
 @settings(max_examples=40)
-@given(noisy, st.integers(2, 3))
+@given(noisy_networks, st.integers(2, 3))
 def test_parts_threads_probes_and_timing_change_nothing(net, threads):
     whole = Simulator(net)
     play([whole], net, range(CYCLES))
@@ -217,16 +202,54 @@ def test_parts_threads_probes_and_timing_change_nothing(net, threads):
 
 
 @settings(max_examples=40)
-@given(noisy, st.integers(0, CYCLES))
+@given(noisy_networks, st.integers(0, CYCLES))
 def test_a_run_resumes_from_its_state_however_it_is_split(net, pause):
     whole = Simulator(net)
     play([whole], net, range(pause))
-    state = whole.state()
+    state, lesions = whole.state(), whole.lesions
     play([whole], net, range(pause, CYCLES))
     expected = whole.state()
     with Simulator(net, threads=2) as threaded:
         for sims in ([whole], [threaded], [Simulator(net, part=part) for part in net.parts]):
             for sim in sims:
+                sim.lesions = lesions
                 sim.restore(state)
             play(sims, net, range(pause, CYCLES))
             assert_same([sim.state() for sim in sims], expected)
+
+
+@given(noisy_networks, st.integers(0, CYCLES), st.integers(1, 2), st.booleans())
+def test_a_copy_goes_on_alike_and_leaves_its_original_alone(net, pause, threads, pickled):
+    with Simulator(net, threads=threads) as sim:
+        play([sim], net, range(pause))
+        before = sim.state()
+        with pickle.loads(pickle.dumps(sim, 5)) if pickled else copy.deepcopy(sim) as twin:
+            play([twin], twin.net, range(pause, CYCLES))
+        assert_same([sim.state()], before)
+        play([sim], net, range(pause, CYCLES))
+    assert_same([twin.state()], sim.state())
+
+
+@given(noisy_networks, st.integers(0, CYCLES))
+def test_a_saved_run_goes_on_alike(tmp_path, net, pause):
+    sim = Simulator(net)
+    play([sim], net, range(pause))
+    sim.save(tmp_path / "brain")
+    loaded = Simulator.load(tmp_path / "brain")
+    for each in (sim, loaded):
+        each.run(CYCLES)
+    assert_same([loaded.state()], sim.state())
+
+
+@given(noisy_networks, st.booleans())
+def test_a_reset_simulator_is_a_new_one_but_for_the_weights_that_it_keeps(net, keep):
+    sim, new = Simulator(net), Simulator(net)
+    play([sim], net, range(CYCLES))
+    for projection in net.projections if keep else ():
+        new.set_weights(projection, sim.weights(projection))
+    sim.reset(keep_weights=keep)
+    for each in (sim, new):
+        each.run(CYCLES)
+    assert sim.digest() == new.digest()
+    for projection in net.projections:
+        assert np.array_equal(sim.weights(projection), new.weights(projection))

@@ -1,6 +1,7 @@
 import math
 import threading
 import tracemalloc
+import warnings
 
 import numpy as np
 import pytest
@@ -33,18 +34,6 @@ def busy_network(neurons=3000, rule=None):
     return net
 
 
-def test_a_spike_arrives_in_the_next_cycle(net, eye, hand):
-    sim = Simulator(net)
-    sim.clamp(eye[[70, 3]])
-    sim.step()
-    assert (sim.fired(eye).tolist(), sim.fired(hand).tolist()) == ([3, 70], [])
-    sim.clamp(eye, False)
-    sim.step()
-    assert (sim.fired(eye).tolist(), sim.fired(hand).tolist()) == ([], [3, 70])
-    assert sim.fired(hand[[70, 5, 3]]).tolist() == [0, 2]
-    assert (sim.cycle, sim.spikes) == (2, 4)
-
-
 @pytest.mark.parametrize("threads", [1, 2])
 def test_spikes_reach_a_subnet_too_large_for_the_cache(threads):
     net = Network(3)
@@ -56,18 +45,6 @@ def test_spikes_reach_a_subnet_too_large_for_the_cache(threads):
         assert np.array_equal(sim.activation(many), np.bincount(targets, minlength=len(many)) / 4)
 
 
-def test_a_drive_holds_until_replaced_and_outlasts_a_clamp(net, eye):
-    sim = Simulator(net)
-    sim.drive(eye[:2], [1, -2])
-    sim.clamp(eye[0])
-    sim.clamp(eye[0], False)
-    sim.run(3)
-    assert sim.activation(eye[:3]).tolist() == [1.75, -3.5, 0]
-    sim.drive(eye, 0)
-    sim.step()
-    assert sim.activation(eye[:3]).tolist() == [0.875, -1.75, 0]
-
-
 def test_spontaneous_spikes_come_at_their_rate_and_independently():
     net = Network()
     cells = net.subnet("cells", 1000, FLIF(decay=math.inf, spontaneous=0.03))
@@ -77,37 +54,6 @@ def test_spontaneous_spikes_come_at_their_rate_and_independently():
     for counts in (probe.counts, np.bincount(probe.raster()[1])):
         assert counts.mean() == pytest.approx(30, rel=0.03)
         assert counts.var() == pytest.approx(30 * 0.97, rel=0.15)
-
-
-def test_a_probe_records_from_its_making_until_it_is_stopped(net, eye, hand):
-    sim = Simulator(net)
-    sim.run(5)
-    probe = sim.probe(hand[10:14])
-    sim.clamp(eye[[11, 13, 50]])
-    sim.run(3)
-    assert probe.activity.tolist() == [0, 0.5, 0.5]
-    assert [each.tolist() for each in probe.raster()] == [[6, 6, 7, 7], [1, 3, 1, 3]]
-    probe.clear()
-    sim.step()
-    probe.stop()
-    sim.run(2)
-    assert probe.raster()[0].tolist() == [8, 8]
-
-
-def test_a_watch_counts_the_spikes_of_many_groups(net, eye, hand):
-    sim = Simulator(net)
-    watch = sim.watch([eye, hand, eye[:0], eye[60:]])
-    sim.clamp(eye[50:70])
-    sim.step()
-    assert watch.counts().tolist() == [20, 0, 0, 10]
-
-
-@pytest.mark.parametrize(("lesion", "spikes"), [("in", 0), ("in.eye", 0), ("out", 500)])
-def test_a_lesioned_subnet_never_fires_even_when_clamped(net, eye, lesion, spikes):
-    sim = Simulator(net, lesions=[lesion])
-    sim.clamp(eye)
-    sim.run(5)
-    assert sim.spikes == spikes
 
 
 def test_the_digest_tells_which_neuron_fired_when(net, eye):
@@ -168,16 +114,6 @@ def test_a_running_synapse_takes_at_most_ten_bytes(rule):
     assert held / sim.synapses <= 10
 
 
-def test_a_refused_state_changes_nothing(net, eye):
-    sim = Simulator(net)
-    blank = sim.state()
-    sim.drive(eye, 1)
-    sim.step()
-    with pytest.raises(ValueError, match=r"'fired/out.hand' has index 100"):
-        sim.restore(blank | {"fired/out.hand": np.array([100])})
-    assert (sim.cycle, sim.activation(eye)[0]) == (1, 1)
-
-
 @pytest.mark.parametrize(
     ("misuse", "message"),
     [
@@ -186,17 +122,6 @@ def test_a_refused_state_changes_nothing(net, eye):
         (lambda sim, eye: Simulator(sim.net, part="ouy"), "did you mean 'out'"),
         (lambda sim, eye: Simulator(sim.net, threads=0), "threads must be at least 1"),
         (lambda sim, eye: Simulator(sim.net, part="out").fired(eye), "not in the part"),
-        (lambda sim, eye: sim.run(-1), "cycles must be at least 0"),
-        (lambda sim, eye: sim.run(1.5), "cycles must be a whole number"),
-        (lambda sim, eye: sim.drive(eye, [1, 2]), "current must be one value or 100"),
-        (lambda sim, eye: sim.drive(eye, math.nan), "current must be finite"),
-        (lambda sim, eye: sim.drive("in.eye", 1), "expected a subnet"),
-        (lambda sim, eye: sim.clamp(eye, [3, 7]), "index the group"),
-        (lambda sim, eye: sim.fired(Network().subnet("in.eye", 100)), "not of the network"),
-        (lambda sim, eye: sim.fired(eye.grow(1)), "has grown"),
-        (lambda sim, eye: sim.weights(sim.net.connect(eye, eye, OneToOne(1))), "made after"),
-        (lambda sim, eye: sim.receive(eye, [1]), "runs here"),
-        (lambda sim, eye: sim.restore({}), "of another network"),
         (lambda sim, eye: sim.profile(), "profile=True"),
         (lambda sim, eye: [sim.close(), sim.step()], "closed"),
     ],
@@ -214,3 +139,33 @@ def test_bad_spikes_from_elsewhere_never_reach_a_kernel(net, eye, hand, spikes):
         sim.receive(eye, spikes)
     sim.step()
     assert sim.fired(hand).tolist() == [4]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda net, eye: net.connect(eye, eye, OneToOne(1)),
+        lambda net, eye: net.subnet("more", 1),
+        lambda net, eye: net.set_noise(0.1, "in"),
+        lambda net, eye: eye.grow(1),
+        lambda net, eye: setattr(eye, "neuron", FLIF(threshold=1)),
+        lambda net, eye: setattr(net, "seed", 5),
+        lambda net, eye: setattr(net.projections[0], "learning", Correlational()),
+    ],
+)
+def test_changing_a_network_warns_only_while_a_simulator_has_built_it(net, eye, change):
+    with Simulator(net), pytest.warns(UserWarning, match="already built"):
+        change(net, eye)
+    net.subnets.pop("more", None)
+    Simulator(net)  # and dropped
+    with warnings.catch_warnings(action="error"):
+        change(net, eye)
+
+
+@pytest.mark.filterwarnings("ignore:.*already built")
+def test_what_was_added_after_the_build_is_refused(net, eye):
+    sim = Simulator(net)
+    with pytest.raises(ValueError, match="made after"):
+        sim.weights(net.connect(eye, eye, OneToOne(1)))
+    with pytest.raises(ValueError, match="has grown"):
+        sim.fired(eye.grow(1))

@@ -10,12 +10,7 @@ from cabot import FLIF, Correlational, Network, Random, Simulator
 from cabot.cluster import ClusterError, PartLost
 from cabot.cluster.transport.base import LAUNCHER, Kind
 from tests.cabot.cluster.rig import PARTS, exercise, local_digest, network
-
-
-def assert_same_state(one, other):
-    assert one.keys() == other.keys()
-    for key in one:
-        np.testing.assert_array_equal(one[key], other[key], err_msg=key, strict=True)
+from tests.cabot.programs import assert_same, events, noisy_networks, perform
 
 
 @pytest.mark.parametrize("watched", [[], ["hand.palm"], ["hand.palm", "eye.cells", "ear"]])
@@ -49,7 +44,22 @@ def test_any_network_of_parts_gives_the_local_state(in_threads, links, runs, les
             sim.drive(cells[cycles % 4][:20], cycles / 20)
             sim.learning = cycles % 3 > 0
             sim.run(cycles)
-    assert_same_state(*(sim.state() for sim in sims))
+    assert_same([sims[0].state()], sims[1].state())
+
+
+@settings(max_examples=10)
+@given(net=noisy_networks, keep=st.booleans())
+def test_any_experiment_gives_the_local_state(in_threads, net, keep):
+    states = []
+    for sim in (Simulator(net), in_threads(net)):
+        for turn in range(30):
+            if turn == 20:
+                sim.reset(keep_weights=keep)
+            for event in events(net, sim.cycle):
+                perform(sim, *event)
+            sim.run(turn % 3 + 1)
+        states.append(sim.state())
+    assert_same(states[:1], states[1])
 
 
 def test_everything_that_can_be_read_is_the_same(in_threads):
@@ -93,26 +103,6 @@ def test_a_state_that_one_part_refuses_changes_no_part(in_threads):
     with pytest.raises(ValueError, match=r"activation/ear.*another network"):
         sim.restore(wrong)
     assert exercise(sim) == local_digest(times=2)
-
-
-def test_bad_input_is_refused_as_a_simulator_refuses_it(in_threads):
-    net = network()
-    ear = net.subnets["ear"]
-    mistakes = [
-        lambda sim: sim.drive(ear, np.nan),
-        lambda sim: sim.drive(ear, [1, 2]),
-        lambda sim: sim.drive("ear", 1),
-        lambda sim: sim.clamp(ear, [3, 4]),
-        lambda sim: sim.run(-1),
-        lambda sim: sim.fired(network().subnets["ear"]),
-    ]
-    remote = in_threads(net)
-    for mistake in mistakes:
-        with pytest.raises((ValueError, TypeError)) as local:
-            mistake(Simulator(net))
-        with pytest.raises(local.type):
-            mistake(remote)
-    assert exercise(remote) == local_digest()
 
 
 def test_more_input_than_one_message_holds_is_sent_in_several(in_threads):

@@ -119,7 +119,8 @@ def test_a_part_or_a_changed_network_is_not_saved(tmp_path):
     sim = running()
     with pytest.raises(ValueError, match="whole network"):
         Simulator(sim.net, part="in").save(tmp_path / "brain")
-    sim.net.subnets["out.cells"].grow(1)
+    with pytest.warns(UserWarning, match="already built"):
+        sim.net.subnets["out.cells"].grow(1)
     with pytest.raises(ValueError, match="unchanged"):
         sim.save(tmp_path / "brain")
 
