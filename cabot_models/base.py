@@ -21,6 +21,7 @@ from pathlib import Path
 from statistics import fmean, stdev
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
+from cabot.interrupts import Uninterrupted
 from cabot_common.files import SHIPPED, Settings
 
 if TYPE_CHECKING:
@@ -98,7 +99,7 @@ def run_seeds(run: Callable[[Setup], Result], setup: Setup, runs: int, jobs: int
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(min(jobs, runs), context, _follow_parent) as pool:
         try:
-            with _ctrl_c_blocked():
+            with Uninterrupted(), _ctrl_c_blocked():
                 futures = [pool.submit(run, each) for each in setups]
             finished = as_completed(futures)
             for future in _bar(finished, runs, "run") if setup.show_progress else finished:

@@ -109,7 +109,7 @@ class Experimenter:
         return self.stimulate([], Stimulus(share=0, cycles=cycles), watched)
 
     def rest(self, cycles: int) -> None:
-        """Put out whatever is alight with one pulse of inhibition, and let fatigue wear off."""
+        """Put out whatever is active with one pulse of inhibition, and let fatigue wear off."""
         if cycles:
             for current, span in (HUSH, 1), (0, cycles - 1):
                 for subnet in self.sim.net.subnets.values():

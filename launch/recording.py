@@ -17,7 +17,7 @@ from cabot_common.files import InputError, suggest
 
 if TYPE_CHECKING:
     from cabot import Network, Subnet
-    from launch.runtime.ports import Brain
+    from cabot.base import BaseSimulator
 
 __all__ = ["Recording", "Spikes"]
 
@@ -49,7 +49,12 @@ class Recorder:
     """A watcher of the loop that writes some subnets' spikes to a file."""
 
     def __init__(
-        self, path: Path, net: "Network", sim: "Brain", subnets: list["Subnet"], run: dict[str, Any]
+        self,
+        path: Path,
+        net: "Network",
+        sim: "BaseSimulator",
+        subnets: list["Subnet"],
+        run: dict[str, Any],
     ) -> None:
         self._path, self._sim, self._subnets = path, sim, subnets
         self._first = sim.cycle + 1

@@ -2,9 +2,10 @@
 
 # ruff: noqa: E402 - a hidden package must be noticed before it is imported
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, Self
+from functools import wraps
+from typing import Any, Self, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,17 +15,33 @@ from cabot_common.hiding import require
 require("cabot", "subsystems", "world")
 
 from cabot import Network, Simulator
+from cabot.interrupts import Uninterrupted
 from cabot_common.files import InputError, Settings
 from launch.runtime.conversation import MAX_CYCLES
 from launch.runtime.log import Event
 from launch.runtime.loop import Loop, Snapshot
 from launch.runtime.script import ScriptPlayer, parse_script
 from subsystems.agent import build_agent
+from world.base import Observation
 from world.layout import Layout, default_layout
 from world.local import LocalWorld, WorldConfig
 from world.space.movement import Pose
 
 __all__ = ["Outcome", "Session"]
+
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+def _whole(method: Method) -> Method:
+    """The same method, but Ctrl-C waits until it has returned."""
+
+    @wraps(method)
+    def uninterrupted(*arguments: Any, **keywords: Any) -> Any:
+        with Uninterrupted():
+            return method(*arguments, **keywords)
+
+    return cast(Method, uninterrupted)
 
 
 @dataclass(frozen=True)
@@ -45,10 +62,22 @@ class Session(Loop):
     It runs the same loop as the command line, and gives the same spikes. `events` is the log and
     `outcomes` has each command's outcome by its id. `net` stands in for the agent that `seed` and
     `settings` would build, so that several sessions can share one.
+
+    Ctrl-C stops it between two cycles, and `wait` carries on. `copy.deepcopy` and `pickle` give an
+    independent twin, without the watchers.
     """
 
     sim: Simulator
     world: LocalWorld
+
+    # Whatever changes a run is done whole, or not at all.
+    step = _whole(Loop.step)
+    type = _whole(Loop.type)
+    place = _whole(Loop.place)
+    mirror = _whole(Loop.mirror)
+    interrupt = _whole(Loop.interrupt)
+    snapshot = _whole(Loop.snapshot)
+    restore = _whole(Loop.restore)
 
     def __init__(
         self,
@@ -71,17 +100,17 @@ class Session(Loop):
     @property
     def pose(self) -> Pose:
         """Where the agent truly is."""
-        return self.body.observe().pose
+        return self._observe().pose
 
     @property
     def room(self) -> str | None:
         """The name of the room that the agent is in, or None in a corridor."""
-        return self.body.observe().room
+        return self._observe().room
 
     @property
     def eye(self) -> NDArray[np.uint8]:
         """The frame that the agent last saw: 50×50 light levels, in rows from the top."""
-        return self.body.observe().frame.copy()
+        return self._observe().frame.copy()
 
     def say(self, text: str) -> Outcome:
         """Type a command, and run until it has its outcome."""
@@ -98,6 +127,7 @@ class Session(Loop):
         ScriptPlayer(self).play(lines)
         return [self.outcomes[e["id"]] for e in self.events[first:] if e["event"] == "command"]
 
+    @_whole
     def reset(self, layout: Layout | None = None) -> None:
         """Start again with a blank brain, in this or another world, without building it anew."""
         world = LocalWorld(layout or self.world.layout, self.world.config).state()
@@ -132,15 +162,19 @@ class Session(Loop):
             )
         super().publish(event)
 
+    @_whole
+    def _observe(self) -> Observation:
+        return self.body.observe()
+
     def __getstate__(self) -> dict[str, Any]:
         """A copy has none of the caller's functions, since those would act on the original."""
         return self.__dict__ | {"watchers": [], "listeners": [], "user": None}
 
     def _repr_png_(self) -> bytes:
         """What a notebook shows."""
-        from launch.plots.plan_view import plan_view_and_eye
+        from world.render.plan_view import plan_view_and_eye
 
-        seen, path = self.body.observe(), [self.world.layout.agent.at]
+        seen, path = self._observe(), [self.world.layout.agent.at]
         for event in self.events:
             if event["event"] == "place":
                 path.clear()

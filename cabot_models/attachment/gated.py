@@ -39,7 +39,7 @@ PREPOSITION = SLOTS.index("preposition")
 ANY = 0  # the gate that opens whatever the preposition; a preposition's own is its block + 1
 
 Feature = tuple[int, tuple[tuple[int, int], ...]]
-"""A gate, and the slot and block of each concept that must be alight as well."""
+"""A gate, and the slot and block of each concept that must be active as well."""
 
 
 def build(
@@ -147,7 +147,7 @@ def _share(inputs: int) -> float:
 
 
 def _gates(net: Network, width: int, openers: Sequence[Group]) -> Group:
-    """A cell for each preposition, which fires when that is alight and an opener has fired."""
+    """A cell for each preposition, which fires when that is active and an opener has fired."""
     words = net.subnets["preposition"]
     gates = net.subnet("gates", len(words) // width + 1, RELAY)
     each = np.arange(len(words))

@@ -68,21 +68,21 @@ class Vocabulary:
 
 
 class WordInput:
-    """Holds one quadruple's assemblies alight."""
+    """Holds one quadruple's assemblies active."""
 
     def __init__(self, sim: Simulator, neurons_per_word: int) -> None:
         self._sim, self._size = sim, neurons_per_word
-        self._alight: list[Group] = []
+        self._active: list[Group] = []
 
     def show(self, pattern: Pattern = ()) -> None:
         """Release the last pattern, and stimulate this one."""
-        for group in self._alight:
+        for group in self._active:
             self._sim.clamp(group, False)
-        self._alight = [
+        self._active = [
             self._sim.net.subnets[slot][neurons(blocks, self._size)]
             for slot, blocks in zip(SLOTS, pattern, strict=False)
         ]
-        for group in self._alight:
+        for group in self._active:
             self._sim.clamp(group)
 
 

@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from launch.console.terminal import printable
+    from cabot_common.files.text import printable
     from launch.inspect.explanation import explain
     from launch.inspect.parser_bench import ParserBench
 

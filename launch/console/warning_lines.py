@@ -18,7 +18,8 @@ def warning_lines() -> Iterator[None]:
         if not issubclass(category, InputWarning):
             usual(message, category, *where, **more)
         elif (text := str(message)) not in shown:
-            from launch.console.terminal import notify, printable
+            from cabot_common.files.text import printable
+            from launch.console.terminal import notify
 
             shown.add(text)
             erase_progress = "\r\x1b[K" if sys.stderr.isatty() else ""

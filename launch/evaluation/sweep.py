@@ -79,7 +79,7 @@ class Sweep:
         """Write the world, a script that ends in the failure, and a plan of its path."""
         from matplotlib.figure import Figure  # slow to import, and most sweeps never fail
 
-        from launch.plots.plan_view import draw_plan_view
+        from world.render.plan_view import draw_plan_view
 
         world, lines, plan = (stem.with_suffix(suffix) for suffix in (".toml", ".txt", ".png"))
         flags = ["--seed", str(verdict.seed), "--world", str(world), "--script", str(lines)]

@@ -3,9 +3,10 @@
 import math
 import time
 from collections.abc import Callable, Iterable
-from typing import Any, Protocol
+from typing import Protocol
 
 from cabot import Group, Network
+from cabot.base import BaseSimulator
 from launch.feed.learning import MapReader, RateReader
 from launch.feed.rows import RowReader
 from launch.feed.subnet import SubnetReader
@@ -33,7 +34,7 @@ class Feed:
     def __init__(
         self,
         net: Network,
-        sim: Any,
+        sim: BaseSimulator,
         display: Display,
         watch: Callable[[Iterable[Group]], None],
     ) -> None:

@@ -1,11 +1,11 @@
 """The two subsystems that learn: the map so far, and value against explore."""
 
 from collections import deque
-from typing import Any
 
 from cabot import Network
+from cabot.base import BaseSimulator
 from launch.feed.labels import labelled
-from launch.runtime.ports import Brain, PortReader
+from launch.runtime.ports import PortReader
 from subsystems.cognitive_map.reading import LearntRoom, read_map
 from world.telemetry import FiringRate, MapRoom
 
@@ -23,12 +23,12 @@ class MapReader:
         self.groups = [*self._here.groups, *self._recalled.groups]
         self._rooms: list[LearntRoom] | None = None
 
-    def note(self, sim: Brain) -> None:
+    def note(self, sim: BaseSimulator) -> None:
         """Take in one cycle."""
         if self._recalled.read(sim):
             self._rooms = None
 
-    def show(self, sim: Any) -> tuple[MapRoom, ...]:
+    def show(self, sim: BaseSimulator) -> tuple[MapRoom, ...]:
         """The rooms learnt so far, and the one that the agent takes itself to be in."""
         if self._rooms is None:
             self._rooms = read_map(self._net, sim)
@@ -46,7 +46,7 @@ class RateReader:
         self.groups = [net.subnets[name] for name in RATE_SUBNETS if net.subnets.get(name)]
         self._levels = [deque(bytes(RATE_CYCLES), RATE_CYCLES) for _ in self.groups]
 
-    def note(self, sim: Brain) -> None:
+    def note(self, sim: BaseSimulator) -> None:
         """Take in one cycle."""
         for subnet, levels in zip(self.groups, self._levels, strict=True):
             levels.append(255 * len(sim.fired(subnet)) // subnet.size)

@@ -9,8 +9,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from cabot import Group, Network
+from cabot.base import BaseSimulator
 from launch.feed.labels import labelled
-from launch.runtime.ports import Brain, PortReader
+from launch.runtime.ports import PortReader
 from world.telemetry import MAX_NAMES, MAX_ROWS, AssemblyRow
 
 WHOLE_LINE = None
@@ -69,7 +70,7 @@ class RowReader:
         self.changed = False  # whether anything has ignited or gone out since `show`
         self._line_ended = False
 
-    def note(self, sim: Brain) -> None:
+    def note(self, sim: BaseSimulator) -> None:
         """Take in one cycle."""
         for row in self._rows:
             on = row.reader.read(sim)

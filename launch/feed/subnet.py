@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cabot import Network, Subnet
+from cabot.base import BaseSimulator
 from launch.feed.labels import labelled
-from launch.runtime.ports import Brain
 from subsystems.vision import SIDE
 from world.telemetry import MAX_NAMES, Picture, SubnetSpikes
 
@@ -36,7 +36,7 @@ class SubnetReader:
         self._columns = deque([np.full(self._rows, OTHER)] * CYCLES, CYCLES)
         self._fired: NDArray[np.int32] = np.empty(0, np.int32)
 
-    def note(self, sim: Brain) -> None:
+    def note(self, sim: BaseSimulator) -> None:
         """Take in one cycle."""
         self._fired = sim.fired(self._subnet)
         column = np.full(self._rows, SILENT)

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 from PIL.ImageColor import getrgb
 
 from cabot import Network, Subnet
+from cabot.base import BaseSimulator
 from launch.feed.labels import labelled
-from launch.runtime.ports import Brain, PortReader
+from launch.runtime.ports import PortReader
 from subsystems.vision import KINDS, SIDE
 from world.telemetry import MAX_NAMES, Picture
 
@@ -75,7 +76,7 @@ class VisionReader:
         ]
         self._ports = PortReader(labelled(net, "vision/out/"))
 
-    def read(self, sim: Brain) -> tuple[tuple[Picture, ...], tuple[str, ...]]:
+    def read(self, sim: BaseSimulator) -> tuple[tuple[Picture, ...], tuple[str, ...]]:
         """The pictures, and the ports that are on. A shape is left out if its kind is known."""
         on = self._ports.read(sim)
         implied = {port.partition("_")[2] for port in on if port.startswith(KINDS)}
@@ -97,7 +98,7 @@ class _Painter:
         self._fired: NDArray[np.int32] = np.empty(0, np.int32)
         self._picture = self._paint()
 
-    def paint(self, sim: Brain) -> Picture:
+    def paint(self, sim: BaseSimulator) -> Picture:
         fired = sim.fired(self._subnet)
         if not np.array_equal(fired, self._fired):
             self._fired = fired

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from cabot import Network
+from cabot.base import BaseSimulator
 from cabot_common.files import InputError, Settings
-from launch.runtime.ports import Brain, PortReader
+from launch.runtime.ports import PortReader
 from subsystems.planning.language import Rule
 from subsystems.planning.listing import Listing, WrittenRule
 
@@ -18,7 +19,7 @@ class PlanTrace:
     """
 
     def __init__(
-        self, net: Network, settings: Settings, sim: Brain, show: Callable[[str], None]
+        self, net: Network, settings: Settings, sim: BaseSimulator, show: Callable[[str], None]
     ) -> None:
         self._sim, self._show = sim, show
         modules = {

@@ -13,9 +13,10 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from cabot import Network
+from cabot.base import BaseSimulator
 from cabot.circuits.ports import inputs, outputs
 from launch.runtime.conversation import Conversation
-from launch.runtime.ports import Brain, PortReader
+from launch.runtime.ports import PortReader
 from world.base import Observation, World
 from world.space.movement import Action, Size
 
@@ -41,7 +42,7 @@ class Body:
     def __init__(
         self,
         net: Network,
-        sim: Brain,
+        sim: BaseSimulator,
         world: World,
         conversation: Conversation,
         moved: Callable[[str, int, Observation], None],

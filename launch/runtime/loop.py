@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
 from cabot import Network, State
+from cabot.base import BaseSimulator
 from cabot_common.files import Settings
 from launch.runtime.body import Body
 from launch.runtime.conversation import MAX_CYCLES, Conversation, Line
 from launch.runtime.log import Event
-from launch.runtime.ports import Brain
 from subsystems.parser import Speller, help_text
 from world.base import Observation, World
 
@@ -41,7 +41,7 @@ class Loop:
     def __init__(
         self,
         net: Network,
-        sim: Brain,
+        sim: BaseSimulator,
         world: World,
         settings: Settings,
         max_cycles: int = MAX_CYCLES,

@@ -2,41 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import Any, Protocol
 
 import numpy as np
 
-from cabot import Group
+from cabot import Group, Subnet
+from cabot.base import BaseSimulator
 
 # Ports repeat a few firing patterns for ever, so a pattern is decoded once. This bounds the memory
 # that a user's noisier subsystem could take.
 MOST_PATTERNS = 10_000
 
 
-class Brain(Protocol):
-    """What runs the network: a `Simulator` in this process, or a `Cluster` on Ray."""
-
-    @property
-    def cycle(self) -> int: ...
-    @property
-    def spikes(self) -> int: ...
-    @property
-    def synapses(self) -> int: ...
-
-    def drive(self, group: Any, current: Any) -> None: ...
-    def clamp(self, group: Any, on: Any = True) -> None: ...
-    def step(self) -> None: ...
-    def fired(self, group: Any) -> np.ndarray: ...
-    def digest(self) -> str: ...
-    def state(self) -> Any: ...
-    def restore(self, state: Any) -> None: ...
-
-
 class PortReader:
     """Tells which of some ports are on. A port is on when any of its neurons fires."""
 
     def __init__(self, ports: Mapping[str, Group]) -> None:
-        owners: dict[Any, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
+        owners: dict[Subnet, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
         for name, group in ports.items():
             for neuron in group.indices.tolist():
                 owners[group.subnet][neuron].append(name)
@@ -44,7 +25,7 @@ class PortReader:
         self._names = [[neurons[n] for n in sorted(neurons)] for neurons in owners.values()]
         self._patterns: dict[tuple[bytes, ...], frozenset[str]] = {}
 
-    def read(self, sim: Brain) -> frozenset[str]:
+    def read(self, sim: BaseSimulator) -> frozenset[str]:
         """The names of the ports that were on in the last cycle."""
         fired = [sim.fired(group) for group in self.groups]
         pattern = tuple([neurons.tobytes() for neurons in fired])

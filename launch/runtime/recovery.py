@@ -9,12 +9,15 @@ import socket
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from cabot.cluster import PartLost
 from launch.runtime.log import Event
 from launch.runtime.loop import Loop, Result, Snapshot
 from world.remote.client import RemoteWorld, WorldLost
+
+if TYPE_CHECKING:
+    from cabot.cluster import Cluster
 
 SHORTEST_INTERVAL = 1.0  # seconds between checkpoints
 SHARE = 0.02  # of the run's time, at most, goes on checkpoints
@@ -34,7 +37,6 @@ class RecoveringLoop(Loop):
     Watchers and listeners see nothing twice; all that they learn is a `recovered` event.
     """
 
-    sim: Any  # a Simulator, or a Cluster
     world: RemoteWorld
     checkpoint: Snapshot
     recover = True
@@ -131,7 +133,7 @@ class RecoveringLoop(Loop):
 
     def _roll_back(self, loss: Exception) -> int:
         if isinstance(loss, PartLost):
-            self.sim.restart(self.checkpoint.brain)
+            cast("Cluster", self.sim).restart(self.checkpoint.brain)
         else:
             self.world.restart()
             self.sim.restore(self.checkpoint.brain)

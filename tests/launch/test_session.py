@@ -1,7 +1,17 @@
+import copy
+import io
 import json
+import multiprocessing
+import operator
+import pickle
+import signal
+import sys
+from concurrent.futures import ProcessPoolExecutor
 
+import numpy as np
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import given, settings, strategies as st
+from PIL import Image
 
 from launch.session import Session
 from world.standard import standard_layout
@@ -112,3 +122,85 @@ def test_the_seed_decides_the_spikes(toy_settings):
             return session.sim.digest()
 
     assert digest(1) == digest(1) != digest(2)
+
+
+def story(session):
+    session.wait()
+    return session.sim.digest(), session.events, session.pose
+
+
+@pytest.mark.parametrize("twin_of", [copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))])
+@settings(max_examples=8)
+@given(cut=st.integers(0, 80))
+def test_a_copy_at_any_cycle_is_an_independent_twin(toy, twin_of, cut):
+    toy.reset()
+    watched = []
+    toy.watchers[:] = [lambda: watched.append(toy.cycle)]
+    toy.type("walk")
+    toy.idle(cut)
+    before = toy.sim.digest(), list(toy.events)
+    with twin_of(toy) as twin:
+        theirs = story(twin)
+        twin.reset(standard_layout(2))
+        assert twin.say("left").status == "done"
+    assert (toy.sim.digest(), toy.events, len(watched)) == (*before, cut)
+    assert story(toy) == theirs
+
+
+def test_a_session_carries_on_in_another_process(toy):
+    toy.say("left")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        theirs = pool.submit(operator.methodcaller("say", "walk"), toy).result(timeout=120)
+    assert theirs == toy.say("walk")
+
+
+def test_a_probe_keeps_the_sessions_time_after_a_reset(toy):
+    noise = toy.net.subnets["control.noise"]
+    probe = toy.sim.probe(noise)
+    toy.idle(30)
+    first = np.array(probe.raster())
+    toy.reset()
+    toy.idle(30)
+    assert first.size
+    assert np.array_equal(np.array(probe.raster())[:, -first.shape[1] :], first)
+
+
+@given(call=st.integers(30, 3000))
+def test_ctrl_c_at_any_moment_stops_between_cycles_and_changes_nothing(toy, call):
+    def press_at_that_call(*_):
+        if next(calls) == call:
+            signal.raise_signal(signal.SIGINT)
+
+    def wait_for_ctrl_c():
+        sys.setprofile(press_at_that_call)
+        toy.wait()
+
+    toy.reset()
+    toy.type("walk")
+    unbroken = story(toy)
+    toy.reset()
+    calls, watched = iter(range(10**9)), []
+    toy.watchers[:] = [lambda: watched.append(toy.cycle)]
+    toy.type("walk")
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            wait_for_ctrl_c()
+    finally:
+        sys.setprofile(None)
+        signal.signal(signal.SIGINT, handler)
+    assert toy.busy
+    assert story(toy) == unbroken
+    assert watched == list(range(1, toy.cycle + 1))
+
+
+def test_a_notebook_shows_the_plan_view_and_the_eye_as_they_now_are(toy):
+    def halves():
+        picture = np.asarray(Image.open(io.BytesIO(toy._repr_png_())))
+        return picture[40:, :480], picture[40:, 480:]
+
+    before, eye = halves(), toy.eye
+    toy.play("@place 0 0 0\nleft")
+    assert not any(map(np.array_equal, halves(), before))
+    assert (eye.shape, eye.dtype) == ((50, 50), np.uint8)
+    assert np.array_equal(toy.eye, toy.world.look().frame)

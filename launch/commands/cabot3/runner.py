@@ -12,19 +12,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cabot_common.files import InputError
+from cabot_common.files.text import printable
 from launch import __version__
 from launch.commands.cabot3.options import Options, at_a_terminal, read_options
 from launch.commands.cabot3.start import build, connect, start_world
 from launch.console import pipe
 from launch.console.pacing import Pacer, UserQuit
 from launch.console.signals import Signals
-from launch.console.terminal import Progress, Prompt, Transcript
+from launch.console.terminal import Progress, Prompt, Transcript, notify
 from launch.runtime import log
 from launch.runtime.script import ScriptPlayer
 from world.protocol import UserEvent
 
 if TYPE_CHECKING:
-    from cabot import Group
+    from cabot import Group, Watch
     from launch.runtime.loop import Snapshot
     from launch.runtime.recovery import RecoveringLoop
 
@@ -52,7 +53,7 @@ class Run:
         self._window = loop.world.has_window
         self._prompted = options.script is None and not self._window and at_a_terminal()
         self._prompt: Prompt | None = None
-        self._watched: dict[str, list[Group]] = {}
+        self._watches: dict[str, Watch] = {}
         speed = self._flags.speed or (1 if self._window or self._prompted else math.inf)
         self._pacer = Pacer(signals, self._poll, speed)
 
@@ -124,7 +125,6 @@ class Run:
         return event
 
     def _trace_plans(self) -> None:
-        from launch.console.terminal import notify, printable
         from launch.inspect.plan_trace import PlanTrace
 
         def show(line: str) -> None:
@@ -149,9 +149,7 @@ class Run:
 
     def _watch(self, reader: str, groups: Iterable["Group"]) -> None:
         """Say whose spikes one reader now wants. On Ray, those come with every cycle."""
-        self._watched[reader] = list(groups)
-        if not self._flags.local:
-            self._loop.sim.watch([group for each in self._watched.values() for group in each])
+        self._watches[reader] = self._loop.sim.watch(groups)
 
     def _take_commands(self) -> None:
         loop = self._loop
@@ -203,11 +201,10 @@ class Run:
 
     def _profile(self, seconds: float) -> dict[str, dict[str, float]]:
         """When a subsystem is not computing, it is waiting for the others or for the body."""
-        parts = self._loop.attempt(self._loop.sim.profile)
-        computing = parts if self._flags.local else {p: each.computing for p, each in parts.items()}
+        timings = self._loop.attempt(self._loop.sim.profile)
         return {
-            part: {"computing": own, "waiting": max(seconds - own, 0)}
-            for part, own in computing.items()
+            part: {"computing": each.computing, "waiting": max(seconds - each.computing, 0)}
+            for part, each in timings.items()
         }
 
     def _save(self, path: Path, snapshot: "Snapshot") -> None:

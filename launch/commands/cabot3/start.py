@@ -8,8 +8,7 @@ from launch.console.terminal import Progress, notify
 from world.remote.client import RemoteWorld
 
 if TYPE_CHECKING:  # the world's process gets going while these are imported
-    from cabot import Simulator
-    from cabot.cluster import Cluster
+    from cabot.base import BaseSimulator
     from launch.runtime.recovery import RecoveringLoop
 
 SUBSYSTEMS = 6  # Ray's workers are started before the network exists to be counted
@@ -22,7 +21,7 @@ def start_world(options: Options, stack: ExitStack) -> RemoteWorld:
     return stack.enter_context(world)
 
 
-def build(options: Options, stack: ExitStack, progress: Progress) -> "Simulator | Cluster":
+def build(options: Options, stack: ExitStack, progress: Progress) -> "BaseSimulator":
     """Describe or load the network, and build it in this process or on Ray."""
     progress.show_briefly("Building the network")
     from cabot import Simulator, compile_kernels
@@ -45,7 +44,7 @@ def build(options: Options, stack: ExitStack, progress: Progress) -> "Simulator 
 
 
 def connect(
-    sim: "Simulator | Cluster", world: RemoteWorld, options: Options, progress: Progress
+    sim: "BaseSimulator", world: RemoteWorld, options: Options, progress: Progress
 ) -> "RecoveringLoop":
     """Join the simulator to the world, in a loop that is ready for its first cycle."""
     from launch.runtime.recovery import RecoveringLoop
