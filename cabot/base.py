@@ -176,10 +176,11 @@ class BaseSimulator(ABC):
         if self._closed:
             return self._advance(most)  # which refuses, before any input has been taken
         cycle = self.cycle
-        if not all(each.recording for each in self._recorders):
-            self._set_recorders([each for each in self._recorders if each.recording])
         for recorder in self._recorders:
-            most = min(most, recorder.every - cycle % recorder.every)
+            if not recorder.recording:
+                self._set_recorders([each for each in self._recorders if each is not recorder])
+            elif recorder.every - cycle % recorder.every < most:
+                most = recorder.every - cycle % recorder.every
         if self._schedule:
             most = max(min(most, self._schedule.quiet_cycles(cycle)), 1)
             for group, currents in self._schedule.take(cycle):
@@ -268,16 +269,19 @@ class BaseSimulator(ABC):
 
     def activation(self, group: Group) -> Floats:
         """Each neuron's A, which is 0 just after a spike."""
-        return self._read("activation", self._check(group))[group.indices]
+        return self._read_group("activation", group)
 
     def fatigue(self, group: Group) -> Floats:
         """Each neuron's F."""
-        return self._read("fatigue", self._check(group))[group.indices]
+        return self._read_group("fatigue", group)
 
     def lesioned(self, group: Group) -> NDArray[np.bool_]:
         """For each neuron, whether it is lesioned, singly or by its subnet's name."""
-        subnet = self._check(group)
-        return self._read("lesioned", subnet)[group.indices] | (subnet.name in self._lesions)
+        return self._read_group("lesioned", group) | (group.subnet.name in self._lesions)
+
+    def _read_group(self, kind: Output, group: Group) -> NDArray[Any]:
+        values = self._read(kind, self._check(group))
+        return values.copy() if group is group.subnet else values.take(group.indices)
 
     def weights(self, projection: Projection) -> Floats:
         """A copy of the present weights, in the order of `projection.synapses()`.

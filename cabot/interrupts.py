@@ -1,6 +1,6 @@
 """Holding Ctrl-C back until a piece of work is whole."""
 
-import _signal  # `signal` wraps these, at five times the cost
+import _signal  # `signal` wraps these, at several times the cost
 import threading
 import time
 from types import FrameType
@@ -15,28 +15,26 @@ class Uninterrupted:
     The handler that was in place is called then, and by default raises `KeyboardInterrupt`. A
     second Ctrl-C, a second or more after the first, does not wait. Blocks nest, and only the
     outermost lets Ctrl-C through. Outside the main thread, which alone gets signals, a block does
-    nothing. It costs about a microsecond, so one may be made for every cycle.
+    nothing. It costs a few microseconds, so one may be made for every cycle.
     """
 
-    _outermost: "Uninterrupted | None" = None
-    _pressed: float | None = None  # when the Ctrl-C that is waiting came
-    _handler: Any = None
+    _active = False  # whether any block holds Ctrl-C back
+
+    def __init__(self) -> None:
+        self._outermost = False
+        self._pressed: float | None = None  # when the Ctrl-C that is waiting came
 
     def __enter__(self) -> Self:
-        if (
-            Uninterrupted._outermost is None
-            and threading.current_thread() is threading.main_thread()
-        ):
-            handler = _signal.getsignal(_signal.SIGINT)
-            if callable(handler):  # otherwise it is ignored, or ends the process
-                self._handler = handler
+        if not Uninterrupted._active and threading.get_ident() == threading.main_thread().ident:
+            self._handler: Any = _signal.getsignal(_signal.SIGINT)
+            if callable(self._handler):  # otherwise Ctrl-C is ignored, or ends the process
                 _signal.signal(_signal.SIGINT, self._hold)
-                Uninterrupted._outermost = self
+                self._outermost = Uninterrupted._active = True
         return self
 
     def __exit__(self, *exception: object) -> None:
-        if self._handler is not None:
-            Uninterrupted._outermost = None
+        if self._outermost:
+            self._outermost = Uninterrupted._active = False
             _signal.signal(_signal.SIGINT, self._handler)
             self.check()
 

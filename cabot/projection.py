@@ -1,6 +1,7 @@
 """A projection: the synapses that one call of `Network.connect` made."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from cabot.learning import Rule
 _UNUSED_RNG = np.random.default_rng(0)  # making one for each of many small projections is slow
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, init=False)
 class Projection:
     """Synapses from one group to another.
 
@@ -28,15 +29,34 @@ class Projection:
     source: Group
     target: Group
     connector: Connector
-    learning: Rule | None = None
-    stream: int | None = None
-    delay: int = 1
+    learning: Rule | None
+    stream: int | None
+    delay: int
+
+    def __init__(
+        self,
+        source: Group,
+        target: Group,
+        connector: Connector,
+        learning: Rule | None = None,
+        stream: int | None = None,
+        delay: int = 1,
+    ) -> None:
+        put = object.__setattr__  # circuits make many, and a new one has nothing to warn of
+        put(self, "source", source)
+        put(self, "target", target)
+        put(self, "connector", connector)
+        put(self, "learning", learning)
+        put(self, "stream", stream)
+        put(self, "delay", delay)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Projection, tuple(getattr(self, name) for name in self.__slots__)
 
     def __setattr__(self, name: str, value: object) -> None:
         if name not in self.__slots__:
             raise AttributeError(f"a projection has no {name!r} to set; see Simulator.set_weights")
-        if hasattr(self, name):
-            checks.unbuilt(self.target.subnet, f"changing a projection's {name}")
+        checks.unbuilt(self.target.subnet, f"changing a projection's {name}")
         object.__setattr__(self, name, value)
 
     def synapses(self) -> Synapses:

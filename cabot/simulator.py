@@ -136,7 +136,7 @@ class Simulator(BaseSimulator):
             currents = values if kind == "pulse" else np.array(np.inf, np.float32)
             self._built.pulse(population, group.indices, currents)
         else:
-            where = EVERY if group is group.subnet else group.indices
+            where = EVERY if group is group.subnet else group.indices.astype(np.intp)  # cast once
             getattr(population, kind)[where] = values
             self._built.input_changed(population, where)
 

@@ -97,7 +97,7 @@ class BuiltNetwork:
         while self._pulsed:
             self.input_changed(*self._pulsed.pop())
 
-    def input_changed(self, population: Population, where: slice | Indices = EVERY) -> None:
+    def input_changed(self, population: Population, where: slice | NDArray[Any] = EVERY) -> None:
         """Take note of some neurons' new drives, clamps or lesions."""
         population.apply_input(where)
         self._disturbed[population.index] = True

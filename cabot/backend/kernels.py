@@ -166,7 +166,7 @@ def fade(pathway: Record, clock: Record, threads: int) -> None:
 
 @inlined
 def learnt(weight: Any, fired: Any, lesson: Any) -> Any:
-    """A pack of weights after their source's spike, given which of their targets fired too."""
+    """A vector of weights after their source's spike, given which of their targets fired too."""
     rule, gain, loss, ceiling, least, most = lesson
     if rule == SHORT_TERM:
         return where(fired, at_most(weight + gain, most), weight)
@@ -177,8 +177,8 @@ def learnt(weight: Any, fired: Any, lesson: Any) -> Any:
     return where(inhibitory, size * -1, size)
 
 
-def in_packs_of(width: int) -> Any:
-    """A kernel that goes along a span from its jth synapse, while whole packs are left."""
+def in_vectors_of(width: int) -> Any:
+    """A kernel that goes along a span from its jth synapse, while whole vectors are left."""
 
     def transmit(arrays: Any, span: Any, j: int, lesson: Any) -> int:
         targets, weights, summed, bits = arrays
@@ -196,7 +196,7 @@ def in_packs_of(width: int) -> Any:
     return inlined(transmit)
 
 
-eights, fours, ones = in_packs_of(8), in_packs_of(4), in_packs_of(1)
+eights, fours, ones = in_vectors_of(8), in_vectors_of(4), in_vectors_of(1)
 
 
 @inlined

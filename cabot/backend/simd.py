@@ -1,7 +1,7 @@
-"""Packs: a few neighbouring synapses' values, which the kernels treat as one number.
+"""Short vectors: a few neighbouring synapses' values, which the kernels treat as one number.
 
 The compiler will not vectorise a row of synapses by itself, as it cannot know that the row's
-targets all differ. Packs are LLVM's portable vectors, and each place rounds as a float32 does.
+targets all differ. The vectors are LLVM's portable ones, and each place rounds as a float32 does.
 """
 
 import operator
@@ -18,56 +18,56 @@ from cabot.backend.intrinsics import INT, WORD, intrinsic
 FLOAT, BIT = ir.FloatType(), ir.IntType(1)
 
 
-class Pack(types.Type):
+class Vector(types.Type):
     """The numba type of `width` floats, or of `width` truths."""
 
     def __init__(self, width: int, truths: bool = False) -> None:
         self.width = width
-        self.vector = ir.VectorType(BIT if truths else FLOAT, width)
-        super().__init__(f"Pack({width}, {truths})")
+        self.llvm = ir.VectorType(BIT if truths else FLOAT, width)
+        super().__init__(f"Vector({width}, {truths})")
 
 
-@register_model(Pack)
+@register_model(Vector)
 class _Model(models.PrimitiveModel):
-    def __init__(self, manager: Any, pack: Pack) -> None:
-        super().__init__(manager, pack, pack.vector)
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        super().__init__(manager, vector, vector.llvm)
 
 
 @intrinsic(prefer_literal=True)
 def load(typing: Any, floats: Any, first: Any, width: Any) -> Any:
     """`floats[first : first + width]`, for a constant width."""
-    pack = Pack(width.literal_value)
+    vector = Vector(width.literal_value)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_place(builder, arguments[:2], pack.vector), align=4)
+        return builder.load(_place(builder, arguments[:2], vector.llvm), align=4)
 
-    return pack(floats, types.int64, width), generate
+    return vector(floats, types.int64, width), generate
 
 
 @intrinsic
-def store(typing: Any, floats: Any, first: Any, pack: Any) -> Any:
-    """Write a pack, from `floats[first]` on."""
+def store(typing: Any, floats: Any, first: Any, vector: Any) -> Any:
+    """Write a vector, from `floats[first]` on."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _place(builder, arguments[:2], pack.vector), align=4)
+        builder.store(arguments[2], _place(builder, arguments[:2], vector.llvm), align=4)
         return context.get_dummy_value()
 
-    return types.void(floats, types.int64, pack), generate
+    return types.void(floats, types.int64, vector), generate
 
 
 @intrinsic
-def add_at(typing: Any, sums: Any, indices: Any, first: Any, pack: Any) -> Any:
-    """Add a pack to the sums that `indices[first:]` name, which must all differ."""
+def add_at(typing: Any, sums: Any, indices: Any, first: Any, vector: Any) -> Any:
+    """Add a vector to the sums that `indices[first:]` name, which must all differ."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        named = _indices(builder, arguments[1:3], pack.width)
+        named = _indices(builder, arguments[1:3], vector.width)
         places = [builder.gep(arguments[0], [index]) for index in named]
-        total = builder.fadd(_vector(builder, [builder.load(at) for at in places]), arguments[3])
+        total = builder.fadd(_assemble(builder, [builder.load(at) for at in places]), arguments[3])
         for k, place in enumerate(places):
             builder.store(builder.extract_element(total, INT(k)), place)
         return context.get_dummy_value()
 
-    return types.void(sums, indices, types.int64, pack), generate
+    return types.void(sums, indices, types.int64, vector), generate
 
 
 @intrinsic(prefer_literal=True)
@@ -82,10 +82,10 @@ def bits_at(typing: Any, bits: Any, indices: Any, first: Any, width: Any) -> Any
             for index in _indices(builder, arguments[1:3], count)
         ]
         named = builder.load(_place(builder, arguments[1:3], whole), align=4)
-        shifted = builder.lshr(_vector(builder, words), builder.and_(named, whole([31] * count)))
+        shifted = builder.lshr(_assemble(builder, words), builder.and_(named, whole([31] * count)))
         return builder.trunc(shifted, ir.VectorType(BIT, count))
 
-    return Pack(count, truths=True)(bits, indices, types.int64, width), generate
+    return Vector(count, truths=True)(bits, indices, types.int64, width), generate
 
 
 @intrinsic
@@ -99,38 +99,40 @@ def where(typing: Any, truths: Any, yes: Any, no: Any) -> Any:
 
 
 @intrinsic
-def magnitude(typing: Any, pack: Any) -> Any:
+def magnitude(typing: Any, vector: Any) -> Any:
     """As `abs`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind, name = ir.FunctionType(pack.vector, [pack.vector]), f"llvm.fabs.v{pack.width}f32"
+        kind, name = ir.FunctionType(vector.llvm, [vector.llvm]), f"llvm.fabs.v{vector.width}f32"
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
-    return pack(pack), generate
+    return vector(vector), generate
 
 
-def at_most(pack: Any, bound: Any) -> Any:
+def at_most(vector: Any, bound: Any) -> Any:
     """As `numpy.minimum`. Only kernels can call it."""
 
 
-def at_least(pack: Any, bound: Any) -> Any:
+def at_least(vector: Any, bound: Any) -> Any:
     """As `numpy.maximum`. Only kernels can call it."""
 
 
 def _define(function: Any, emit: Callable[[Any, Any, Any], Any], truths: bool = False) -> None:
-    """Let `function` take a pack, and then a like pack or one number for all its places."""
+    """Let `function` take a vector, and then a like vector or one number for all its places."""
 
     @type_callable(function)
     def typing(context: Any) -> Any:
-        return lambda pack, other: Pack(pack.width, truths) if isinstance(pack, Pack) else None
+        return lambda vector, other: (
+            Vector(vector.width, truths) if isinstance(vector, Vector) else None
+        )
 
-    @lower_builtin(function, Pack, Pack)
-    @lower_builtin(function, Pack, types.Number)
+    @lower_builtin(function, Vector, Vector)
+    @lower_builtin(function, Vector, types.Number)
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        (pack, kind), (left, right) = signature.args, arguments
-        if not isinstance(kind, Pack):
+        (vector, kind), (left, right) = signature.args, arguments
+        if not isinstance(kind, Vector):
             number = context.cast(builder, right, kind, types.float32)
-            right = _vector(builder, [number] * pack.width)
+            right = _assemble(builder, [number] * vector.width)
         return emit(builder, left, right)
 
 
@@ -154,7 +156,7 @@ def _indices(builder: Any, start: Any, count: int) -> list[Any]:
     return [builder.zext(builder.load(place), WORD) for place in places]
 
 
-def _vector(builder: Any, values: list[Any]) -> Any:
+def _assemble(builder: Any, values: list[Any]) -> Any:
     vector = ir.VectorType(values[0].type, len(values))(ir.Undefined)
     for k, value in enumerate(values):
         vector = builder.insert_element(vector, value, INT(k))

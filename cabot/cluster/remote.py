@@ -149,7 +149,8 @@ class RemoteSimulator(BaseSimulator):
         counters = list(self._counters)
         self._streamed_counters = len(counters)
         probed = [each.group.subnet for each in self._recorders if isinstance(each, Probe)]
-        self._coordinator.watch(probed + [subnet for each in counters for subnet in each.subnets])
+        with Uninterrupted():
+            self._coordinator.watch(probed + [subnet for c in counters for subnet in c.subnets])
 
     def _capture(self) -> State:
         states = self._coordinator.ask_all(["state"])

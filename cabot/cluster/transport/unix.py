@@ -40,7 +40,7 @@ class UnixTransport(Transport):
 
     def __init__(self, name: str, folder: Path, limit: int) -> None:
         super().__init__(name, limit)
-        self.address = Address(str(folder / f"mail-{secrets.token_hex(6)}"))
+        self.address = Address(str(folder / f"socket-{secrets.token_hex(6)}"))
         self._listener = socket.create_server(self.address.endpoint, family=socket.AF_UNIX)
         self._sockets = [self._listener]
         self._outgoing: dict[str, Link] = {}

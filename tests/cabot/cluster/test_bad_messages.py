@@ -157,12 +157,14 @@ def test_a_stream_of_noise_or_an_oversized_message_changes_nothing(in_threads):
 def test_only_a_peer_s_key_lets_a_client_inject_spikes(in_threads, key):
     sim = in_threads(network())
     keys = {"none": None, "its own": Keys.generate(), "a peer's": sim.transports["ear"]._gate.keys}
-    with SocketContext(keys[key]) as gate:
-        client = gate.connect(zmq.PUSH, *sim.transports["hand"].address, limit=0)
-        shaken = client.get_monitor_socket(zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED)
-        with shaken:
+    with SocketContext(keys[key]) as context:
+        client = context.connect(zmq.PUSH, *sim.transports["hand"].address, limit=0)
+        handshake = client.get_monitor_socket(
+            zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED
+        )
+        with handshake:
             for turn in range(1, LEAD):
                 with suppress(zmq.Again):
                     client.send(pack([Kind.BUNDLE, "ear", turn, FORGED]), zmq.DONTWAIT)
-            shaken.poll(10_000 if key == "a peer's" else 1000)
+            handshake.poll(10_000 if key == "a peer's" else 1000)
         assert (exercise(sim) != local_digest()) == (key == "a peer's")

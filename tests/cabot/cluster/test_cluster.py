@@ -51,8 +51,8 @@ def test_each_part_has_a_process_and_the_spikes_are_the_local_ones(sim):
     assert all(min(timing) > 0 for timing in sim.profile().values())
 
 
-def test_only_this_user_can_reach_the_transports(sim, runtime):
-    assert len(list(runtime.private_folder.glob("mail-*"))) == 1 + len(PARTS)
+def test_only_this_user_can_reach_the_sockets(sim, runtime):
+    assert len(list(runtime.private_folder.glob("socket-*"))) == 1 + len(PARTS)
     assert runtime.private_folder.stat().st_mode & 0o777 == 0o700
 
 
