@@ -110,3 +110,12 @@ def test_a_bad_description_is_refused_with_its_cause(misuse, message):
     net = Network()
     with pytest.raises((IndexError, TypeError, ValueError), match=message):
         misuse(net, net.subnet("a", 3))
+
+
+@pytest.mark.parametrize("delay", [0, -1, 1.5, 10_001, None])
+def test_a_delay_that_cannot_be_is_refused_and_connects_nothing(delay):
+    net = Network()
+    cells = net.subnet("cells", 2)
+    with pytest.raises((TypeError, ValueError), match="delay must be"):
+        net.connect(cells, cells, AllToAll(1), delay=delay)
+    assert not net.projections

@@ -77,6 +77,22 @@ def test_a_lost_part_is_named_and_replaced(sim, capfd, part, blow, message):
     assert capfd.readouterr() == ("", "")
 
 
+def test_a_restart_keeps_the_lesions_and_takes_up_the_timed_input(sim):
+    local = Simulator(sim.net)
+    for each in (local, sim):
+        each.lesions = ["ear"]
+        each.lesion(sim.net.subnets["eye.cells"][:100])
+        each.play(sim.net.subnets["hand.palm"], [[3]] * 20)
+        each.run(10)
+    checkpoint = sim.state()
+    psutil.Process(pids(sim)["ear"]).kill()
+    with pytest.raises(PartLost):
+        sim.run(1000)
+    sim.restart(checkpoint)
+    assert exercise(sim) == exercise(local)
+    sim.reset()
+
+
 def test_a_placement_that_cannot_be_met_is_refused(runtime):
     with pytest.raises(InputError, match="eye needs a node with room=lab"):
         Cluster(network(), runtime=runtime, placement={"eye": {"room": "lab"}})
