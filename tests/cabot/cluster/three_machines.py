@@ -15,7 +15,7 @@ from tests.cabot.cluster.rig import WayOut, exercise, network
 HEAD, LAB, SHED = "10.7.0.1", "10.7.0.2", "10.7.0.3"
 ADDRESS = f"{HEAD}:6379"
 PLACEMENT = {"eye": {"room": "lab"}, "hand": {"room": "office"}}
-LINE = "go to the listener"
+LINE = "go to the door"
 ADDRESSES = {}  # by namespace
 
 
