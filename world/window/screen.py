@@ -67,6 +67,8 @@ class Screen:
     @_silenced()
     def open(cls) -> Self | None:
         """Open the window; None where there is no display."""
+        if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+            return None  # Panda3D would try display :0, which may be somebody else's
         # Waiting for the monitor would keep the agent waiting too.
         p3d.load_prc_file_data("", "sync-video false\nnotify-level fatal\nprint-pipe-types false")
         planes = p3d.FrameBufferProperties(p3d.FrameBufferProperties.get_default())
