@@ -5,7 +5,7 @@ Describe a `Network`, then run it in a `Simulator`.
 
 from cabot.backend.compiler import compile_kernels
 from cabot.backend.state import State
-from cabot.connectors import AllToAll, Explicit, OneToOne, Random
+from cabot.connectors import AllToAll, Explicit, OneToOne, Pooled, Random
 from cabot.groups import Group, Subnet
 from cabot.io.archive import SaveError
 from cabot.io.storage import load, save
@@ -28,6 +28,7 @@ __all__ = [
     "Group",
     "Network",
     "OneToOne",
+    "Pooled",
     "Probe",
     "Projection",
     "Random",

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy.sparse import coo_array, csr_array
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import coo_array, csr_array, diags_array
 
 from cabot import checks
 from cabot.checks import Floats, Indices
@@ -136,6 +136,75 @@ class AllToAll(Connector):
         count = layout.sources * layout.targets
         sources, targets = np.divmod(np.arange(count, dtype=np.int32), layout.targets or 1)
         return Synapses(sources, targets, np.full(count, self.weight, np.float32))
+
+
+@dataclass(frozen=True)
+class Pooled(Connector):
+    """Like `AllToAll`, at the cost of the neurons and not of their pairs.
+
+    The simulator counts the source's spikes and multiplies, so the synapses cannot learn or differ
+    from each other, and their sum is rounded differently.
+
+    Attributes:
+        weight: That of every synapse.
+        pools: Cuts each group into so many stretches, and joins only the nth to the nth.
+    """
+
+    weight: float
+    pools: int = 1
+
+    def __post_init__(self) -> None:
+        checks.number("weight", self.weight)
+        checks.whole("pools", self.pools, 1)
+
+    def expand(self, layout: Layout) -> Synapses:
+        """List the synapses."""
+        diagonal = diags_array(np.full(self.pools, self.weight, np.float32), format="csr")
+        return Pools(self.edges(layout.sources), self.edges(layout.targets), diagonal).expand(
+            layout
+        )
+
+    def count(self, layout: Layout) -> int:
+        """How many synapses there are."""
+        if self.pools == 1:
+            return layout.sources * layout.targets
+        return int(np.diff(self.edges(layout.sources)) @ np.diff(self.edges(layout.targets)))
+
+    def edges(self, size: int) -> NDArray[np.int64]:
+        """Where each pool of a group of this size begins, and where the last ends."""
+        return np.arange(self.pools + 1) * size // self.pools
+
+
+@dataclass(frozen=True, eq=False)
+class Pools(Connector):
+    """How simulators and files keep pooled synapses: one weight for each pair of pools.
+
+    A pool is the neurons from one edge up to the next.
+    """
+
+    source_edges: NDArray[Any]
+    target_edges: NDArray[Any]
+    matrix: csr_array
+
+    def expand(self, layout: Layout) -> Synapses:
+        """List the synapses."""
+        return Synapses.of(self.spread(self.matrix))
+
+    def count(self, layout: Layout | None = None) -> int:
+        """How many synapses there are."""
+        rows, columns, _ = Synapses.of(self.matrix)
+        sizes = (
+            np.diff(edges).astype(np.int64) for edges in (self.source_edges, self.target_edges)
+        )
+        return int(next(sizes)[rows] @ next(sizes)[columns])
+
+    def spread(self, matrix: csr_array) -> csr_array:
+        """A matrix of pools as one of neurons."""
+        rows, columns = (
+            np.repeat(np.arange(len(edges) - 1), np.diff(edges))
+            for edges in (self.source_edges, self.target_edges)
+        )
+        return matrix[:, columns].sorted_indices()[rows]
 
 
 @dataclass(frozen=True)

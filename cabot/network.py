@@ -9,7 +9,7 @@ import numpy as np
 
 from cabot import checks, streams
 from cabot.checks import Indices
-from cabot.connectors import Connector
+from cabot.connectors import Connector, Pooled
 from cabot.groups import Group, Subnet
 from cabot.learning import Rule
 from cabot.neurons import FLIF
@@ -80,6 +80,8 @@ class Network:
             raise TypeError(f"expected a connector such as AllToAll(1.0), not {connector!r}")
         if learning is not None and not isinstance(learning, Rule):
             raise TypeError(f"expected a learning rule such as Correlational(), not {learning!r}")
+        if learning is not None and isinstance(connector, Pooled):
+            raise ValueError("Pooled synapses cannot learn; use AllToAll")
         try:
             connector = connector.fit(len(source.indices), len(target.indices))
         except ValueError as error:

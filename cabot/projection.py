@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cabot import checks
-from cabot.connectors import Connector, Layout, Synapses
+from cabot.connectors import Connector, Layout, Pooled, Pools, Synapses
 from cabot.groups import Group
 from cabot.learning import Rule
 
@@ -62,6 +62,17 @@ class Projection:
     def synapses(self) -> Synapses:
         """The synapses before any learning: relative to the groups, by source and then target."""
         return Synapses.of(self.expand().matrix((len(self.source), len(self.target))))
+
+    @property
+    def pooled(self) -> bool:
+        """Whether the simulator counts the source's spikes, rather than following each."""
+        return type(self.connector) in (Pooled, Pools)
+
+    def count(self) -> int:
+        """How many synapses the connector lists."""
+        if isinstance(self.connector, Pooled | Pools):
+            return self.connector.count(Layout(len(self.source), len(self.target), _UNUSED_RNG))
+        return len(self.expand().weights)
 
     def expand(self) -> Synapses:
         """The synapses as the connector lists them, relative to the groups."""

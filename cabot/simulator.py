@@ -48,7 +48,8 @@ class Simulator(BaseSimulator):
         self._built = BuiltNetwork(net, self._threads, part)
         if profile:
             self._built.seconds = {subnet.part: 0.0 for subnet in self._own}
-        self._batch = 1 + WORK_PER_CALL // (1000 + self.neurons + self.synapses)
+        stored = sum(len(pathway.targets) for pathway in self._built.pathways)
+        self._batch = 1 + WORK_PER_CALL // (1000 + self.neurons + stored)
         self._began = self._ended = 0.0
         self._places: dict[Projection, Indices] = {}
         self._apply_learning()
@@ -62,7 +63,7 @@ class Simulator(BaseSimulator):
     @property
     def synapses(self) -> int:
         """How many synapses end here."""
-        return sum(len(pathway.targets) for pathway in self._built.pathways)
+        return sum(pathway.synapses for pathway in self._built.pathways)
 
     @property
     def cycle(self) -> int:
@@ -148,7 +149,10 @@ class Simulator(BaseSimulator):
         return np.asarray(self._built.current(pathway).data[places])
 
     def _set_weights(self, projection: Projection, values: Floats) -> None:
-        self._built.set_weights(*self._locate(projection), values)
+        pathway, places = self._locate(projection)
+        if projection.pooled and values.size and values.min() != values.max():
+            raise ValueError("pooled synapses share one weight, so give one number")
+        self._built.set_weights(pathway, places, values)
 
     def _locate(self, projection: Projection) -> tuple[Pathway, Indices]:
         """A projection's pathway, and where each of its synapses is among that pathway's."""
@@ -167,7 +171,7 @@ class Simulator(BaseSimulator):
         total = csr_array((source.size, target.size), dtype=np.float32)
         for pathway in self._built.pathways:
             if pathway.source.subnet is source and pathway.target.subnet is target:
-                total += self._built.current(pathway)
+                total += pathway.by_neuron(self._built.current(pathway))
         return total
 
     def _counter(self, groups: list[Group]) -> Callable[[], NDArray[np.int64]]:

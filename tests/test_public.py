@@ -8,7 +8,8 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PUBLIC = {
     "cabot": """FLIF AllToAll Compensatory Correlational DistanceBiased Explicit FeatureMap Group
-        Network OneToOne Probe Projection Random SaveError ShortTerm Simulator State Subnet Watch
+        Network OneToOne Pooled
+        Probe Projection Random SaveError ShortTerm Simulator State Subnet Watch
         Trace compile_kernels load save""",
     "cabot.circuits": """FIRE VETO WIDTH Assembly Circuit Counter Rules Speech StateMachine delay
         first_of inputs join outputs timer""",

@@ -15,11 +15,11 @@ from scipy.sparse import csr_array
 
 from cabot.backend import structs
 from cabot.backend.compiler import kernels
-from cabot.backend.pathway import Pathway
+from cabot.backend.pathway import Pathway, PooledPathway
 from cabot.backend.population import Population
 from cabot.backend.structs import DELIVER, PREPARE, PUBLISH, UPDATE, WHOLE_CYCLE
 from cabot.backend.threads import Threads
-from cabot.backend.wiring import wire
+from cabot.backend.wiring import Wiring, wire
 from cabot.checks import Floats, Indices
 from cabot.groups import Group
 from cabot.learning import ShortTerm
@@ -39,10 +39,7 @@ class BuiltNetwork:
             for index, each in enumerate(subnets)
         }
         self.own = {name: each for name, each in self.populations.items() if each.here}
-        self.pathways = [
-            Pathway(wiring, self.populations[wiring.source], self.populations[wiring.target])
-            for wiring in wire(net, part)
-        ]
+        self.pathways = [self._pathway(wiring) for wiring in wire(net, part)]
         self.subnets = np.zeros(len(subnets), structs.SUBNET)
         self.tiles = np.zeros((len(subnets), threads), structs.TILE)
         self.clocks = np.zeros(1, structs.CLOCK)
@@ -68,6 +65,12 @@ class BuiltNetwork:
         for name in ("subnets", "tiles", "clocks", "_table"):
             setattr(self, name, fields[name].copy())
         self._link()
+
+    def _pathway(self, wiring: Wiring) -> Pathway:
+        ends = self.populations[wiring.source], self.populations[wiring.target]
+        return (
+            PooledPathway(wiring, wiring.pools, *ends) if wiring.pools else Pathway(wiring, *ends)
+        )
 
     def _link(self) -> None:
         """Point the tables at the arrays, and the kernels at the tables."""
@@ -192,7 +195,7 @@ class BuiltNetwork:
         incoming, siblings = defaultdict(list), defaultdict(list)
         for index, pathway in enumerate(self.pathways):
             incoming[pathway.target.index].append(index)
-            if not isinstance(pathway.rule, ShortTerm):
+            if not (isinstance(pathway.rule, ShortTerm) or isinstance(pathway, PooledPathway)):
                 siblings[pathway.source.index, pathway.target.subnet.part].append(index)
         for target, indices in incoming.items():
             structs.fill(self.subnets[target], first=indices[0], last=indices[-1] + 1)

@@ -127,6 +127,68 @@ def delay_spikes(pathway: Record, source: Record, cycle: int) -> bool:
     return changed
 
 
+@inlined
+def first_at_least(values: Any, low: int, high: int, wanted: int) -> int:
+    """Search a rising list, between two places."""
+    while low < high:
+        middle = (low + high) >> 1
+        below = int64(values[middle]) < wanted
+        low, high = (middle + 1, high) if below else (low, middle)
+    return low
+
+
+@kernel
+def count_pools(pathway: Record, source: Record, cycle: int) -> bool:
+    """As `delay_spikes`, but what is queued and listed is each pool that fired, and its count."""
+    ring, due = uints(pathway.queue), uints(pathway.spikes)
+    spikes, edges, starts = uints(source.spikes), uints(pathway.source_edges), uints(pathway.starts)
+    newest = cycle % pathway.delay * pathway.room
+    oldest = (cycle + 1) % pathway.delay * pathway.room
+    k = pool = length = int64(0)
+    while k < source.count:
+        pool = first_at_least(edges, pool + 1, pathway.pools, int64(spikes[k]) + 1) - 1
+        edge = int64(edges[pool + 1])
+        end = first_at_least(spikes, k + 1, min(k + edge - int64(spikes[k]), source.count), edge)
+        if starts[pool] != starts[pool + 1]:
+            ring[newest + length + 1], ring[newest + length + 2] = pool, end - k
+            length += 2
+        k = end
+    ring[newest] = length
+    length = int64(ring[oldest])
+    changed = length != pathway.count
+    for j in range(length):
+        changed |= due[j] != ring[oldest + 1 + j]
+        due[j] = ring[oldest + 1 + j]
+    pathway.count = length
+    return changed
+
+
+@kernel
+def deliver_pools(pathway: Record, target: Record, tile: Record) -> None:
+    """Add each pool's count, times a weight, to the tile's neurons in each pool that it reaches."""
+    due, starts, edges = uints(pathway.spikes), uints(pathway.starts), uints(pathway.target_edges)
+    targets, weights, summed = uints(pathway.targets), floats(pathway.weights), floats(target.input)
+    for k in range(0, pathway.count, 2):
+        for j in range(int64(starts[due[k]]), int64(starts[due[k] + 1])):
+            low, high = int64(edges[targets[j]]), int64(edges[targets[j] + 1])
+            add_to_run(
+                summed, max(low, tile.low), min(high, tile.high), weights[j] * float32(due[k + 1])
+            )
+
+
+@inlined
+def add_to_run(summed: Any, i: int, end: int, amount: Any) -> None:
+    while i + 8 <= end:
+        store(summed, i, load(summed, i, 8) + amount)
+        i += 8
+    if i + 4 <= end:
+        store(summed, i, load(summed, i, 4) + amount)
+        i += 4
+    while i < end:
+        store(summed, i, load(summed, i, 1) + amount)
+        i += 1
+
+
 @kernel
 def weigh(pathways: Table, index: int, threads: int) -> None:
     """Set each spike's compensatory rates from W, its neuron's total weight."""
@@ -241,7 +303,9 @@ def prepare(subnets: Table, pathways: Table, subnet: Record, clock: Record, thre
     """Find the spikes that reach a subnet now, and do what must come before their delivery."""
     for p in range(subnet.first, subnet.last):
         pathway, source = pathways[p], subnets[pathways[p].source]
-        if pathway.delay > 1:
+        if pathway.pools:
+            changed = count_pools(pathway, source, clock.cycle)
+        elif pathway.delay > 1:
             changed = delay_spikes(pathway, source, clock.cycle)
         else:
             pathway.count, changed = source.count, source.changed
@@ -371,7 +435,9 @@ def execute(
                 for i in range(tile.low, tile.high):
                     summed[i] = 0
                 for p in range(subnet.first, subnet.last):
-                    if pathways[p].count:
+                    if pathways[p].count and pathways[p].pools:
+                        deliver_pools(pathways[p], subnet, tile)
+                    elif pathways[p].count:
                         source = subnets[pathways[p].source]
                         deliver(pathways[p], source, subnet, clock.owed, thread, threads)
             if stages & UPDATE and subnet.here:

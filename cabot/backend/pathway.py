@@ -15,6 +15,7 @@ from cabot.backend.population import Population
 from cabot.backend.structs import BLOCK, Record, fill
 from cabot.backend.wiring import Wiring, merge
 from cabot.checks import Floats, Indices
+from cabot.connectors import Pools
 from cabot.learning import Compensatory, Correlational, ShortTerm
 
 FAINTEST = 1e-20  # the least size of a learnt weight: it keeps its sign, and is never subnormal
@@ -40,8 +41,10 @@ class Pathway:
         self.weights: Floats = matrix.data
         self.faded = np.zeros(source.size if isinstance(self.rule, ShortTerm) else 0, np.int64)
         self._rates = np.zeros((2, source.size * isinstance(self.rule, Compensatory)), np.float32)
-        self._threads = len(target.bounds) - 1
-        self._starts = self._places = _spans(matrix, target.bounds)
+        self.synapses, self._shape = matrix.nnz, matrix.shape
+        bounds = self._bounds(target)
+        self._threads = len(bounds) - 1
+        self._starts = self._places = _spans(matrix, bounds)
         self._by_thread = self.rule is not None and self._threads > 1
         if self._by_thread:
             counts = np.diff(self._starts).reshape(-1, self._threads).T
@@ -49,8 +52,15 @@ class Pathway:
         if self._by_thread or (self.rule and wiring.shared):
             self.weights = np.empty_like(matrix.data)
             self.write(matrix.data)
-        # Only sources with a synapse here are queued, for another process may know of no others.
-        words = math.ceil(source.size / BLOCK) if self.delay > 1 else 0
+        self._make_queue(matrix)
+
+    def _bounds(self, target: Population) -> NDArray[Any]:
+        """Where the rows are cut for the threads."""
+        return target.bounds
+
+    def _make_queue(self, matrix: csr_array) -> None:
+        """Only sources with a synapse here are queued: another process may know of no others."""
+        words = math.ceil(self.source.size / BLOCK) if self.delay > 1 else 0
         senders = np.zeros(words * BLOCK, np.bool_)
         senders[np.flatnonzero(np.diff(matrix.indptr)) if words else []] = True
         self._senders = np.packbits(senders, bitorder="little").view(np.uint64)
@@ -152,7 +162,11 @@ class Pathway:
 
     def _matrix(self, values: NDArray[Any]) -> csr_array:
         rows = np.ascontiguousarray(self._starts[:: self._threads])
-        return csr_array((values, self.targets, rows), (self.source.size, self.target.size))
+        return csr_array((values, self.targets, rows), self._shape)
+
+    def by_neuron(self, matrix: csr_array) -> csr_array:
+        """A `snapshot` with a row for each source neuron and a column for each target."""
+        return matrix
 
     def _runs(self) -> Iterator[tuple[Any, Floats]]:
         """Each run of `weights`, with what selects it from weights listed row by row."""
@@ -165,6 +179,61 @@ class Pathway:
             end = start + int(np.count_nonzero(chosen))
             yield chosen, self.weights[start:end]
             start = end
+
+
+class PooledPathway(Pathway):
+    """Its rows, targets and spikes are pools of neurons, and each spike comes with a count."""
+
+    def __init__(
+        self, wiring: Wiring, pools: Pools, source: Population, target: Population
+    ) -> None:
+        self.pools = pools
+        super().__init__(wiring, source, target)
+        self.synapses = pools.count()
+
+    def _bounds(self, target: Population) -> NDArray[Any]:
+        return target.bounds[[0, -1]]  # each thread goes along the whole row
+
+    def _make_queue(self, matrix: csr_array) -> None:
+        """A row of the queue is its length, and then a pool and its count by turns."""
+        self._senders = np.diff(matrix.indptr) > 0
+        self._queue = np.zeros((self.delay, 1 + 2 * self._senders.sum()), np.int32)
+        self._due = np.zeros(self._queue.shape[1], np.int32)
+
+    @property
+    def initial(self) -> Floats:
+        return np.asarray(self.pools.matrix.data)
+
+    def describe(self, record: Record) -> None:
+        super().describe(record)
+        edges = {"source_edges": self.pools.source_edges, "target_edges": self.pools.target_edges}
+        fill(record, spikes=self._due, pools=len(self._senders), room=len(self._due), **edges)
+
+    def find(self, sources: Indices, targets: Indices) -> Indices:
+        rows = np.searchsorted(self.pools.source_edges, sources, "right") - 1
+        columns = np.searchsorted(self.pools.target_edges, targets, "right") - 1
+        return super().find(rows.astype(np.int32), columns.astype(np.int32))
+
+    def by_neuron(self, matrix: csr_array) -> csr_array:
+        return self.pools.spread(matrix)
+
+    def queued(self, cycle: int) -> NDArray[Any]:
+        """Each pool's count in each cycle before the last, oldest first."""
+        counts = np.zeros((self.delay - 1, len(self._senders)), np.int32)
+        for age, own in enumerate(counts, start=1):
+            row = self._queue[(cycle + age) % self.delay]
+            if length := row[0]:
+                own[row[1 : length + 1 : 2]] = row[2 : length + 1 : 2]
+        return counts.ravel()
+
+    def set_queued(self, cycle: int, counts: NDArray[Any]) -> None:
+        for age, own in enumerate(counts.reshape(self.delay - 1, len(self._senders)), start=1):
+            row, pools = (
+                self._queue[(cycle + age) % self.delay],
+                np.flatnonzero(own * self._senders),
+            )
+            row[0] = length = 2 * len(pools)
+            row[1 : length + 1 : 2], row[2 : length + 1 : 2] = pools, own[pools]
 
 
 def _spans(matrix: csr_array, bounds: NDArray[Any]) -> Indices:

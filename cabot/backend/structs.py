@@ -96,6 +96,10 @@ PATHWAY = np.dtype(
         ("spikes", ADDRESS),  # those that arrive now: the source's own list, unless delayed
         ("queue", ADDRESS),  # the delayed spikes, as bits
         ("senders", ADDRESS),  # a bit for each source: has it a synapse here?
+        ("source_edges", ADDRESS),  # if it is pooled: where each pool begins
+        ("target_edges", ADDRESS),
+        ("pools", np.int64),  # of the source; 0 if it is not pooled
+        ("room", np.int64),  # in a row of a pooled queue
         ("count", np.int64),  # of `spikes`
         ("delay", np.int64),
         ("source", np.int64),

@@ -6,15 +6,17 @@ from dataclasses import astuple, dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from cabot.backend.pooling import Pooling
 from cabot.checks import Indices
-from cabot.connectors import AllToAll, Matrix, Synapses
+from cabot.connectors import AllToAll, Matrix, Pools, Synapses
 from cabot.groups import Group
 from cabot.learning import Rule
 from cabot.network import Network
 from cabot.projection import Projection
+from cabot_common.garbage import uncollected
 
-Route = tuple[str, str, Rule | None, int]
-"""The names of a source and a target subnet, a learning rule and a delay."""
+Route = tuple[str, str, Rule | None, int, bool]
+"""The names of a source and a target subnet, a learning rule, a delay, and whether it is pooled."""
 
 SMALL_BLOCK = 4096  # synapses; blocks up to this size are expanded many at a time
 
@@ -28,6 +30,7 @@ class Wiring:
         matrix: A row for each source, its targets in order.
         shared: Whether the matrix is the network's own, and so must never be written.
         projections: What it was made from.
+        pools: If the synapses are pooled, the pools that the matrix's rows and columns stand for.
     """
 
     name: str
@@ -38,31 +41,36 @@ class Wiring:
     matrix: csr_array
     shared: bool
     projections: list[Projection]
+    pools: Pools | None
 
 
 def route(projection: Projection) -> Route:
     """Which wiring a projection becomes part of."""
     source, target = projection.source.subnet, projection.target.subnet
-    return source.name, target.name, projection.learning, projection.delay
+    return source.name, target.name, projection.learning, projection.delay, projection.pooled
 
 
+@uncollected()
 def wire(net: Network, part: str | None = None) -> list[Wiring]:
     """Build the synapses that end in `part`, or all, in the order in which input is summed."""
     routes: defaultdict[Route, list[Projection]] = defaultdict(list)
     for projection in net.projections:
         if part is None or projection.target.subnet.part == part:
             routes[route(projection)].append(projection)
-    wirings = []
+    wirings, pooling = [], Pooling()
     parallel: Counter[str] = Counter()
-    for source, target, rule, delay in sorted(routes, key=_summing_order):
+    for source, target, rule, delay, pooled in sorted(routes, key=_summing_order):
         pair = f"{source}>{target}"
         parallel[pair] += 1
-        projections = routes[source, target, rule, delay]
-        matrix, shared = merge(projections)
+        projections = routes[source, target, rule, delay, pooled]
+        pools = pooling.merge(projections) if pooled else None
+        matrix, shared = (pools.matrix, True) if pools else merge(projections)
         if matrix.indices.dtype != np.int32:
             raise ValueError(f"{source} has more than 2**31 synapses to {target}; split one")
         name = f"{pair}>{parallel[pair]}"
-        wirings.append(Wiring(name, source, target, rule, delay, matrix, shared, projections))
+        wirings.append(
+            Wiring(name, source, target, rule, delay, matrix, shared, projections, pools)
+        )
     return wirings
 
 
@@ -72,10 +80,10 @@ def merge(projections: list[Projection]) -> tuple[csr_array, bool]:
     return (_expand(projections), False) if ready is None else (ready, True)
 
 
-def _summing_order(route: Route) -> tuple[str, str, str, tuple[float, ...], int]:
-    source, target, rule, delay = route
+def _summing_order(route: Route) -> tuple[str, str, str, tuple[float, ...], int, bool]:
+    source, target, rule, delay, pooled = route
     kind, parameters = (type(rule).__name__, astuple(rule)) if rule else ("", ())
-    return target, source, kind, parameters, delay
+    return target, source, kind, parameters, delay, pooled
 
 
 def _ready_made(projections: list[Projection]) -> csr_array | None:

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from cabot import checks
 from cabot.backend.state import State
 from cabot.backend.wiring import wire
-from cabot.connectors import Matrix
+from cabot.connectors import Matrix, Pools
 from cabot.io import archive
 from cabot.learning import Compensatory, Correlational, Rule, ShortTerm
 from cabot.network import Network
@@ -59,6 +59,7 @@ def save(path: Location, net: Network, state: State, extra: Any = None) -> None:
                 "target": each.target,
                 "rule": _describe(each.rule),
                 "delay": each.delay,
+                "pooled": each.pools is not None,
             }
             for each in wirings
         ],
@@ -72,6 +73,9 @@ def save(path: Location, net: Network, state: State, extra: Any = None) -> None:
         arrays[f"pathways/{number}/starts"] = wiring.matrix.indptr
         arrays[f"pathways/{number}/targets"] = wiring.matrix.indices
         arrays[f"pathways/{number}/weights"] = wiring.matrix.data
+        if wiring.pools:
+            arrays[f"pathways/{number}/source_edges"] = wiring.pools.source_edges
+            arrays[f"pathways/{number}/target_edges"] = wiring.pools.target_edges
     arrays |= {f"state/{number}": array for number, array in enumerate(state.values())}
     archive.write(Path(path), header, arrays)
 
@@ -112,13 +116,29 @@ def _network(header: Mapping[str, Any], arrays: State) -> Network:
         source, target = net.subnets[pathway["source"]], net.subnets[pathway["target"]]
         columns = (arrays[f"pathways/{number}/{each}"] for each in ("starts", "targets", "weights"))
         rule = pathway["rule"] and _revive(RULES[pathway["rule"][0]], pathway["rule"][1])
-        connector = Matrix(_matrix(source.size, target.size, *columns))
+        connector: Matrix | Pools
+        if pathway.get("pooled"):
+            if rule:
+                raise ValueError("pooled synapses cannot learn")
+            senders = _edges(arrays[f"pathways/{number}/source_edges"], source.size)
+            receivers = _edges(arrays[f"pathways/{number}/target_edges"], target.size)
+            matrix = _matrix(len(senders) - 1, len(receivers) - 1, *columns)
+            connector = Pools(senders, receivers, matrix)
+        else:
+            connector = Matrix(_matrix(source.size, target.size, *columns))
         net.connect(source, target, connector, rule, pathway.get("delay", 1))  # format 1 has none
     start = 0
     for name, subnet, size in header["labels"]:
         net.label(name, net.subnets[subnet][arrays["labels"][start : start + size]])
         start += size
     return net
+
+
+def _edges(edges: NDArray[Any], size: int) -> NDArray[Any]:
+    edges = checks.indices("edges", edges, size + 1).astype(np.int32)
+    if (edges[0], edges[-1]) != (0, size) or (np.diff(edges) <= 0).any():
+        raise ValueError("pools must follow each other, and fill their subnet")
+    return edges
 
 
 def _matrix(

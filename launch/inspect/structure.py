@@ -105,7 +105,7 @@ def _links(net: Network) -> list[Link]:
     for projection in net.projections:
         rule = type(projection.learning).__name__ if projection.learning else ""
         ends = projection.source.subnet.name, projection.target.subnet.name
-        counts[*ends, rule] += len(projection.expand().weights)
+        counts[*ends, rule] += projection.count()
     return [
         Link(source, target, count, rule or None)
         for (source, target, rule), count in sorted(counts.items())
