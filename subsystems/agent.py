@@ -4,18 +4,25 @@ import warnings
 from collections.abc import Callable, Collection
 from pkgutil import resolve_name
 
+from pydantic import Field
+
 from cabot import Network
 from cabot.circuits import Circuit, inputs, join
+from cabot.circuits.populations import SMALLEST
 from cabot_common.files import InputError, InputWarning, Settings, Strict, suggest
+from cabot_common.garbage import uncollected
 from subsystems.mistakes import find_mistakes
 
 __all__ = ["build_agent"]
 
 BODY = "body"
 """Input ports whose names start so are set from outside the network."""
+SHIPPED = "subsystems."
+"""The shipped subsystems' circuits have a size. A user's own are given a minimal one."""
 
 
 class AgentConfig(Strict):
+    assembly_size: int = Field(ge=SMALLEST, le=256)
     subsystems: dict[str, str]
 
 
@@ -28,13 +35,17 @@ def build_agent(
     Likely mistakes in the words and plans each give an `InputWarning`.
     """
     settings = settings or Settings()
-    subsystems = settings.get("agent", AgentConfig).subsystems
+    config = settings.get("agent", AgentConfig)
+    subsystems = config.subsystems
     chosen = list(subsystems if parts is None else parts)
     net = Network(seed=seed)
     for name in chosen:
         if name not in subsystems:
             raise InputError(f"there is no subsystem {name!r}{suggest(name, subsystems)}")
-        _builder(name, subsystems[name])(Circuit(net, name), settings)
+        build = _builder(name, subsystems[name])
+        shipped = getattr(build, "__module__", "").startswith(SHIPPED)
+        with uncollected():
+            build(Circuit(net, name, config.assembly_size if shipped else None), settings)
     join(net, outside=[BODY, *(subsystems.keys() - chosen)])
 
     def ports_heard_by(name: str) -> Collection[str]:

@@ -5,9 +5,10 @@ from typing import Self
 
 from numpy.typing import ArrayLike
 
-from cabot import Group, Network, Simulator
-from cabot.circuits import VETO, WIDTH, Assembly, inputs, outputs
-from cabot.circuits.assembly import LATCH
+from cabot import Group, Network, Simulator, Subnet
+from cabot.circuits import FIRE, VETO, WIDTH, Assembly, inputs, outputs
+from cabot.circuits.minimal import LATCH
+from cabot.circuits.populations import SUMMING, is_latch, quorum
 from cabot_common.files import InputError, Settings, suggest
 from subsystems.agent import build_agent
 from subsystems.schedule import Cue
@@ -52,7 +53,9 @@ class Bench:
         """Turn these on: a latch by one push, and anything else until it is extinguished."""
         for cells in self._cells(targets):
             if cells.subnet.neuron == LATCH:
-                self._push(cells[:WIDTH], 1)
+                self._push(cells[:WIDTH], FIRE)
+            elif is_latch(cells.subnet):
+                self._push(cells, SUMMING.reignite)
             else:
                 self.sim.clamp(cells, True)
 
@@ -61,6 +64,8 @@ class Bench:
         for cells in self._cells(targets):
             if cells.subnet.neuron == LATCH:
                 self._push(cells, VETO)
+            elif is_latch(cells.subnet):
+                self._push(cells, SUMMING.extinguish)
             else:
                 self.sim.clamp(cells, False)
 
@@ -85,12 +90,14 @@ class Bench:
         self.sim.run(cycles)
 
     def is_on(self, target: Target) -> bool:
-        """Whether any of these neurons fired in the last cycle."""
-        return any(len(self.sim.fired(cells)) for cells in self._cells([target]))
+        """Whether this assembly, or some neuron of this subnet, fired in the last cycle."""
+        if isinstance(target, Subnet) or target in self.net.subnets:
+            return any(len(self.sim.fired(cells)) for cells in self._cells([target]))
+        return any(map(self._is_on, self._cells([target])))
 
     def outputs_on(self) -> set[str]:
         """The output ports that were on in the last cycle."""
-        return {name for name, cells in self._outputs.items() if len(self.sim.fired(cells))}
+        return {name for name, cells in self._outputs.items() if self._is_on(cells)}
 
     def assert_ignites(self, target: Target, within: int) -> int:
         """Run until it is on, and return how many cycles that took."""
@@ -136,6 +143,9 @@ class Bench:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _is_on(self, cells: Group) -> bool:
+        return len(self.sim.fired(cells)) >= quorum(cells)
 
     def _push(self, cells: Group, strength: float) -> None:
         self.sim.drive(cells, strength * cells.subnet.neuron.threshold)

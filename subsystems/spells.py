@@ -2,7 +2,10 @@
 
 from collections import defaultdict
 
-from cabot import Network, Simulator
+import numpy as np
+
+from cabot import Network, Simulator, Watch
+from cabot.circuits.populations import quorum
 
 __all__ = ["Spells"]
 
@@ -14,26 +17,23 @@ class Spells:
     """Watches every label. Ports go by their own names, and cycles count from the first update."""
 
     def __init__(self, net: Network) -> None:
-        self._owners: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
-        self._ranks: dict[str, int] = {}
-        for label, cells in net.labels.items():
-            name = label.partition("/in/")[2] or label.replace("/out/", ".", 1)
-            self._ranks.setdefault(name, len(self._ranks))
-            for neuron in cells.indices.tolist():
-                self._owners[cells.subnet.name][neuron].append(name)
-        self._subnets = net.subnets
+        self._groups = list(net.labels.values())
+        self._names = [
+            label.partition("/in/")[2] or label.replace("/out/", ".", 1) for label in net.labels
+        ]
+        self._ranks = {name: rank for rank, name in enumerate(dict.fromkeys(self._names))}
+        self._quorums = np.array([quorum(cells) for cells in self._groups])
+        self._watch: tuple[Simulator, Watch] | None = None
         self._edges: dict[str, list[int]] = defaultdict(list)
         self._on: set[str] = set()
         self._cycle = 0
 
     def update(self, sim: Simulator) -> None:
         """Take note of the cycle that has just run."""
-        on = {
-            name
-            for subnet, owners in self._owners.items()
-            for neuron in sim.fired(self._subnets[subnet]).tolist()
-            for name in owners.get(neuron, ())
-        }
+        if self._watch is None or self._watch[0] is not sim:
+            self._watch = sim, sim.watch(self._groups)
+        reached = np.flatnonzero(self._watch[1].counts() >= self._quorums)
+        on = {self._names[number] for number in reached.tolist()}
         for name in sorted(on ^ self._on, key=self._ranks.__getitem__):
             self._edges[name].append(self._cycle)
         self._on = on

@@ -1,61 +1,109 @@
 """Designed cell assemblies, and the links between them.
 
-However it is made, an assembly that is on fires exactly `WIDTH` neurons in every cycle. So a link
-has one number, its strength: the fraction of the target's threshold that it delivers each cycle.
+An assembly that is on fires `width` neurons in every cycle, less any that are dead. So a link has
+one number, its strength: the multiple of the target's threshold that it delivers each cycle.
 """
 
-import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from cabot import FLIF, AllToAll, Group, Network, Subnet
+from cabot import AllToAll, Group, Network, Pooled, Subnet
+from cabot.checks import Indices
 
 WIDTH = 4
+"""How many neurons a minimal assembly fires at once."""
 THRESHOLD = 4.0
 
 FIRE = 1.0
-"""The strength that fires an assembly by itself."""
+"""The strength that just fires an assembly by itself."""
 VETO = -1024.0
 """The strength that silences an assembly, whatever else excites it."""
 
-# These neurons keep no activation from cycle to cycle, so what they do depends on the last cycle
-# alone and circuits of them are exact.
-GATE = FLIF(threshold=THRESHOLD, decay=math.inf, fatigue=0, recovery=0)
-TONIC = FLIF(threshold=THRESHOLD, decay=math.inf, fatigue=0, recovery=0, spontaneous=1)
-# One spike tires a latch's neuron for exactly one cycle, which keeps its halves alternating.
-_TIRED = -VETO * THRESHOLD
-LATCH = FLIF(threshold=THRESHOLD, decay=math.inf, fatigue=_TIRED, recovery=_TIRED)
+
+class Response(NamedTuple):
+    """How one kind of assembly is turned on and off, as strengths of a link to it.
+
+    Attributes:
+        ignite: Fires it.
+        reignite: Fires it even in the cycle after it was extinguished.
+        extinguish: Silences it.
+        brisk: Whether every link to it is followed, a cycle later, by an opposite one that takes
+            back what the leak leaves. It then answers to the last cycle alone.
+    """
+
+    ignite: float
+    reignite: float
+    extinguish: float
+    brisk: bool = False
+
+
+EXACT = Response(FIRE, FIRE, VETO)
 
 
 @dataclass(frozen=True, eq=False)
 class Assembly:
-    """All of an assembly's `cells`, and the `entry` among them at which excitation arrives."""
+    """A latch or a gate.
+
+    Attributes:
+        cells: All of its neurons.
+        entry: Those at which excitation arrives.
+        width: How many fire in a cycle in which it is on.
+        response: What it takes to turn it on and off.
+        cycles: How long a gate takes to answer its conditions.
+    """
 
     name: str
     cells: Group
     entry: Group
+    width: int = WIDTH
+    response: Response = EXACT
+    cycles: int = 1
+
+
+Assemblies = Assembly | Iterable[Assembly]
+
+
+def each(assemblies: Assemblies) -> list[Assembly]:
+    """One assembly or several as a list without repeats."""
+    return [assemblies] if isinstance(assemblies, Assembly) else list(dict.fromkeys(assemblies))
 
 
 def link(
-    net: Network, sources: Iterable[Assembly], targets: Iterable[Assembly], strength: float
+    net: Network,
+    sources: Sequence[Assembly],
+    targets: Sequence[Assembly],
+    strength: float,
+    delay: int = 1,
 ) -> None:
     """Let every source excite, or with a negative strength inhibit, every target."""
-    receivers = _by_subnet(target.entry if strength > 0 else target.cells for target in targets)
-    for senders in _by_subnet(source.cells for source in sources):
-        for group in receivers:
-            weight = strength * group.subnet.neuron.threshold / WIDTH
-            net.connect(senders, group, AllToAll(weight))
+    for senders, width, _ in _joined(sources, False):
+        for receivers, own_width, brisk in _joined(targets, strength > 0):
+            neuron = receivers.subnet.neuron
+            weight = strength * neuron.threshold / width
+            connector = AllToAll if width == own_width == WIDTH else pooled
+            net.connect(senders, receivers, connector(weight), delay=delay)
+            if brisk:
+                net.connect(senders, receivers, connector(-weight / neuron.decay), delay=delay + 1)
 
 
-def _by_subnet(groups: Iterable[Group]) -> list[Group]:
-    """The same neurons in one group a subnet, since few large projections build faster."""
-    found: dict[Subnet, list[Group]] = defaultdict(list)
-    for group in groups:
-        found[group.subnet].append(group)
+pooled = lru_cache(maxsize=256)(Pooled)  # a few serve for tens of thousands of links
+
+
+def _joined(assemblies: Sequence[Assembly], entries: bool) -> list[tuple[Group, int, bool]]:
+    """One group for each subnet, width and briskness, since few large projections build faster."""
+    if len(assemblies) == 1:
+        (only,) = assemblies
+        return [(only.entry if entries else only.cells, only.width, only.response.brisk)]
+    found: dict[tuple[Subnet, int, bool], list[Indices]] = defaultdict(list)
+    for one in assemblies:
+        group = one.entry if entries else one.cells
+        found[group.subnet, one.width, one.response.brisk].append(group.indices)
     return [
-        parts[0] if len(parts) == 1 else subnet[np.concatenate([part.indices for part in parts])]
-        for subnet, parts in found.items()
+        (Group(subnet, np.concatenate(indices)), width, brisk)
+        for (subnet, width, brisk), indices in found.items()
     ]

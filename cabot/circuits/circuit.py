@@ -1,95 +1,130 @@
 """A builder for one part of a network: its subnets, latches, gates and ports."""
 
-from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 
-from cabot import FLIF, AllToAll, Group, Network, Subnet
+from cabot import FLIF, Group, Network, Subnet, checks
 from cabot.circuits import ports
-from cabot.circuits.assembly import FIRE, GATE, LATCH, TONIC, VETO, WIDTH, Assembly, link
+from cabot.circuits.assembly import Assemblies, Assembly, each, link
+from cabot.circuits.elements import Elements
+from cabot.circuits.minimal import Minimal
+from cabot.circuits.populations import SMALLEST, Populations
 
-Assemblies = Assembly | Iterable[Assembly]
+LARGEST = 1024
 
 
 class Circuit:
     """Describes the part of `net` called `part`.
 
+    With a `size`, its latches and gates are cell assemblies of so many leaky, fatiguing neurons,
+    which go on working when some are dead. With none they are minimal: exact, and fragile.
+
     An assembly is named `subnet/name`, and labelled so in the network; given the subnet alone,
     it has no label. A subnet is made when first named, and holds either latches or gates.
-    Every link takes one cycle.
     """
 
-    def __init__(self, net: Network, part: str) -> None:
+    def __init__(self, net: Network, part: str, size: int | None = None) -> None:
         self.net = net
         self.part = part
+        self.size = size if size is None else checks.whole("size", size, SMALLEST, LARGEST)
+        self._elements: Elements = (
+            Populations(net, part, self.size) if self.size else Minimal(net, part)
+        )
         self._inputs: dict[str, Assembly] = {}
+
+    # Assemblies
 
     def subnet(self, name: str, size: int, neuron: FLIF) -> Subnet:
         """A subnet of this part, with neurons of any kind."""
         return self.net.subnet(f"{self.part}.{name}", size, neuron)
 
+    def pulsed(self, *subnets: str) -> None:
+        """Say, before their first gate, that these subnets' gates are on only briefly.
+
+        Their neurons then need no turns at rest, and cost no time while they are silent. One
+        that is held on for over a hundred cycles tires, and misses a cycle now and then.
+        """
+        self._elements.pulsed.update(subnets)
+
     def latch(self, name: str) -> Assembly:
-        """An oscillating assembly: once ignited, its halves fire in turn until extinguished."""
-        cells = self._allocate(name, 2 * WIDTH, LATCH)
-        first, second = cells[:WIDTH], cells[WIDTH:]
-        keep_going = AllToAll(FIRE * LATCH.threshold / WIDTH)
-        self.net.connect(first, second, keep_going)
-        self.net.connect(second, first, keep_going)
-        return Assembly(name, cells, first)
+        """An assembly that, once ignited, stays on until extinguished. Its neurons take turns."""
+        return self._elements.latch(name)
 
     def gate(
-        self, name: str, when: Assemblies = (), any_of: Assemblies = (), unless: Assemblies = ()
+        self,
+        name: str,
+        when: Assemblies = (),
+        any_of: Assemblies = (),
+        unless: Assemblies = (),
+        cycles: int | None = None,
     ) -> Assembly:
         """An assembly that fires after all of `when`, some of `any_of` and none of `unless` did.
 
         With neither `when` nor `any_of`, it waits for something to `ignite` it.
+
+        It fires one cycle later. In a circuit with a size, conditions are combined two at a time
+        and the options first, so it may take longer; the gate's `cycles` says how long. Give
+        `cycles` to make gates of different widths answer together.
         """
-        cells = self._allocate(name, WIDTH, GATE)
-        gate = Assembly(name, cells, cells)
-        required, options = each(when), each(any_of)
-        # One required input outweighs all the options, and half a vote is the margin of error.
-        votes = max(len(options), 1)
-        needed = votes * len(required) + bool(options) - 0.5
-        self.link(required, gate, FIRE * votes / needed)
-        self.link(options, gate, FIRE / needed)
-        self.extinguish(unless, gate)
-        return gate
+        cycles = cycles if cycles is None else checks.whole("cycles", cycles, 1)
+        return self._elements.gate(name, each(when), each(any_of), each(unless), cycles)
+
+    def two_of(self, name: str, sources: Assemblies) -> Assembly:
+        """A gate that fires after two or more of these did."""
+        return self._elements.two_of(name, each(sources))
 
     def negation(self, name: str, of: Assemblies) -> Assembly:
         """A gate that fires after none of these did."""
         return self.gate(name, when=self.always, unless=of)
 
-    @cached_property
+    @property
     def always(self) -> Assembly:
         """An assembly that fires in every cycle, of its own accord."""
-        cells = self._allocate("tonic", WIDTH, TONIC)
-        return Assembly("tonic", cells, cells)
+        return self._elements.always
 
     @cached_property
     def birth(self) -> Assembly:
         """A gate that fires once, as the network starts."""
-        alive = self.gate("birth", when=self.always)
+        self.pulsed("birth")
+        alive = self.gate("alive" if self.size else "birth", when=self.always)
         return self.gate("birth", when=self.always, unless=alive)
 
-    def link(self, sources: Assemblies, targets: Assemblies, strength: float) -> None:
-        """Give each target, from each source that is on, this fraction of what fires it."""
-        link(self.net, each(sources), each(targets), strength)
+    # Links
+
+    def link(
+        self, sources: Assemblies, targets: Assemblies, strength: float, delay: int = 1
+    ) -> None:
+        """Give each target, from each source that is on, this multiple of its threshold."""
+        link(self.net, each(sources), each(targets), strength, delay)
 
     def ignite(self, sources: Assemblies, targets: Assemblies) -> None:
         """Let any one source turn on every target."""
-        self.link(sources, targets, FIRE)
+        self._elements.switch(each(sources), each(targets), "ignite")
 
-    def extinguish(self, sources: Assemblies, targets: Assemblies) -> None:
-        """Let any one source turn off every target. Extinguishing prevails over igniting."""
-        self.link(sources, targets, VETO)
+    def reignite(self, sources: Assemblies, targets: Assemblies) -> None:
+        """Like `ignite`, for a target that may have been extinguished in the last four cycles.
 
-    def input(self, name: str, cells: Group | None = None) -> Assembly:
+        A leaky latch or OR is still inhibited then. This link outweighs that, and so it may also
+        outweigh an extinguishing in the same cycle.
+        """
+        self._elements.switch(each(sources), each(targets), "reignite")
+
+    def extinguish(self, sources: Assemblies, targets: Assemblies, cycles: int = 1) -> None:
+        """Let any one source turn off every target, for `cycles`. This prevails over igniting."""
+        for delay in range(1, checks.whole("cycles", cycles, 1) + 1):
+            self._elements.switch(each(sources), each(targets), "extinguish", delay)
+
+    # Ports
+
+    def input(self, name: str, cells: Group | Assembly | None = None) -> Assembly:
         """The port that follows another part's output, such as `vision.door.left`.
 
         It is a gate, made when first asked for, unless the `cells` that receive it are given.
         """
         if name not in self._inputs:
-            port = self.gate("ports") if cells is None else Assembly(name, cells, cells)
-            self._inputs[name] = Assembly(name, port.cells, port.entry)
+            port = self.gate("ports") if cells is None else cells
+            port = port if isinstance(port, Assembly) else ports.as_assembly(name, port)
+            self._inputs[name] = replace(port, name=name)
             self.net.label(ports.input_label(self.part, name), port.cells)
         return self._inputs[name]
 
@@ -97,20 +132,3 @@ class Circuit:
         """Offer an assembly to the other parts, as `part.name`."""
         self.net.label(ports.output_label(self.part, name), assembly.cells)
         return assembly
-
-    def _allocate(self, name: str, size: int, neuron: FLIF) -> Group:
-        subnet_name, labelled, _ = name.partition("/")
-        subnet = self.net.subnets.get(f"{self.part}.{subnet_name}")
-        if subnet is None:
-            subnet = self.subnet(subnet_name, 0, neuron)
-        elif subnet.neuron != neuron:
-            raise ValueError(f"{name}: {subnet.name} already holds another kind of assembly")
-        cells = subnet.grow(size)
-        if labelled:
-            self.net.label(f"{self.part}.{name}", cells)
-        return cells
-
-
-def each(assemblies: Assemblies) -> list[Assembly]:
-    """One assembly or several as a list without repeats."""
-    return [assemblies] if isinstance(assemblies, Assembly) else list(dict.fromkeys(assemblies))

@@ -2,8 +2,9 @@
 
 from collections.abc import Collection
 
-from cabot import AllToAll, Group, Network
-from cabot.circuits.assembly import FIRE, WIDTH
+from cabot import Group, Network
+from cabot.circuits.assembly import EXACT, FIRE, WIDTH, Assembly, link
+from cabot.circuits.populations import SUMMING, is_population, width_of
 from cabot_common.files import InputError, suggest
 
 
@@ -13,6 +14,12 @@ def input_label(part: str, name: str) -> str:
 
 def output_label(part: str, name: str) -> str:
     return f"{part}/out/{name}"
+
+
+def as_assembly(name: str, cells: Group) -> Assembly:
+    """The neurons of a port as an end of a link."""
+    response = SUMMING if is_population(cells.subnet) else EXACT
+    return Assembly(name, cells, cells, width_of(cells), response)
 
 
 def inputs(net: Network) -> dict[str, list[Group]]:
@@ -35,7 +42,10 @@ def outputs(net: Network) -> dict[str, Group]:
 
 
 def join(net: Network, outside: Collection[str] = ()) -> None:
-    """Connect each input to the output of its name, but for those from the parts `outside`."""
+    """Connect each input to the output of its name, but for those from the parts `outside`.
+
+    The two may be of circuits of different sizes.
+    """
     offered = outputs(net)
     for name, listeners in inputs(net).items():
         if name.partition(".")[0] in outside:
@@ -45,7 +55,7 @@ def join(net: Network, outside: Collection[str] = ()) -> None:
             raise InputError(
                 f"{asker} needs a port {name!r} that no part has{suggest(name, offered)}"
             )
-        for cells in listeners:
-            net.connect(
-                offered[name], cells, AllToAll(FIRE * cells.subnet.neuron.threshold / WIDTH)
-            )
+        output = as_assembly(name, offered[name])
+        for port in (as_assembly(name, cells) for cells in listeners):
+            minimal = output.width == port.width == WIDTH
+            link(net, [output], [port], FIRE if minimal else SUMMING.ignite)

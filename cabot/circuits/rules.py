@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from cabot.circuits.assembly import Assembly
-from cabot.circuits.circuit import Assemblies, Circuit, each
+from cabot.circuits.assembly import Assemblies, Assembly, each
+from cabot.circuits.circuit import Circuit
 from cabot.circuits.counting import timer
 
 _Index = dict[Assembly, list[Assembly]]
@@ -43,10 +43,10 @@ class Rules:
         rule = circuit.gate(
             f"{self._subnet}/{name}" if name else self._subnet, when, any_of, unless
         )
-        circuit.ignite(rule, ignite)
+        circuit.reignite(rule, ignite)
         circuit.extinguish(rule, extinguish)
 
-        circuit.extinguish(_find(self._turns_off, when) + _find(self._turns_on, unless), rule)
+        _hold_back(circuit, _find(self._turns_off, when) + _find(self._turns_on, unless), [rule])
         for index, keys in (
             (self._needs_on, when),
             (self._needs_off, unless),
@@ -55,12 +55,19 @@ class Rules:
         ):
             for key in keys:
                 index[key].append(rule)
-        circuit.extinguish(rule, _find(self._needs_on, extinguish) + _find(self._needs_off, ignite))
+        spoilt = _find(self._needs_on, extinguish) + _find(self._needs_off, ignite)
+        _hold_back(circuit, [rule], spoilt)
         return rule
 
 
 def _find(index: _Index, keys: Iterable[Assembly]) -> list[Assembly]:
     return [rule for key in keys for rule in index.get(key, ())]
+
+
+def _hold_back(circuit: Circuit, sources: list[Assembly], gates: list[Assembly]) -> None:
+    """Silence each gate for as long as it would still answer to conditions that have passed."""
+    for cycles in sorted({gate.cycles for gate in gates}):
+        circuit.extinguish(sources, [gate for gate in gates if gate.cycles == cycles], cycles)
 
 
 def first_of(
@@ -77,6 +84,7 @@ class StateMachine:
     """A subnet of latches of which exactly one is on, from the third cycle.
 
     A transition takes three cycles. Of two that come true together, the one added first is taken.
+    In a circuit with a size, one with several conditions takes as much longer as its gate does.
     """
 
     def __init__(self, circuit: Circuit, subnet: str, states: Iterable[str], start: str) -> None:
@@ -97,11 +105,11 @@ class StateMachine:
         wish = circuit.gate(gates, when=[self[state], *each(when)], unless=unless)
         taken = circuit.gate(gates, when=wish, unless=wishes)
         # The state stays on for two cycles after a wish, in which it must not be left again.
-        circuit.extinguish(exits, [wish, taken])
+        _hold_back(circuit, exits, [wish, taken])
         wishes.append(wish)
         exits.append(taken)
-        circuit.extinguish(taken, [self[state], *wishes, *exits])
-        circuit.ignite(taken, self[goto])
+        _hold_back(circuit, [taken], [self[state], *wishes, *exits])
+        circuit.reignite(taken, self[goto])
         return taken
 
     def after(self, cycles: int, state: str, goto: str) -> Assembly:

@@ -1,12 +1,13 @@
 """Read which of a running network's ports are on."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 
 import numpy as np
 
 from cabot import Group, Subnet
 from cabot.base import BaseSimulator
+from cabot.circuits.populations import quorum
 
 # Ports repeat a few firing patterns for ever, so a pattern is decoded once. This bounds the memory
 # that a user's noisier subsystem could take.
@@ -14,7 +15,7 @@ MOST_PATTERNS = 10_000
 
 
 class PortReader:
-    """Tells which of some ports are on. A port is on when any of its neurons fires."""
+    """Tells which of some ports are on. A port is on when a quorum of its neurons fires."""
 
     def __init__(self, ports: Mapping[str, Group]) -> None:
         owners: dict[Subnet, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
@@ -23,6 +24,7 @@ class PortReader:
                 owners[group.subnet][neuron].append(name)
         self.groups = [subnet[np.array(sorted(neurons))] for subnet, neurons in owners.items()]
         self._names = [[neurons[n] for n in sorted(neurons)] for neurons in owners.values()]
+        self._quorums = {name: quorum(group) for name, group in ports.items()}
         self._patterns: dict[tuple[bytes, ...], frozenset[str]] = {}
 
     def read(self, sim: BaseSimulator) -> frozenset[str]:
@@ -33,10 +35,12 @@ class PortReader:
         if on is None:
             if len(self._patterns) >= MOST_PATTERNS:
                 self._patterns.clear()
-            on = self._patterns[pattern] = frozenset(
+            counts = Counter(
                 name
                 for names, neurons in zip(self._names, fired, strict=True)
-                for neuron in neurons
+                for neuron in neurons.tolist()
                 for name in names[neuron]
             )
+            on = frozenset(name for name, count in counts.items() if count >= self._quorums[name])
+            self._patterns[pattern] = on
         return on

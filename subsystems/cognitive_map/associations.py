@@ -5,19 +5,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from cabot import FLIF, AllToAll, Correlational
-from cabot.circuits import WIDTH, Assembly, Circuit
+from cabot import AllToAll, Correlational
+from cabot.circuits import FIRE, Assembly, Circuit
+from cabot.circuits.assembly import THRESHOLD
 
-# Learnt weights tend to 1, at which one side gives twice this threshold.
-NEURON = FLIF(threshold=WIDTH / 2, decay=math.inf, fatigue=0, recovery=0)
-
-# Fixed strengths. Both sides and the teacher fire a blank association, and no two of them do.
-SIDE = 0.3
-TEACHER = 0.45
-
+# What one side gives a learnt association. That is halved in the cycle before the association
+# joins in, and must still fire it with half of the side's neurons dead.
+LEARNT = 6 * FIRE
 BLANK = 0.01
 RESIDUE = 0.05
-"""How far from 1 a weight may be after teaching, and from 0 after forgetting."""
+"""How far from `LEARNT` a link may be after teaching, and from 0 after forgetting, as a share."""
+TEACHING_CYCLES = 3
+"""From both sides and the teacher until their association fires."""
 
 
 def cycles_to_learn(rate: float) -> int:
@@ -41,19 +40,19 @@ class Associations:
         teacher: Assembly,
         rate: float,
     ) -> None:
-        cells = circuit.subnet(subnet, 0, NEURON)
+        circuit.pulsed(subnet, "teaching")
         self.of_left: dict[str, list[Assembly]] = {name: [] for name in left}
         self.of_right: dict[str, list[Assembly]] = {name: [] for name in right}
         for one, other in ((one, other) for one in left for other in right if one != other):
-            group = cells.grow(WIDTH)
-            pair = Assembly(f"{subnet}/{one}.{other}", group, group)
-            circuit.net.label(f"{circuit.part}.{pair.name}", group)
+            pair = circuit.gate(f"{subnet}/{one}.{other}")
+            taught = [teacher, left[one], right[other]]
+            circuit.ignite(circuit.gate("teaching", taught, cycles=TEACHING_CYCLES - 1), pair)
             self.of_left[one].append(pair)
             self.of_right[other].append(pair)
 
+        cells = circuit.net.subnets[f"{circuit.part}.{subnet}"]
         for sides, pairs in ((left, self.of_left), (right, self.of_right)):
             for name, side in sides.items():
-                circuit.link(side, pairs[name], SIDE)
                 targets = cells[np.concatenate([pair.cells.indices for pair in pairs[name]])]
-                circuit.net.connect(side.cells, targets, AllToAll(BLANK), Correlational(rate))
-        circuit.link(teacher, (pair for row in self.of_left.values() for pair in row), TEACHER)
+                rule = Correlational(rate, ceiling=LEARNT * THRESHOLD / side.width)
+                circuit.net.connect(side.cells, targets, AllToAll(BLANK * rule.ceiling), rule)

@@ -13,7 +13,7 @@ from pydantic import Field
 
 from cabot.circuits import Assembly, Circuit, first_of
 from cabot_common.files import Settings, Strict
-from subsystems.cognitive_map.associations import Associations, cycles_to_learn
+from subsystems.cognitive_map.associations import TEACHING_CYCLES, Associations, cycles_to_learn
 from subsystems.cognitive_map.requests import ECHO, Requests
 
 PLACINGS = ("learn", "locate")
@@ -56,6 +56,7 @@ class _Map:
         self._cycles = cycles_to_learn(config.learning_rate)
         kinds = sorted(config.objects)
 
+        circuit.pulsed("room1", "room2", "objects", "steps")
         self._room1 = {room: circuit.gate(f"room1/{room}") for room in self._rooms}
         self._room2 = {room: circuit.gate(f"room2/{room}") for room in self._rooms}
         self._objects = {kind: circuit.gate(f"objects/{kind}") for kind in kinds}
@@ -119,7 +120,7 @@ class _Map:
         self._pass(adjacent, chosen, stage, self._recalling)
 
         def claim(*when: Assembly, unless: Iterable[Assembly] = ()) -> Assembly:
-            return circuit.gate("rules", [stage, self._placing, *when], unless=unless)
+            return circuit.gate("steps", [stage, self._placing, *when], unless=unless, cycles=2)
 
         rooms, learn = self._rooms, self._doing["learn"]
         # New objects must not be learnt into the expected room if it is known to have others.
@@ -134,7 +135,7 @@ class _Map:
             *(claim(adjacent[room], unless=[wrong[room]]) for room in rooms),
             *(claim(learn, unless=taken[room]) for room in rooms),
         ]
-        winners = first_of(circuit, strongest_first, ["rules"] * len(strongest_first))
+        winners = first_of(circuit, strongest_first, ["steps"] * len(strongest_first))
         for number, room in enumerate(rooms):
             circuit.ignite(winners[number :: len(rooms)], chosen[room])
         return chosen
@@ -145,13 +146,14 @@ class _Map:
         went_on = [stage, self._doing["learn"], self._came_forward]
         for room, here in self._here.items():
             others = [chosen[other] for other in self._rooms if other != room]
-            left = circuit.gate("rules", when=[*went_on, here], any_of=others)
+            left = circuit.gate("steps", when=[*went_on, here], any_of=others)
             circuit.ignite(left, [self._room1[room], *self._room2.values()])
             circuit.extinguish(left, self._sequence.of_left[room])
 
     def bind(self, chosen: Layer) -> None:
         """Ignite the chosen room: with its objects and the prior room, if they are to be learnt."""
-        circuit, stage, learn = self._circuit, self._stage("bind"), self._doing["learn"]
+        circuit, learn = self._circuit, self._doing["learn"]
+        stage = self.requests.stage("bind", self._cycles + TEACHING_CYCLES + 1)
         self._pass(chosen, self._room2, stage)
         self._pass(self._seen, self._objects, stage, learn)
         self._pass(self._here, self._room1, stage, learn, self._came_forward)
@@ -172,7 +174,7 @@ class _Map:
             ("arrived", "locate", self._target),
         ):
             note = requests.note(name)
-            matches = [circuit.gate("rules", [stage, chosen[room], marks[room]]) for room in marks]
+            matches = [circuit.gate("steps", [stage, chosen[room], marks[room]]) for room in marks]
             circuit.ignite(matches, note)
             requests.answer(name, [doing[request], note])
         requests.answer("full", [doing["learn"]], unless=chosen.values())
@@ -188,7 +190,7 @@ class _Map:
             (self._first, ["begin"]),
             (self._target, RECALLS),
         ):
-            stale = circuit.gate("rules", when=leave, any_of=self._any_of(*requests))
+            stale = circuit.gate("steps", when=leave, any_of=self._any_of(*requests))
             circuit.extinguish(stale, marks.values())
         self._pass(chosen, self._here, enter, self._placing)
         self._pass(chosen, self._visited, enter, learn)
@@ -213,4 +215,4 @@ class _Map:
     def _read(self, sources: dict[str, list[Assembly]], targets: Layer, *when: Assembly) -> None:
         """Let any of a target's sources ignite it, while all of `when` are on."""
         for name, target in targets.items():
-            self._circuit.ignite(self._circuit.gate("rules", when, any_of=sources[name]), target)
+            self._circuit.reignite(self._circuit.gate("steps", when, sources[name]), target)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from cabot import Group, Network
-from subsystems.cognitive_map.associations import NEURON
 
 
 class Running(Protocol):
@@ -43,5 +42,5 @@ def _learnt(net: Network, sim: Running, side: str, subnet: str) -> Iterator[list
         return
     strength = sim.matrix(source, target).sum(axis=0)
     for label, cells in net.labels.items():
-        if cells.subnet is target and strength[cells.indices].min() >= NEURON.threshold:
+        if cells.subnet is target and strength[cells.indices].mean() >= target.neuron.threshold:
             yield label.partition("/")[2].split(".")

@@ -7,8 +7,9 @@ from pydantic import Field, model_validator
 from cabot_common.files import FieldError, Strict
 
 MAX_CLAUSES = 4
-# With a margin: the shortest lines, back to back, use up instances less than half as fast.
-_CYCLES_AN_INSTANCE = 6
+# A binding is gone in twice `binding_cycles`. The shortest lines, back to back, use up an instance
+# in about twice this many cycles.
+_CYCLES_AN_INSTANCE = 12
 _IN_USE = MAX_CLAUSES + 1
 
 

@@ -2,24 +2,27 @@
 
 from collections.abc import Mapping
 
-from cabot.circuits import Assembly, Circuit, Speech, delay
+from cabot.circuits import Assembly, Circuit, Speech
 from cabot.circuits.speech import WORD_CYCLES
-
-DRAIN_CYCLES = 14
-"""How long a word that was already asked for can stay in the pipeline."""
 
 
 class Faults:
-    """A latch for each reason to refuse. Of reasons that come together, the first is spoken."""
+    """A latch for each reason to refuse. Of reasons that come together, the first is spoken.
 
-    def __init__(self, circuit: Circuit, replies: Mapping[str, str], clear: Assembly) -> None:
+    `drain` is the cycles for which a word that was already asked for can stay in the pipeline.
+    """
+
+    def __init__(
+        self, circuit: Circuit, replies: Mapping[str, str], clear: Assembly, drain: int
+    ) -> None:
+        circuit.pulsed("refusal", "speech", "checks")
         self._circuit = circuit
         self._reasons = {reason: circuit.latch(f"fault/{reason}") for reason in replies}
         self.found = circuit.latch("fault")
         """On from the first fault until the parse is cleared."""
         circuit.extinguish(clear, [self.found, *self._reasons.values()])
 
-        onset = circuit.gate("refusal", self.found, unless=circuit.gate("refusal", self.found))
+        onset = circuit.gate("refusal", self.found, unless=circuit.gate("held", self.found))
         speech = Speech(circuit)
         reasons = list(self._reasons.values())
         for rank, (name, reply) in enumerate(replies.items()):
@@ -28,7 +31,7 @@ class Faults:
             speech.say(start, reply.split())
 
         speaking = WORD_CYCLES * max(len(reply.split()) for reply in replies.values())
-        self.rejected = delay(circuit, onset, max(DRAIN_CYCLES, speaking - 2), "refusal")
+        self.rejected = circuit.gate("refusal", onset, cycles=max(drain, speaking - 2))
         """Pulses when the pipeline is empty, and the reply all but spoken."""
         circuit.output("rejected", self.rejected)
         circuit.output("outcome.refused", circuit.gate("refusal/refused", [self.found, clear]))

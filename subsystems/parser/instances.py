@@ -7,7 +7,7 @@ the binding decays. Instances are taken in turn from two rings, so no line waits
 
 from collections.abc import Mapping
 
-from cabot.circuits import Assembly, Circuit, delay
+from cabot.circuits import Assembly, Circuit
 from cabot.circuits.binding import Bindings, Ring, Trace
 from subsystems.parser.config import MAX_CLAUSES, ParserConfig
 from subsystems.parser.faults import Faults
@@ -29,24 +29,24 @@ class Instances:
         self._circuit = circuit
         self._clear = clear
         self._size = config.instances
+        circuit.pulsed("verb_gates", "verb_instances", "noun_instances")
         self._bindings = Bindings(circuit, "fillers", config.binding_cycles)
-        self.reading = circuit.gate("readout")
-        """While this is on, no instance rehearses."""
-        self.recall = circuit.gate("readout")
-        """While this is on, slots fire the values that they are bound to."""
-        self.probe = circuit.gate("readout")
-        """Asks whether the line has left any case frame. If so, `whole` fires next."""
+        self.reading = circuit.gate("reading")
+        """While this is on, no instance rehearses, and slots fire the values they are bound to."""
         self.fade = circuit.gate("readout/fade")
         """Each pulse takes one step of activity from every verb instance."""
+        self._guard = circuit.negation("reading", self.reading)
 
-        self.fillers = {value: self._bindings.filler(value, self.recall) for value in meant}
-        for value, filler in self.fillers.items():
-            circuit.ignite(delay(circuit, meant[value], 2), filler)
-        self.whole = self._bindings.filler("whole", self.probe)
+        self.fillers = {
+            value: self._bindings.filler(value, self._later(sign, 2), self._guard)
+            for value, sign in meant.items()
+        }
+
+        def of_slots(*slots: str) -> list[Assembly]:
+            return [meant[value] for slot in slots for value in language.slots[slot]]
 
         def any_value(*slots: str) -> Assembly:
-            values = [meant[value] for slot in slots for value in language.slots[slot]]
-            return circuit.gate("meant", any_of=values)
+            return circuit.gate("meant", any_of=of_slots(*slots))
 
         def fillers_of(*slots: str) -> dict[str, list[Assembly]]:
             return {slot: [self.fillers[it] for it in language.slots[slot]] for slot in slots}
@@ -56,12 +56,14 @@ class Instances:
         nouns = self._nouns(fillers_of(*grammar.noun_slots), any_value(*grammar.noun_slots))
 
         slots = fillers_of("act", *grammar.verb_slots) | {"object": nouns}
-        slots["act"].append(self.whole)
         closing = any_value("act")
-        circuit.ignite(delay(circuit, closing, 1), self.whole)
+        self.whole = self._bindings.filler("whole", self._later(closing, 1))
+        """Fires as long as some verb instance rehearses a binding."""
+        slots["act"].append(self.whole)
         circuit.ignite(closing, self.fade)
         # A refused line may leave an instance half bound, so that one too is passed over.
-        ring = Ring(circuit, "verb_ring", self._size, circuit.birth, [closing, faults.rejected])
+        step = circuit.gate("meant", any_of=[*of_slots("act"), faults.rejected])
+        ring = Ring(circuit, "verb_ring", self._size, circuit.birth, step)
         self.traces = [
             Trace(circuit, f"verb_activity/{number}", MAX_CLAUSES, leaving, self.fade)
             for number, leaving in enumerate(ring.leaving, start=1)
@@ -72,18 +74,26 @@ class Instances:
         self.verbs = self._slots("verb", slots, chosen)
         """The slots of each verb instance."""
 
-        any_faint = circuit.gate("readout", any_of=[trace.faint for trace in self.traces])
-        faults.raise_on(circuit.gate("checks/too_many_clauses", [closing, any_faint]), "length")
+        self.any_faint = circuit.gate("reading", any_of=[trace.faint for trace in self.traces])
+        """On while some verb instance has one unit left, from four cycles after a fade."""
+        faults.raise_on(
+            circuit.gate("checks/too_many_clauses", [closing, self.any_faint]), "length"
+        )
+
+    def _later(self, source: Assembly, cycles: int) -> Assembly:
+        return self._circuit.gate("delay", source, cycles=cycles)
 
     def _nouns(self, slots: Mapping[str, list[Assembly]], nominal: Assembly) -> list[Assembly]:
         """Add the noun instances, and return their heads, which fill a verb's `object` slot."""
         circuit = self._circuit
         ring = Ring(circuit, "noun_ring", self._size, circuit.birth, nominal)
-        heads = [self._bindings.filler(f"noun.{n + 1}", self.recall) for n in range(self._size)]
+        heads = [
+            self._bindings.filler(f"noun.{number}", chosen, self._guard)
+            for number, chosen in enumerate(ring.leaving, start=1)
+        ]
         instances = self._slots("noun", slots, ring.leaving)
-        for chosen, head, own in zip(ring.leaving, heads, instances, strict=True):
-            circuit.ignite(chosen, head)
-            circuit.ignite(head, own)
+        for head, own in zip(heads, instances, strict=True):
+            circuit.reignite(head, own)
         return heads
 
     def _slots(
@@ -96,9 +106,12 @@ class Instances:
             in_use = circuit.latch(f"{kind}s_in_use/{number}")
             circuit.ignite(writing, in_use)
             circuit.extinguish(self._clear, in_use)
-            rehearsing = circuit.gate(f"{kind}_gates", in_use, unless=[self._binding, self.reading])
+            rehearsing = circuit.gate(
+                f"{kind}s_rehearsing", in_use, unless=[self._binding, self.reading]
+            )
             instances.append([circuit.gate(f"{kind}_instances/{number}.{it}") for it in fillers])
-            circuit.ignite([writing, rehearsing], instances[-1])
+            circuit.ignite(rehearsing, instances[-1])
+            circuit.reignite(writing, instances[-1])  # however tired they are
         for column, values in enumerate(fillers.values()):
             self._bindings.allow([slots[column] for slots in instances], values)
         return instances

@@ -1,8 +1,8 @@
 """The parser as a whole."""
 
-from cabot.circuits import Assembly, Circuit, Counter
+from cabot.circuits import Assembly, Circuit, Counter, delay
 from cabot_common.files import Settings
-from subsystems.parser.clauses import Clauses
+from subsystems.parser.clauses import Clauses, word_cycles
 from subsystems.parser.config import ParserConfig
 from subsystems.parser.faults import Faults
 from subsystems.parser.instances import Instances
@@ -12,9 +12,6 @@ from subsystems.parser.readout import read_out
 from subsystems.parser.reference import track_topic
 from subsystems.parser.words import Words
 
-# From Phrases.ending until the line's last verb instance is bound.
-_BINDING_CYCLES = 12
-
 
 def build(circuit: Circuit, settings: Settings) -> None:
     """Read words as they are asked for, and either offer a line's case frames or refuse it."""
@@ -22,14 +19,20 @@ def build(circuit: Circuit, settings: Settings) -> None:
     config = settings.get("parser", ParserConfig)
     clear = circuit.input("control.clear")
 
-    faults = Faults(circuit, language.grammar.replies, clear)
-    words = Words(circuit, language)
+    circuit.pulsed("beat", "delay", "readout", "verdict")
+    cycles = word_cycles(language)
+
+    faults = Faults(circuit, language.grammar.replies, clear, drain=3 * cycles + 2)
+    words = Words(circuit, language, cycles)
     phrases = Phrases(circuit, language, words, faults, clear)
     clauses = Clauses(circuit, language, phrases, faults, clear)
     instances = Instances(circuit, language, config, clauses.meant, faults, clear)
 
     _ask_for_words(circuit, words, faults, config.max_words, clear)
-    bound, accepted = _judge(circuit, phrases.ending, instances, faults)
+    # The end arrives as a phrase and closes the last clause, which is bound three cycles later.
+    # Two more, and the verb instances' activity has settled.
+    binding = cycles + 1 + clauses.cycles + 3 + 2
+    bound, accepted = _judge(circuit, phrases.ending, binding, instances, faults)
     track_topic(circuit, language, phrases, accepted, faults.rejected)
     read_out(circuit, instances, bound, circuit.input("control.set_goal"), clear)
 
@@ -39,9 +42,10 @@ def _ask_for_words(
 ) -> None:
     """`next` comes on when control starts a parse and after each word, until a fault or the end."""
     parse = circuit.input("control.parse")
-    start = circuit.gate("beat", when=parse, unless=circuit.gate("beat", when=parse))
+    start = circuit.gate("beat", when=parse, unless=circuit.gate("held", when=parse))
     asking = circuit.output("next", circuit.latch("asking/next"))
-    circuit.ignite([start, words.more], asking)
+    circuit.reignite([start, words.more], asking)
+    circuit.extinguish(faults.found, words.more)
     circuit.extinguish([words.heard, faults.found], asking)
 
     length = Counter(circuit, "length/too_long", max_words + 1)
@@ -50,14 +54,14 @@ def _ask_for_words(
 
 
 def _judge(
-    circuit: Circuit, ending: Assembly, instances: Instances, faults: Faults
+    circuit: Circuit, ending: Assembly, binding: int, instances: Instances, faults: Faults
 ) -> tuple[Assembly, Assembly]:
-    """Gates that pulse when a faultless line is bound, and if a binding can then be recalled."""
-    ticks = [ending]
-    for _ in range(_BINDING_CYCLES + 3):
-        ticks.append(circuit.gate("verdict", when=ticks[-1]))
-    circuit.ignite(ticks[_BINDING_CYCLES + 1], instances.probe)
-    accepted = circuit.gate("verdict/accepted", when=[ticks[-1], instances.whole])
-    circuit.extinguish(faults.found, [*ticks[1:], accepted])
-    faults.raise_on(circuit.gate("verdict/unbound", when=ticks[-1], unless=instances.whole))
-    return ticks[_BINDING_CYCLES], circuit.output("accepted", accepted)
+    """Gates that pulse when a faultless line is bound, and if a binding is then recalled."""
+    bound = circuit.gate("verdict", when=ending, cycles=binding)
+    due = circuit.gate("verdict", when=bound)
+    # The filler may have fired for long enough to miss a cycle.
+    recalled = circuit.gate("held", any_of=[instances.whole, delay(circuit, instances.whole, 1)])
+    accepted = circuit.gate("verdict/accepted", when=[due, recalled])
+    circuit.extinguish(faults.found, [bound, due, accepted])
+    faults.raise_on(circuit.gate("verdict/unbound", when=due, unless=recalled))
+    return bound, circuit.output("accepted", accepted)

@@ -6,43 +6,45 @@ meant is passed on, and the word starts the next phrase.
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
 
-from cabot.circuits import Assembly, Circuit, delay
+from cabot.circuits import Assembly, Circuit
 from subsystems.parser.faults import Faults
 from subsystems.parser.language.grammar import END_ROLE, PRONOUN, Language
 from subsystems.parser.language.lexicon import END, UNKNOWN
 from subsystems.parser.language.notation import Options, Position
 from subsystems.parser.words import Words
 
-WORD_CYCLES = 4
-"""The least time between two words."""
-
 
 class Phrases:
-    """Recognises phrases. One that a word ends *arrives* in that word's cycle 6."""
+    """Recognises phrases. One that a word ends *arrives* in that word's cycle 7."""
 
     def __init__(
         self, circuit: Circuit, language: Language, words: Words, faults: Faults, clear: Assembly
     ) -> None:
+        circuit.pulsed("matches", "starts", "phrase_rules", "number_rules", "uptake", "phrase")
+        circuit.pulsed("reached")
         self._circuit = circuit
         self._language = language
         self._words = words
         self._sources: dict[str, list[Assembly]] = defaultdict(list)
         self._arriving: dict[Options, Assembly] = {}
+        self._any_place: dict[frozenset[Assembly], Assembly] = {}
 
         positions = language.places
         self._places = {place: circuit.latch(f"places/{name}") for place, name in positions.items()}
         circuit.extinguish([words.beat, clear], self._places.values())
 
         self._continuing = {place: self._continue(place) for place in positions if place.after}
-        tried = circuit.gate("beat", when=words.beat)
-        self._taken = circuit.gate("beat", when=tried)  # cycle 4
-        self._break = circuit.gate("beat/break", tried, unless=self._continuing.values())  # cycle 4
+        self._trying = circuit.gate("beat", when=words.beat)  # cycle 3
+        tried = circuit.gate("beat", when=self._trying)
+        self._taken = circuit.gate("beat", when=tried)  # cycle 5
+        self._break = circuit.gate("beat/break", tried, unless=self._continuing.values())  # cycle 5
 
         self.ending = circuit.gate("starts", when=[self._break, words[END]])
-        """Pulses in cycle 5 of the word `end`."""
+        """Pulses in cycle 6 of the word `end`."""
         # The end of the line arrives as if it were a phrase, one word after the last one.
-        self._sources[END_ROLE].append(delay(circuit, self.ending, WORD_CYCLES, "beat"))
+        self._sources[END_ROLE].append(circuit.gate("beat", self.ending, cycles=words.cycles))
         starts = [*self._start(), self.ending]
         complete = {name: self._reduce(name) for name in language.patterns}
         idioms = [complete[name] for name, it in language.grammar.phrases.items() if it.idiom]
@@ -69,18 +71,27 @@ class Phrases:
     def resolve(self, feature: str, referent: Assembly) -> None:
         """Let a pronoun mean `feature` while `referent` is on."""
         if PRONOUN in self._words.features and feature in self._held:
-            when = [self._words.features[PRONOUN], self._taken, referent]
-            self._circuit.ignite(self._circuit.gate("uptake", when), self._held[feature])
+            circuit = self._circuit
+            means = circuit.gate("uptake", [self._words.features[PRONOUN], referent])
+            circuit.reignite(circuit.gate("uptake", [means, self._taken]), self._held[feature])
 
     def _continue(self, position: Position) -> Assembly:
-        """The gate that fires in cycle 3 if the word takes a phrase on to this place."""
-        when = [self._words.beat, self._words[position.terminal]]
-        gate = self._circuit.gate("matches", when, [self._places[one] for one in position.after])
-        self._circuit.ignite(gate, self._places[position])
+        """The gate that fires in cycle 4 if the word takes a phrase on to this place."""
+        when = [self._words.spoken(position.terminal), self._reached(position.after)]
+        gate = self._circuit.gate("matches", when)
+        self._circuit.reignite(gate, self._places[position])
         return gate
 
+    def _reached(self, positions: Iterable[Position]) -> Assembly:
+        """A gate that is on in cycle 3 if the words before took a phrase to one of these places."""
+        places = tuple(self._places[position] for position in positions)
+        key = frozenset(places)
+        if key not in self._any_place:
+            self._any_place[key] = self._circuit.gate("reached", any_of=places)
+        return self._any_place[key]
+
     def _start(self) -> list[Assembly]:
-        """The gates that fire in cycle 5 if the word starts a phrase."""
+        """The gates that fire in cycle 6 if the word starts a phrase."""
         places = defaultdict(list)
         for pattern in self._language.patterns.values():
             for position in pattern.first:
@@ -88,14 +99,14 @@ class Phrases:
         gates = []
         for terminal, started in places.items():
             gates.append(self._circuit.gate("starts", [self._break, self._words[terminal]]))
-            self._circuit.ignite(gates[-1], started)
+            self._circuit.reignite(gates[-1], started)
         return gates
 
     def _reduce(self, name: str) -> Assembly:
-        """Add a phrase's rule, and return the gate that fires in cycle 4 if it could apply."""
+        """Add a phrase's rule, and return the gate that fires in cycle 5 if it could apply."""
         circuit, language = self._circuit, self._language
-        last = [self._places[position] for position in language.patterns[name].last]
-        complete = circuit.gate("matches", circuit.gate("matches", self._words.beat, last))
+        last = self._reached(language.patterns[name].last)
+        complete = circuit.gate("matches", [self._trying, last], cycles=2)
         rule = circuit.gate(f"phrase_rules/{name}", when=[complete, self._break])
         for feature in language.roles_of(name) + language.grammar.phrases[name].means.split():
             self._sources[feature].append(rule)
@@ -111,7 +122,7 @@ class Phrases:
         uptake = {}
         for feature, semantics in self._words.features.items():
             uptake[feature] = circuit.gate("uptake", when=[semantics, self._taken])
-            circuit.ignite(uptake[feature], held[feature])
+            circuit.reignite(uptake[feature], held[feature])
         for feature, latch in held.items():
             passed = circuit.gate("uptake", when=[latch, self._break], unless=idioms)
             self._sources[feature].append(passed)
@@ -131,9 +142,9 @@ class Phrases:
             if words.issuperset(terminals[position.terminal])
         ]
         overruled = [uptake[value] for value in language.slots[slot] if value in uptake]
-        for source in language.slots[shift.slot] if triggers else ():
+        for source in language.slots[shift.slot]:
             if source in held:
-                rule = circuit.gate("number_rules", held[source], any_of=triggers)
-                circuit.extinguish(rule, [held[source], *overruled])
+                rules = [circuit.gate("number_rules", [held[source], it]) for it in triggers]
+                circuit.extinguish(rules, [held[source], *overruled])
                 target = slot + source.removeprefix(shift.slot)
-                circuit.ignite(rule, [held[target]] if target in held else [])
+                circuit.reignite(rules, [held[target]] if target in held else [])

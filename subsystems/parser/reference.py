@@ -9,13 +9,14 @@ def track_topic(
     circuit: Circuit, language: Language, phrases: Phrases, accepted: Assembly, rejected: Assembly
 ) -> None:
     """`focus` follows the phrases as they arrive; `topic` is the focus of the last good line."""
+    circuit.pulsed("topic_rules")
     slots = language.grammar.referents.split()
     values = [value for slot in slots for value in language.slots[slot]]
     named = phrases.arriving(frozenset(values))
     for value in values:
         focus, topic = circuit.latch(f"focus/{value}"), circuit.latch(f"topic/{value}")
         circuit.extinguish(named, focus)
-        circuit.ignite(delay(circuit, phrases.arriving(frozenset([value])), 1), focus)
+        circuit.reignite(delay(circuit, phrases.arriving(frozenset([value])), 1), focus)
         _copy(circuit, accepted, focus, topic)
         _copy(circuit, rejected, topic, focus)
         phrases.resolve(value, focus)

@@ -1,7 +1,7 @@
 """Lexical access: from a word's input assembly to its meaning and its categories.
 
 The stages of the parser form a pipeline, timed from the cycle in which a word is clamped. That is
-cycle 0 in the comments here and in the stages that follow; the next word may come in cycle 4.
+cycle 0 in the comments here and in the stages that follow; the next word comes in `Words.cycles`.
 """
 
 from cabot.circuits import Assembly, Circuit, delay
@@ -12,32 +12,36 @@ from subsystems.parser.language.lexicon import END
 class Words:
     """The `input` subnet, the three of access, `semantics` and `categories`.
 
-    Access assemblies are on in cycles 1 to 3, and those that they excite in cycles 2 to 4.
+    Access assemblies are on in cycles 1 to 4, and those that they excite in cycles 2 to 5.
     """
 
-    def __init__(self, circuit: Circuit, language: Language) -> None:
+    def __init__(self, circuit: Circuit, language: Language, cycles: int) -> None:
+        circuit.pulsed("input", "semantics", "categories", "spoken")
+        self.cycles = cycles
+        """The least time between two words."""
         self._circuit = circuit
         self._terminals = language.lexicon.terminals
         words = language.lexicon.words
 
-        ports = [circuit.input(f"body.word.{name}", circuit.gate("input").cells) for name in words]
+        ports = [circuit.input(f"body.word.{name}", circuit.gate("input")) for name in words]
         self._access: dict[str, Assembly] = {}
         for port, (name, word) in zip(ports, words.items(), strict=True):
             self._access[name] = circuit.latch(f"{word.kind}_access/{name}")
-            circuit.ignite(port, self._access[name])
+            circuit.reignite(port, self._access[name])
 
         self.heard = circuit.gate("beat", any_of=ports)
         """Pulses in cycle 1."""
-        self.more = circuit.gate("beat", when=self.heard, unless=self._access[END])
-        """Pulses in cycle 2, unless the line has ended."""
+        self.more = circuit.gate("beat", self.heard, unless=self._access[END], cycles=cycles - 3)
+        """Pulses two cycles before the next word is due, unless the line has ended."""
         asides = [self._access[name] for name in self._terminals[language.grammar.aside]]
         self.beat = circuit.gate("beat/word", when=self.heard, unless=asides)
         """Pulses in cycle 2, unless the word is one that the grammar passes over."""
-        circuit.extinguish(delay(circuit, self.heard, 2, "beat"), self._access.values())
+        circuit.extinguish(delay(circuit, self.heard, 3, "beat"), self._access.values())
 
         # A word's meaning is its sense, its hypernyms and its features together, so synonyms
         # share all of their semantic neurons, and "pyramid" and "stalactite" some.
         self._excited: dict[str, Assembly] = {}
+        self._spoken: dict[str, Assembly] = {}
         meaning: dict[str, list[str]] = {}
         for name, word in words.items():
             for feature in word.entry.means.split():
@@ -57,6 +61,12 @@ class Words:
             names = self._terminals[terminal]
             self._excited[terminal] = self._after(f"categories/{terminal}", names)
         return self._excited[terminal]
+
+    def spoken(self, terminal: str) -> Assembly:
+        """A gate that pulses in cycle 3 of such a word, unless the grammar passes it over."""
+        if terminal not in self._spoken:
+            self._spoken[terminal] = self._circuit.gate("spoken", [self.beat, self[terminal]])
+        return self._spoken[terminal]
 
     def _after(self, name: str, words: list[str]) -> Assembly:
         return self._circuit.gate(name, any_of=[self._access[word] for word in words])

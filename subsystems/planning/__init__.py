@@ -57,6 +57,7 @@ def _hold_clause(
     """
     reading = circuit.input(f"parser.clause.{clause}")
     circuit.ignite(reading, facts[f"queued.{clause}"])
+    circuit.pulsed("copy")
     held = []
     for feature in features:
         held.append(circuit.latch(f"agenda/{clause}.{feature}"))

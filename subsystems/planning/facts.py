@@ -27,7 +27,7 @@ class Facts:
             for name, limit in plans.counters.items()
         }
         self._known = {name: counter.full for name, counter in self.counters.items()}
-        self._depths: dict[str, int] = dict.fromkeys(self.counters, 1)
+        self._depths: dict[str, int] = {name: it.cycles - 1 for name, it in self.counters.items()}
         self.latches: dict[str, Assembly] = {}
         for name in dict.fromkeys(latched):
             if name in self._definitions or name in self.counters or self._is_port(name):
@@ -86,11 +86,12 @@ class Facts:
             )
             if len(conditions) == 1:
                 sign = circuit.gate(f"sign/{name}", when=on or circuit.always, unless=off)
+                lag += sign.cycles - 1
             elif len(on) == 1 and not off:
                 alternatives.append(on[0])
             else:
                 alternatives.append(circuit.gate("sign", when=on or circuit.always, unless=off))
-                lag += 1
+                lag += alternatives[-1].cycles
             depth = max(depth, lag + 1)
         if alternatives:
             sign = circuit.gate(f"sign/{name}", any_of=alternatives)

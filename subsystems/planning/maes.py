@@ -1,7 +1,7 @@
 """Compile plans to a Maes net: a goal and facts ignite a module, and a module ignites an action.
 
-One pulse circulates. In cycle t it offers every rule the chance to match; in t+1 the matches fire;
-in t+2 the first of them ignites its module; in t+3 the module's action fires and its goals and
+One pulse circulates, and offers every rule the chance to match. The matches fire together, in cycle
+t; in t+1 the first of them ignites its module; in t+2 the module's action fires and its goals and
 facts have changed. The pulse comes round again when the world and the signs have caught up.
 """
 
@@ -11,9 +11,10 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from cabot.circuits import Assembly, Circuit, Speech, delay, first_of
+from cabot.circuits.populations import gate_cycles
 from cabot_common.files import InputError, suggest
 from subsystems.planning.facts import Facts
-from subsystems.planning.language import Plan, PlanningConfig, Rule, names
+from subsystems.planning.language import Plan, PlanningConfig, Rule, names, terms
 
 ACTIONS = [
     f"{way}.{size}"
@@ -37,6 +38,10 @@ class MaesNet:
         plans: Mapping[str, Plan],
         reflexes: Sequence[Rule],
     ) -> None:
+        circuit.pulsed("clock", "match", "module", "action", "outcome", "speech")
+        listed = [rules for plan in plans.values() for rules in plan.steps.values()]
+        widest = max(len(terms(rule.when)[0]) for rules in [reflexes, *listed] for rule in rules)
+        self._matching = gate_cycles(2 + widest)  # with the pulse and the goal
         self._circuit = circuit
         self._facts = facts
         self._speech = Speech(circuit)
@@ -73,10 +78,11 @@ class MaesNet:
         circuit = self._circuit
         self._pulse = circuit.gate("clock/decide", when=circuit.birth)
         # A module that moves or speaks takes the pulse out of the ring here, to put it back later.
-        self._think = delay(circuit, self._pulse, 3, "clock")
-        circuit.ignite(
-            delay(circuit, self._think, max(self._facts.depth, 1) - 1, "clock"), self._pulse
-        )
+        self._think = circuit.gate("clock", self._pulse, cycles=self._matching + 2)
+        # A counter, too, must be ready for another pulse.
+        spacing = max((counter.spacing for counter in self._facts.counters.values()), default=0)
+        settling = max(self._facts.depth, spacing - self._think.cycles, 1)
+        circuit.ignite(delay(circuit, self._think, settling - 1, "clock"), self._pulse)
         self._look, self._feel = circuit.gate("clock"), circuit.gate("clock")
         for start, cycles in ((self._look, config.look_cycles), (self._feel, config.feel_cycles)):
             circuit.ignite(delay(circuit, start, cycles - 1, "clock"), self._think)
@@ -107,7 +113,8 @@ class MaesNet:
         matches = []
         for rule in rules:
             on, off = self._facts.condition(rule.when)
-            matches.append(circuit.gate("match", when=[self._pulse, *goal, *on], unless=off))
+            when = [self._pulse, *goal, *on]
+            matches.append(circuit.gate("match", when, unless=off, cycles=self._matching))
         labels = [f"module/{name}.{number}" for number in range(1, len(rules) + 1)]
         modules = first_of(circuit, matches, labels)
         circuit.extinguish(waits_for, matches)

@@ -79,7 +79,7 @@ def _review(circuit: Circuit, learner: Learner, turn: dict[str, Assembly], cycle
     alight = delay(circuit, replaying, REMINDER_CYCLES, "gates")
     for way in SIDES:
         reminder = circuit.gate("gates", when=[replaying, turn[way]], unless=alight)
-        circuit.ignite(reminder, _whole(learner.responses[way]))
+        circuit.link(reminder, _whole(learner.responses[way]), FIRE)
         # Explore has nothing to learn from the turn that was tried, and offers only the other.
         tried = circuit.gate("gates", when=[judging, turn[way]])
         circuit.link(tried, _whole(learner.bursts[way]), -FIRE)
@@ -88,4 +88,4 @@ def _review(circuit: Circuit, learner: Learner, turn: dict[str, Assembly], cycle
 
 def _whole(cells: Group) -> Assembly:
     """The learner's neurons as an end of a link."""
-    return Assembly(cells.subnet.name, cells, cells)
+    return Assembly(cells.subnet.name, cells, cells, width=len(cells))

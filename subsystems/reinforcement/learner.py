@@ -129,8 +129,8 @@ def _wire_alike(
 
 
 def _choices(circuit: Circuit, responses: dict[str, Group]) -> dict[str, Group]:
-    """For each response, a few neurons that fire while it is the one alight."""
-    choices = _assemblies(circuit, "choice", responses, WIDTH, CHOICE)
+    """For each response, neurons that fire while it is the one alight."""
+    choices = _assemblies(circuit, "choice", responses, circuit.size or WIDTH, CHOICE)
     sufficient = CHOICE.threshold * (1 - 1 / CHOICE.decay)
     for own, choice in zip(responses.values(), choices, strict=True):
         weight = sufficient / (LEAD * len(own))

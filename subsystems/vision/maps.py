@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from cabot import Explicit, FeatureMap, Group
 from cabot.circuits import Circuit
-from cabot.circuits.assembly import GATE
+from cabot.circuits.minimal import GATE
 from cabot.connectors import Connector
 
 SIDE = 50

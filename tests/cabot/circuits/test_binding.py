@@ -1,59 +1,32 @@
 import pytest
 
-from cabot import Network, Simulator
-from cabot.circuits import WIDTH, Circuit
-from cabot.circuits.binding import Bindings, Ring, Trace
+from cabot.circuits.binding import GUARD_CYCLES, Bindings, Ring, Trace
 
 
-@pytest.fixture
-def circuit():
-    return Circuit(Network(seed=0), "test")
+@pytest.mark.parametrize(("wait", "recalled"), [(GUARD_CYCLES, True), (40, True), (81, False)])
+def test_a_slot_recalls_what_it_fired_with_until_the_binding_decays(any_rig, wait, recalled):
+    bindings = Bindings(any_rig.circuit, "fillers", lifetime=40)
+    guard, slot, other, write_a, write_b = any_rig.pins(5)
+    a, b = bindings.filler("a", write_a, guard), bindings.filler("b", write_b, guard)
+    bindings.allow([slot, other], [a, b])
+    asked = 20 + wait
+    # The slot rehearses under the guard, and so recalls nothing until that is lifted.
+    schedule = {guard: range(20), write_b: {9}, slot: {*range(10, 16), asked}, other: {asked + 5}}
+    assert any_rig.play(schedule, [a, b], asked + 10) == [[], [10, *[asked + 1] * recalled]]
 
 
-def fire(sim, *assemblies):
-    """Fire these in one cycle, and run the next."""
-    for on in (True, False):
-        for assembly in assemblies:
-            sim.clamp(assembly.cells, on)
-        sim.step()
+def test_a_ring_passes_its_turn_round(any_rig):
+    start, step = any_rig.pins(2)
+    ring = Ring(any_rig.circuit, "ring", 3, start, step)
+    on = any_rig.play({start: {0}, step: {4, 8, 12, 16}}, ring.turns, 20)
+    assert on == [[1, 2, 3, 4, 5, 14, 15, 16, 17], [6, 7, 8, 9, 18, 19], [10, 11, 12, 13]]
 
 
-@pytest.mark.parametrize(("wait", "recalled"), [(0, ["b"]), (15, ["b"]), (22, [])])
-def test_a_slot_recalls_what_it_fired_with_until_the_binding_decays(circuit, wait, recalled):
-    bindings = Bindings(circuit, "fillers", lifetime=20)
-    cue, slot, other = (circuit.gate("gates") for _ in range(3))
-    fillers = {name: bindings.filler(name, cue) for name in "ab"}
-    bindings.allow([slot, other], list(fillers.values()))
-    sim = Simulator(circuit.net)
-
-    def answer(*assemblies):
-        fire(sim, *assemblies)
-        return [name for name, filler in fillers.items() if len(sim.fired(filler.cells))]
-
-    fire(sim, slot, fillers["b"])
-    assert answer(slot) == answer(other, cue) == []
-    sim.run(wait)
-    assert answer(slot, cue) == recalled
-
-
-def test_a_ring_passes_its_turn_round(circuit):
-    start, step = circuit.gate("gates"), circuit.gate("gates")
-    ring = Ring(circuit, "ring", 3, start, step)
-    sim = Simulator(circuit.net)
-    fire(sim, start)
-    for expected in (1, 2, 0, 1):
-        fire(sim, step)
-        sim.step()
-        assert [n for n, turn in enumerate(ring.turns) if len(sim.fired(turn.cells))] == [expected]
-
-
-def test_a_trace_loses_one_unit_to_each_fade_and_none_between(circuit):
-    ignite, fade = circuit.gate("gates"), circuit.gate("gates")
-    trace = Trace(circuit, "trace/one", 4, ignite, fade)
-    sim = Simulator(circuit.net)
-    fire(sim, ignite, fade)
-    for units in (4, 3, 2, 1, 0, 0):
-        sim.run(10)
-        assert len(sim.fired(circuit.net.labels["test.trace/one"])) == units * WIDTH
-        assert bool(len(sim.fired(trace.faint.cells))) == (units == 1)
-        fire(sim, fade)
+def test_a_trace_loses_one_unit_to_each_fade_and_none_between(any_rig):
+    ignite, fade = any_rig.pins(2)
+    trace = Trace(any_rig.circuit, "trace/one", 4, ignite, fade)
+    *units, faint = any_rig.play(
+        {ignite: {0}, fade: range(0, 60, 10)}, [*trace.units, trace.faint], 60
+    )
+    assert units == [list(range(1, end)) for end in (42, 32, 22, 12)]
+    assert faint == list(range(33, 43))

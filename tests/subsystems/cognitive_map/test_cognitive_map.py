@@ -208,7 +208,8 @@ def test_the_map_is_in_synapses_and_not_in_activity(planner):
     bench = planner.bench
     bench.extinguish("cognitive_map.counter")
     bench.run(5)
-    assert not any(bench.is_on(name) for name in bench.net.subnets)
+    firing = {name for name in bench.net.subnets if bench.is_on(name)}
+    assert firing == {"cognitive_map.tonic", "cognitive_map.rhythm"}
     planner.assert_knows(KINDS)
 
 

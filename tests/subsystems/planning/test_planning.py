@@ -79,11 +79,11 @@ def test_a_silent_map_is_a_failure_and_not_a_hang(bench):
 def test_an_interruption_gives_one_outcome_whenever_it_comes(bench):
     planner = bench("planning")
     outcomes = set()
-    for wait in range(0, 100, 3):
+    for wait in range(0, 150, 4):
         tell(planner, "act.turn way.left unit.degree tens.1")
         done = deeds(planner, wait)
         planner.ignite("control.interrupt")
-        done += deeds(planner, 40)
+        done += deeds(planner, 50)
         planner.extinguish("control.interrupt")
         assert planner.is_on("planning.idle")
         said_and_reported = [deed for deed in done if "." not in deed]
