@@ -3,6 +3,7 @@
 # ruff: noqa: E402 - a hidden package must be noticed before it is imported
 
 from collections.abc import Callable, Iterable
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import wraps
 from typing import Any, Self, TypeVar, cast
@@ -18,9 +19,10 @@ from cabot import Network, Simulator
 from cabot.interrupts import Uninterrupted
 from cabot_common.files import InputError, Settings
 from launch.runtime.conversation import MAX_CYCLES
+from launch.runtime.damage import Doses, add_noise, by_subnet, kill_neurons, read_doses
 from launch.runtime.log import Event
 from launch.runtime.loop import Loop, Snapshot
-from launch.runtime.script import ScriptPlayer, parse_script
+from launch.runtime.script import ScriptPlayer, check_names, parse_script
 from subsystems.agent import build_agent
 from world.base import Observation
 from world.layout import Layout, default_layout
@@ -63,6 +65,9 @@ class Session(Loop):
     `outcomes` has each command's outcome by its id. `net` stands in for the agent that `seed` and
     `settings` would build, so that several sessions can share one.
 
+    `kill` and `noise` damage it as the flags do: `kill=0.1`, `kill={"parser": 0.2}` or
+    `kill=[0.1, "vision=0"]`. With `noise`, the session has its own copy of `net`.
+
     Ctrl-C stops it between two cycles, and `wait` carries on. `copy.deepcopy` and `pickle` give an
     independent twin, without the watchers.
     """
@@ -75,6 +80,7 @@ class Session(Loop):
     type = _whole(Loop.type)
     place = _whole(Loop.place)
     mirror = _whole(Loop.mirror)
+    kill = _whole(Loop.kill)
     interrupt = _whole(Loop.interrupt)
     snapshot = _whole(Loop.snapshot)
     restore = _whole(Loop.restore)
@@ -87,11 +93,21 @@ class Session(Loop):
         settings: Settings | None = None,
         max_cycles: int = MAX_CYCLES,
         net: Network | None = None,
+        *,
+        kill: Doses = (),
+        noise: Doses = (),
     ) -> None:
         settings = settings or Settings()
-        net = build_agent(seed, settings) if net is None else net
+        kill, noise = read_doses(kill, "kill"), read_doses(noise, "noise")
+        if net is None:
+            net = build_agent(seed, settings)
+        elif noise:
+            net = deepcopy(net)  # since other sessions may share it
+        fractions = by_subnet(net, kill, "kill")
+        add_noise(net, noise)
         world = LocalWorld(layout or default_layout(), settings.get("world", WorldConfig))
         super().__init__(net, Simulator(net, lesions=tuple(lesions)), world, settings, max_cycles)
+        kill_neurons(self.sim, fractions)
         self.events: list[Event] = []
         self.outcomes: dict[int, Outcome] = {}
         self._typed_at: dict[int, int] = {}
@@ -123,13 +139,17 @@ class Session(Loop):
     def play(self, script: str) -> list[Outcome]:
         """Run the text of a script, and return its commands' outcomes in the order typed."""
         lines = parse_script(script, self.world.layout.obstacles)
+        check_names(lines, self.net)
         first = len(self.events)
         ScriptPlayer(self).play(lines)
         return [self.outcomes[e["id"]] for e in self.events[first:] if e["event"] == "command"]
 
     @_whole
     def reset(self, layout: Layout | None = None) -> None:
-        """Start again with a blank brain, in this or another world, without building it anew."""
+        """Start again with a blank brain, in this or another world, without building it anew.
+
+        It has the damage that the session was made with, and none that was done since.
+        """
         world = LocalWorld(layout or self.world.layout, self.world.config).state()
         rest = self._blank.rest | {"body": self._blank.rest["body"] | {"world": world}}
         self.restore(Snapshot(self._blank.brain, rest))

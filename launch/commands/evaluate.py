@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from launch.commands.flags import add_lesion, add_max_cycles, at_least, cores
+from launch.commands.flags import add_damage, add_lesion, add_max_cycles, at_least, cores
 
 if TYPE_CHECKING:
     from cabot_models.base import Setup
@@ -49,6 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_max_cycles(add)
     add_lesion(add)
+    add_damage(add)
     add("--json", action="store_true", help="print the rates and every trial as JSON")
 
 
@@ -56,12 +57,26 @@ def run(args: argparse.Namespace) -> int:
     from cabot_models.base import Setup, run_seeds
     from launch.evaluation.report import Rate, failures, table
     from launch.evaluation.sweep import Sweep
+    from launch.runtime.damage import by_subnet
+    from launch.runtime.names import named_subnets
     from subsystems.agent import build_agent
 
     _check_folder(args.failures)
-    build_agent(args.seed, args.settings)  # so that its warnings come once, and not from each job
+    net = build_agent(args.seed, args.settings)  # so that warnings come once, not from each job
+    named_subnets(net, args.lesion, "--lesion")
+    by_subnet(net, args.kill, "--kill")
+    by_subnet(net, args.noise, "--noise")
     tasks = [task for task in TASKS if task in args.tasks]
-    sweep = Sweep(tasks, args.settings, args.lesion, args.max_cycles, args.failures, _flags(args))
+    sweep = Sweep(
+        tasks,
+        args.settings,
+        args.lesion,
+        args.max_cycles,
+        args.failures,
+        _flags(args),
+        args.kill,
+        args.noise,
+    )
     first = Setup(args.seed, show_progress=True)
     worlds = run_seeds(partial(_one_world, sweep), first, args.worlds, args.jobs)
     verdicts = [verdict for world in worlds for verdict in world["verdicts"]]
@@ -86,7 +101,7 @@ def _one_world(sweep: "Sweep", setup: "Setup") -> dict[str, Any]:
 def _flags(args: argparse.Namespace) -> list[str]:
     """The flags that `cabot3` needs to run the agent as it is run here."""
     given = {"--config": args.config, "--set": args.set, "--lesion": args.lesion}
-    given["--max-cycles"] = [args.max_cycles]
+    given |= {"--kill": args.kill, "--noise": args.noise, "--max-cycles": [args.max_cycles]}
     return [word for flag in given for value in given[flag] for word in (flag, str(value))]
 
 

@@ -3,10 +3,12 @@
 import os
 from argparse import Action, ArgumentTypeError
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from cabot_common.files import InputError
 from launch.runtime.conversation import MAX_CYCLES
+from launch.runtime.damage import Dose, Kind, read_doses
 
 PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
@@ -53,6 +55,31 @@ def add_lesion(add: Callable[..., Action]) -> None:
     """`--lesion`, by this `add_argument`."""
     meaning = "silence a subsystem or a subnet, as `describe` names them; repeatable"
     add("--lesion", action="append", default=[], metavar="NAME", help=meaning)
+
+
+def add_damage(add: Callable[..., Action]) -> None:
+    """`--kill` and `--noise`, by this `add_argument`."""
+    flags: dict[Kind, tuple[str, str]] = {
+        "kill": ("F", "kill this fraction of the neurons"),
+        "noise": ("SD", "add Gaussian noise, as a fraction of the threshold, to the neurons"),
+    }
+    for kind, (amount, meaning) in flags.items():
+        add(
+            f"--{kind}",
+            action="append",
+            default=[],
+            type=partial(_dose, kind),
+            metavar=f"[NAME=]{amount}",
+            help=f"{meaning} of the agent, a subsystem or a subnet; "
+            "repeatable, and the last to name a subnet holds",
+        )
+
+
+def _dose(kind: Kind, text: str) -> Dose:
+    try:
+        return read_doses(text, kind)[0]
+    except InputError as error:
+        raise ArgumentTypeError(str(error)) from None
 
 
 def add_max_cycles(add: Callable[..., Action]) -> None:

@@ -12,7 +12,7 @@ from cabot_common.files import InputError
 from cabot_common.files.text import plain, straighten
 from launch.console.pacing import POLL, Pacer
 from launch.console.terminal import note_empty
-from launch.runtime.script import LONGEST_LINE, ScriptPlayer, parse_line
+from launch.runtime.script import LONGEST_LINE, ScriptPlayer, check_names, parse_line
 from world.space.movement import Obstacles
 
 if TYPE_CHECKING:
@@ -39,6 +39,7 @@ def follow(loop: "RecoveringLoop", pacer: Pacer, obstacles: Obstacles) -> None:
             if isinstance(line, InputError):
                 raise InputError(f"standard input: line {number}: {line}")
             parsed = parse_line(line or "", obstacles, f"standard input: line {number}")
+            check_names([parsed] if parsed else [], loop.net)
         except InputError:
             loop.wait()
             raise

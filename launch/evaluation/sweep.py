@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from cabot_common.files import Settings
+from launch.runtime.damage import Doses
 from launch.session import Session
 from world.layout import Layout
 from world.space.geometry import Point
@@ -38,11 +39,21 @@ class Sweep:
     max_cycles: int
     folder: Path
     flags: Sequence[str] = ()
+    kill: Doses = ()
+    noise: Doses = ()
 
     def run(self, seed: int) -> list[Verdict]:
         """Judge the agent of a seed in the standard world of that seed."""
         layout, verdicts = standard_layout(seed), list[Verdict]()
-        with Session(layout, seed, self.lesions, self.settings, self.max_cycles) as session:
+        with Session(
+            layout,
+            seed,
+            self.lesions,
+            self.settings,
+            self.max_cycles,
+            kill=self.kill,
+            noise=self.noise,
+        ) as session:
             for episode in episodes(layout, seed, self.tasks):
                 verdicts += self._episode(session, layout, seed, episode)
                 session.reset()

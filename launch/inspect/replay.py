@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from cabot_common.files import InputError, Settings, validate
 from launch.console.terminal import Transcript
+from launch.runtime.damage import Dose, add_noise, by_subnet, kill_neurons, read_doses
 from launch.runtime.log import Event, read_log
 from launch.runtime.names import named_subnets
 from launch.runtime.savefile import load_run
@@ -36,6 +37,8 @@ class LoadedKeys(EventKeys):
 class StartKeys(EventKeys):
     seed: int = Field(ge=0)
     lesions: list[str]
+    kill: list[Dose] = []
+    noise: list[Dose] = []
     max_cycles: int = Field(ge=1)
     settings: list[tuple[str, dict[str, Any]]]
     world: dict[str, Any]
@@ -57,6 +60,10 @@ class MirrorKeys(EventKeys):
     on: bool
 
 
+class KillKeys(EventKeys):
+    kill: list[Dose]
+
+
 class EndKeys(EventKeys):
     digest: str
 
@@ -65,6 +72,7 @@ NEEDED: dict[str, type[EventKeys]] = {
     "command": CommandKeys,
     "place": PlaceKeys,
     "mirror": MirrorKeys,
+    "kill": KillKeys,
     "end": EndKeys,
 }
 
@@ -117,6 +125,7 @@ def _session(start: StartKeys, extra: Settings, brain: Path | None) -> Session:
     saved = load_run(brain or start.loaded.file) if start.loaded else None
     net = saved.net if saved else build_agent(start.seed, settings)
     named_subnets(net, start.lesions, "the log's lesions")
+    add_noise(net, read_doses(start.noise, "noise"), "the log's noise")
     session = Session(layout, start.seed, start.lesions, settings, start.max_cycles, net)
     if saved and start.loaded:
         saved.restore(session)
@@ -124,6 +133,7 @@ def _session(start: StartKeys, extra: Settings, brain: Path | None) -> Session:
             raise InputError(
                 f"{saved.path} is not the brain that the logged run began from; give that as --load"
             )
+    kill_neurons(session.sim, by_subnet(net, read_doses(start.kill, "kill"), "the log's kill"))
     return session
 
 
@@ -135,6 +145,8 @@ def _repeat(event: Event, session: Session) -> None:
             session.place(event["x"], event["y"], event["heading"])
         case "mirror":
             session.mirror(event["on"])
+        case "kill":
+            session.kill(event["kill"])
         case "interrupt":
             session.interrupt()
 

@@ -9,6 +9,7 @@ from cabot.base import BaseSimulator
 from cabot_common.files import Settings
 from launch.runtime.body import Body
 from launch.runtime.conversation import MAX_CYCLES, Conversation, Line
+from launch.runtime.damage import Doses, by_subnet, count_dead, kill_neurons, read_doses
 from launch.runtime.log import Event
 from subsystems.parser import Speller, help_text
 from world.base import Observation, World
@@ -107,6 +108,12 @@ class Loop:
         """Swap the agent's left and right turns, or put them back, without telling it."""
         self._emit("mirror", on=on)
         self.world.mirror(on)
+
+    def kill(self, doses: Doses) -> None:
+        """Kill a fraction of the living neurons: `0.1`, `"parser=0.2"` or `[0.1, "vision=0"]`."""
+        doses = read_doses(doses, "kill")
+        killed = kill_neurons(self.sim, by_subnet(self.net, doses, "@kill"))
+        self._emit("kill", kill=list(map(list, doses)), killed=killed, dead=count_dead(self.sim))
 
     def interrupt(self) -> None:
         """Type a "stop" that is not logged, so that every open command soon has its outcome."""

@@ -12,6 +12,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
 from cabot.cluster import PartLost
+from launch.runtime.damage import Doses, read_doses
 from launch.runtime.log import Event
 from launch.runtime.loop import Loop, Result, Snapshot
 from world.remote.client import RemoteWorld, WorldLost
@@ -86,6 +87,9 @@ class RecoveringLoop(Loop):
 
     def mirror(self, on: bool) -> None:
         self._journalled(partial(super().mirror, on))
+
+    def kill(self, doses: Doses) -> None:
+        self._journalled(partial(super().kill, read_doses(doses, "kill")))
 
     def interrupt(self) -> None:
         self._journalled(super().interrupt)

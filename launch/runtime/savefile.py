@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 import cabot
 from cabot_common.files import InputError, Settings, validate
+from launch.runtime.damage import Dose
 from launch.runtime.loop import Loop, Snapshot
 from world.layout import Layout
 from world.local import WorldState
@@ -22,6 +23,7 @@ class Extra(BaseModel):
 
     format: int
     lesions: list[str]
+    noise: list[Dose] = []  # only for the log to tell, since the network has its noise
     settings: list[tuple[str, dict[str, Any]]]
     body: dict[str, Any]
     conversation: dict[str, Any]
@@ -37,6 +39,7 @@ class SavedRun:
     layout: Layout
     lesions: list[str]
     settings: Settings
+    noise: list[Dose]
 
     def restore(self, loop: Loop) -> None:
         """Put a loop of this network into the saved state."""
@@ -47,10 +50,21 @@ class SavedRun:
 
 
 def save_run(
-    path: Path, net: cabot.Network, snapshot: Snapshot, lesions: Iterable[str], settings: Settings
+    path: Path,
+    net: cabot.Network,
+    snapshot: Snapshot,
+    lesions: Iterable[str],
+    settings: Settings,
+    noise: Iterable[Dose] = (),
 ) -> None:
     """Write a run to a file, which is replaced whole or not at all."""
-    extra = Extra(format=FORMAT, lesions=list(lesions), settings=settings.changes, **snapshot.rest)
+    extra = Extra(
+        format=FORMAT,
+        lesions=list(lesions),
+        noise=list(noise),
+        settings=settings.changes,
+        **snapshot.rest,
+    )
     cabot.save(path, net, snapshot.brain, {KEY: extra.model_dump(mode="json")})
 
 
@@ -71,4 +85,4 @@ def load_run(path: Path) -> SavedRun:
     world = validate(extra.body.get("world"), WorldState, f"{path}: world")
     snapshot = Snapshot(state, {"body": extra.body, "conversation": extra.conversation})
     settings = Settings.from_changes(extra.settings)
-    return SavedRun(path, net, snapshot, world.layout, extra.lesions, settings)
+    return SavedRun(path, net, snapshot, world.layout, extra.lesions, settings, extra.noise)

@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cabot_common.files import InputError, read_text, suggest
+from launch.runtime.damage import Dose, by_subnet, read_doses
 from world.space.movement import Obstacles
 
 if TYPE_CHECKING:  # a script is checked before the engine is imported
+    from cabot import Network
     from launch.runtime.loop import Loop
 
 LONGEST_DELAY = 10**9  # cycles: 115 days of the agent's time
@@ -37,10 +39,18 @@ class Mirror:
 
 
 @dataclass(frozen=True)
+class Kill:
+    """`@kill [NAME=]F ...`. Its names can be checked only against a network, hence `where`."""
+
+    doses: list[Dose]
+    where: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True)
 class ScriptLine:
     """One line of a script. With no delay it waits for the outcome of the line before."""
 
-    what: str | Place | Mirror
+    what: str | Place | Mirror | Kill
     delay: int | None = None
 
 
@@ -70,7 +80,8 @@ def parse_line(line: str, obstacles: Obstacles, where: str) -> ScriptLine | None
         return None
     try:
         delay, text = _delay(text) if text.startswith("+") else (None, text)
-        return ScriptLine(_directive(text, obstacles) if text.startswith("@") else text, delay)
+        what = _directive(text, obstacles, where) if text.startswith("@") else text
+        return ScriptLine(what, delay)
     except InputError as error:
         raise InputError(f"{where}: {text[:60]!r}: {error}") from None
 
@@ -84,7 +95,7 @@ def _delay(text: str) -> tuple[int, str]:
     return int(match[1]), match[2]
 
 
-def _directive(text: str, obstacles: Obstacles) -> Place | Mirror:
+def _directive(text: str, obstacles: Obstacles, where: str) -> Place | Mirror | Kill:
     name, *values = text.casefold().split()
     if name == "@mirror":
         if values not in (["on"], ["off"]):
@@ -92,7 +103,13 @@ def _directive(text: str, obstacles: Obstacles) -> Place | Mirror:
         return Mirror(values == ["on"])
     if name == "@place":
         return _place(values, obstacles)
-    hint = suggest(name, ["@place", "@mirror"]) or "; there are @place and @mirror"
+    if name == "@kill":
+        if not values:
+            raise InputError("write what fraction is to die, as in '@kill 0.1'")
+        return Kill(
+            read_doses(re.sub(r" ?= ?", "=", " ".join(text.split()[1:])).split(), "kill"), where
+        )
+    hint = suggest(name, ["@place", "@mirror", "@kill"]) or "; there are @place, @mirror and @kill"
     raise InputError(f"no such directive{hint}")
 
 
@@ -103,6 +120,13 @@ def _place(values: list[str], obstacles: Obstacles) -> Place:
         raise InputError("write three numbers, X Y HEADING, as in '@place 0 -4.5 90'") from None
     obstacles.stand(x, y, heading)
     return Place(x, y, heading)
+
+
+def check_names(lines: Iterable[ScriptLine], net: "Network") -> None:
+    """Raise `InputError` if a line names a subsystem or subnet that the network lacks."""
+    for line in lines:
+        if isinstance(line.what, Kill):
+            by_subnet(net, line.what.doses, f"{line.what.where}: @kill")
 
 
 class ScriptPlayer:
@@ -132,5 +156,7 @@ class ScriptPlayer:
                 loop.place(x, y, heading)
             case Mirror(on):
                 loop.mirror(on)
+            case Kill(doses):
+                loop.kill(doses)
             case str(text):
                 self._command = loop.type(text) or self._command

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from launch.commands.flags import add_lesion, add_max_cycles, at_least
+from launch.commands.flags import add_damage, add_lesion, add_max_cycles, at_least
 
 EXAMPLES = """\
 examples:
@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--world", **file, help="a world file (default: the paper's four rooms)")
     add("--seed", type=at_least(0), metavar="N", help="one seed gives one result (default: 0)")
     add_lesion(add)
+    add_damage(add)
     add("--load", **file, help="start from a saved brain, in its world")
 
     commands = parser.add_argument_group("commands")

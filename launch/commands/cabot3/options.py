@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from cabot_common.files import InputError, Settings
 from launch.commands.flags import check_writable
 from launch.console.terminal import note_empty, notify
+from launch.runtime.damage import Dose
 from launch.runtime.script import ScriptLine, parse_line, read_script
 from world.layout import Layout, default_layout, load_layout
 from world.local import WorldConfig
@@ -32,6 +33,7 @@ class Options:
     world_config: WorldConfig
     seed: int
     lesions: tuple[str, ...]
+    noise: list[Dose]
     script: list[ScriptLine] | None
     saved: "SavedRun | None"
 
@@ -52,7 +54,8 @@ def read_options(flags: argparse.Namespace) -> Options:
         settings = saved.settings
     script = _script(flags, layout.obstacles)
     lesions = tuple(dict.fromkeys(name.strip() for name in lesions))
-    return Options(flags, settings, layout, world_config, seed, lesions, script, saved)
+    noise = [*(saved.noise if saved else ()), *flags.noise]
+    return Options(flags, settings, layout, world_config, seed, lesions, noise, script, saved)
 
 
 def _script(flags: argparse.Namespace, obstacles: Obstacles) -> list[ScriptLine] | None:

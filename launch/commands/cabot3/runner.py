@@ -21,6 +21,7 @@ from launch.console.pacing import Pacer, UserQuit
 from launch.console.signals import Signals
 from launch.console.terminal import Progress, Prompt, Transcript, notify
 from launch.runtime import log
+from launch.runtime.damage import count_dead
 from launch.runtime.script import ScriptPlayer
 from world.protocol import UserEvent
 
@@ -116,6 +117,9 @@ class Run:
             "synapses": loop.sim.synapses,
             "processes": loop.processes(),
             "lesions": list(options.lesions),
+            "kill": self._flags.kill,
+            "noise": options.noise,
+            "dead": loop.attempt(lambda: count_dead(loop.sim)),
             "max_cycles": loop.max_cycles,
             "settings": options.settings.changes,
             "world": loop.checkpoint.rest["body"]["world"],
@@ -210,7 +214,8 @@ class Run:
     def _save(self, path: Path, snapshot: "Snapshot") -> None:
         from launch.runtime.savefile import save_run
 
-        save_run(path, self._loop.net, snapshot, self._options.lesions, self._options.settings)
+        options = self._options
+        save_run(path, self._loop.net, snapshot, options.lesions, options.settings, options.noise)
 
     def _leave_checkpoint(self) -> str:
         path = self._flags.save

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 from launch.commands.cabot3.options import Options
 from launch.console.terminal import Progress, notify
+from launch.runtime.damage import add_noise, by_subnet, kill_neurons
+from launch.runtime.script import check_names
 from world.remote.client import RemoteWorld
 
 if TYPE_CHECKING:  # the world's process gets going while these are imported
@@ -34,6 +36,9 @@ def build(options: Options, stack: ExitStack, progress: Progress) -> "BaseSimula
     net = options.saved.net if options.saved else build_agent(options.seed, options.settings)
     named_subnets(net, lesions, "--lesion")
     named_subnets(net, [name for name in flags.record_only if name != "all"], "--record-only")
+    by_subnet(net, flags.kill, "--kill")
+    check_names(options.script or (), net)
+    add_noise(net, options.noise, "--noise")
     if runtime is None:
         compile_kernels(progress.show)
         return stack.enter_context(Simulator(net, lesions, profile=flags.profile))
@@ -59,4 +64,5 @@ def connect(
     loop.recover = not flags.no_recovery
     if options.saved:
         options.saved.restore(loop)
+    kill_neurons(sim, by_subnet(sim.net, flags.kill, "--kill"))
     return loop
