@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from cabot import Group, Network, Simulator, Subnet
 from cabot.circuits import FIRE, VETO, WIDTH, Assembly, inputs, outputs
 from cabot.circuits.minimal import LATCH
-from cabot.circuits.populations import SUMMING, is_latch, quorum
+from cabot.circuits.populations import LATCHING, is_latch, quorum
 from cabot_common.files import InputError, Settings, suggest
 from subsystems.agent import build_agent
 from subsystems.schedule import Cue
@@ -55,7 +55,7 @@ class Bench:
             if cells.subnet.neuron == LATCH:
                 self._push(cells[:WIDTH], FIRE)
             elif is_latch(cells.subnet):
-                self._push(cells, SUMMING.reignite)
+                self._push(cells, LATCHING.reignite)
             else:
                 self.sim.clamp(cells, True)
 
@@ -65,7 +65,7 @@ class Bench:
             if cells.subnet.neuron == LATCH:
                 self._push(cells, VETO)
             elif is_latch(cells.subnet):
-                self._push(cells, SUMMING.extinguish)
+                self._push(cells, LATCHING.extinguish)
             else:
                 self.sim.clamp(cells, False)
 

@@ -86,8 +86,20 @@ class Circuit:
     def birth(self) -> Assembly:
         """A gate that fires once, as the network starts."""
         self.pulsed("birth")
-        alive = self.gate("alive" if self.size else "birth", when=self.always)
-        return self.gate("birth", when=self.always, unless=alive)
+        return self.gate("birth", when=self.always, unless=self._alive)
+
+    @cached_property
+    def failing(self) -> Assembly:
+        """A gate that is on while so many of the part's neurons are dead that its gates may err.
+
+        It judges the whole part by its tonic neurons, and so misses damage to one other subnet.
+        """
+        return self.gate("damage/failing", self._alive, unless=self._elements.healthy)
+
+    @cached_property
+    def _alive(self) -> Assembly:
+        """On from the second cycle."""
+        return self.gate("alive" if self.size else "birth", when=self.always)
 
     # Links
 

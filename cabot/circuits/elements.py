@@ -41,6 +41,11 @@ class Elements(ABC):
     def always(self) -> Assembly:
         """An assembly that fires in every cycle, of its own accord."""
 
+    @property
+    @abstractmethod
+    def healthy(self) -> Assembly:
+        """Fires from the second cycle on, while enough neurons live for gates to be trusted."""
+
     def switch(
         self, sources: list[Assembly], targets: list[Assembly], how: str, delay: int = 1
     ) -> None:

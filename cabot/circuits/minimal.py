@@ -54,3 +54,9 @@ class Minimal(Elements):
     def always(self) -> Assembly:
         cells = self.allocate("tonic", WIDTH, TONIC)
         return Assembly("tonic", cells, cells)
+
+    @cached_property
+    def healthy(self) -> Assembly:
+        gate = self.gate("health", [], [], [], None)
+        link(self.net, [self.always], [gate], FIRE)  # which takes every one of its neurons
+        return gate

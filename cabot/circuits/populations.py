@@ -14,7 +14,7 @@ from itertools import cycle
 import numpy as np
 
 from cabot import FLIF, Group, Network, Subnet
-from cabot.circuits.assembly import FIRE, THRESHOLD, WIDTH, Assembly, Response, link, pooled
+from cabot.circuits.assembly import EXACT, FIRE, THRESHOLD, WIDTH, Assembly, Response, link, pooled
 from cabot.circuits.elements import Elements
 from cabot.connectors import Connector, Explicit
 
@@ -23,23 +23,27 @@ GATE = FLIF(THRESHOLD, decay=2, fatigue=0.03, recovery=3)
 PULSED = FLIF(THRESHOLD, decay=2, fatigue=0.02, recovery=3)
 """A gate that is never on for long, and so needs no rest."""
 TONIC = FLIF(THRESHOLD, decay=2, fatigue=0, recovery=0, spontaneous=1)
+GAUGE = FLIF(THRESHOLD, decay=math.inf)  # with no leak to add up, its threshold is sharp
 
 PHASES = 8
 """The rhythm rests each neuron in one cycle of so many, before fatigue can silence them all."""
 REST = -64 * FIRE  # outweighs any drive
 SMALLEST = PHASES
 
-# A latch hears a sample of its own neurons. Half of them fire the rest at once, and an eighth do
-# not, even though the leak doubles a steady input.
+# A latch hears a sample of its own neurons, and is held down by the tonic ones. At rest the leak
+# doubles that inhibition, so that it takes over a third of the latch to fire the rest. A spike
+# wipes it out, so that a quarter is enough to keep the latch on.
 FAN_IN = 0.75
-RECURRENCE = 2.6 * FIRE
+RECURRENCE = 8 * FIRE
+DAMPING = -1 * FIRE
 WIRINGS = 64  # different samples; more would only take longer to build
 
-# Latches and ORs add up their input, and a third of a source fires them. Half of a source's veto
-# outweighs an igniter and the recurrence together. The leak halves it in each later cycle, so
-# `ignite` works again in the fifth, and `reignite` in the first.
+# Latches and ORs add up their input. A third of a source fires them, and half of a source's veto
+# outweighs an igniter and a latch's recurrence together. The leak halves a veto in each later
+# cycle, so `ignite` works again in the fifth, and `reignite` in the first.
+LATCHING = Response(ignite=9 * FIRE, reignite=48 * FIRE, extinguish=-32 * FIRE)
 SUMMING = Response(ignite=3 * FIRE, reignite=16 * FIRE, extinguish=-12 * FIRE)
-# A neuron that rests while it is driven would otherwise fire a cycle late.
+# A neuron of an OR that rests while it is driven would otherwise fire a cycle late.
 SUMMING_DEFICIT = 1.25 * FIRE
 
 # Every other gate detects a coincidence of one or two conditions, of a vote each. It needs all but
@@ -48,10 +52,12 @@ SUMMING_DEFICIT = 1.25 * FIRE
 # with the votes, and noise is small beside it.
 VOTE = 16 * FIRE
 SLACK = 0.6
+HOLD = 0.2 * VOTE  # from a gate to itself: it stays on while its conditions' neurons take turns
 COINCIDENT = {
     1: Response(VOTE, VOTE, -2.5 * VOTE, brisk=True),
     2: Response(2.5 * VOTE, 2.5 * VOTE, -2.5 * VOTE, brisk=True),
 }
+MARGIN = 3.3  # standard deviations
 TONIC_ASSEMBLIES = 16  # so many that the share of them alive is that of the whole part
 
 Term = tuple[Assembly, int]
@@ -75,6 +81,11 @@ def width_of(cells: Group) -> int:
     return len(cells) - (0 if _quiet(cells.subnet) == PULSED else len(cells) // PHASES)
 
 
+def response_of(cells: Group) -> Response:
+    """What turns on and off a latch, or a gate that has no conditions of its own."""
+    return LATCHING if is_latch(cells.subnet) else SUMMING if is_population(cells.subnet) else EXACT
+
+
 def quorum(cells: Group) -> int:
     """The spikes in one cycle that show an assembly to be on. Fewer are strays."""
     return len(cells) // 5 + 1 if is_population(cells.subnet) else 1
@@ -83,6 +94,16 @@ def quorum(cells: Group) -> int:
 def gate_cycles(conditions: int) -> int:
     """How long a gate takes to combine so many conditions, two at a time."""
     return max(math.ceil(math.log2(max(conditions, 1))), 1)
+
+
+def least_alive(size: int) -> float:
+    """The share of neurons below which more than about one gate in a thousand errs.
+
+    With a share s alive and w firing, a gate's two votes exceed its threshold by SLACK·s·w spikes
+    on average, give or take √(2w·s·(1 − s)). This solves for a margin of MARGIN such deviations.
+    """
+    odds = 2 * (MARGIN / SLACK) ** 2 / (size - size // PHASES)
+    return max(odds / (1 + odds), 0.5)  # the strengths above allow for half
 
 
 def _quiet(subnet: Subnet) -> FLIF:
@@ -100,7 +121,8 @@ class Populations(Elements):
         self._shared: dict[frozenset[Term] | frozenset[Assembly], Assembly] = {}
 
     def latch(self, name: str) -> Assembly:
-        latch = self._assembly(name, LATCH, SUMMING)
+        latch = self._assembly(name, LATCH, LATCHING)
+        link(self.net, [self.always], [latch], DAMPING)
         self.net.connect(latch.cells, latch.cells, next(self._recurrence))
         return latch
 
@@ -131,6 +153,13 @@ class Populations(Elements):
     def always(self) -> Assembly:
         cells = self.allocate("tonic", TONIC_ASSEMBLIES * self.size, TONIC)
         return Assembly("tonic", cells, cells, len(cells))
+
+    @cached_property
+    def healthy(self) -> Assembly:
+        cells = self.allocate("health", self.size, GAUGE)
+        gauge = Assembly("health", cells, cells, self.size)
+        link(self.net, [self.always], [gauge], FIRE / least_alive(self.size))
+        return gauge
 
     @cached_property
     def _rhythm(self) -> Group:
@@ -171,6 +200,7 @@ class Populations(Elements):
         needed = needed or len(terms)
         gate = self._assembly(name, self._gate_neuron(name), COINCIDENT[needed], cycles)
         link(self.net, [self.always], [gate], FIRE - (needed - SLACK) * VOTE)
+        self.net.connect(gate.cells, gate.cells, pooled(HOLD * THRESHOLD / gate.width))
         for term, lag in terms:
             link(self.net, [term], [gate], VOTE, cycles - lag)
         return gate
@@ -182,7 +212,7 @@ class Populations(Elements):
         cells, width = self.allocate(name, self.size, neuron), self.size
         if neuron is not PULSED:
             width -= self.size // PHASES
-            rebound = -REST / neuron.decay - (0 if response.brisk else SUMMING_DEFICIT)
+            rebound = -REST / neuron.decay - (SUMMING_DEFICIT if response is SUMMING else 0)
             for delay, strength in enumerate((REST, rebound), start=1):
                 by_phase = pooled(strength * THRESHOLD / self.size, PHASES)
                 self.net.connect(self._rhythm, cells, by_phase, delay=delay)

@@ -3,8 +3,8 @@
 from collections.abc import Collection
 
 from cabot import Group, Network
-from cabot.circuits.assembly import EXACT, FIRE, WIDTH, Assembly, link
-from cabot.circuits.populations import SUMMING, is_population, width_of
+from cabot.circuits.assembly import FIRE, WIDTH, Assembly, link
+from cabot.circuits.populations import SUMMING, response_of, width_of
 from cabot_common.files import InputError, suggest
 
 
@@ -18,7 +18,7 @@ def output_label(part: str, name: str) -> str:
 
 def as_assembly(name: str, cells: Group) -> Assembly:
     """The neurons of a port as an end of a link."""
-    response = SUMMING if is_population(cells.subnet) else EXACT
+    response = response_of(cells)
     return Assembly(name, cells, cells, width_of(cells), response)
 
 
@@ -58,4 +58,9 @@ def join(net: Network, outside: Collection[str] = ()) -> None:
         output = as_assembly(name, offered[name])
         for port in (as_assembly(name, cells) for cells in listeners):
             minimal = output.width == port.width == WIDTH
-            link(net, [output], [port], FIRE if minimal else SUMMING.ignite)
+            link(
+                net,
+                [output],
+                [port],
+                FIRE if minimal else max(port.response.ignite, SUMMING.ignite),
+            )

@@ -121,6 +121,8 @@ class _Writer:
             case "unknown_word":
                 known = [word for word in language.lexicon.words if word not in ("unknown", "end")]
                 return f"the lexicon lacks this word{suggest(words[fault.start], known)}", []
+            case "damaged":
+                return "too many of the parser's neurons are dead for it to be trusted", []
             case "stray":
                 return "this word neither continues a phrase nor starts one", []
             case "partial":

@@ -13,6 +13,7 @@ from subsystems.spells import Spell
 
 # The parser's checks, and the reply that each leads to. A refusal rule names its own.
 CHECKS = {
+    "checks/damaged": "damage",
     "checks/unknown_word": "word",
     "length/too_long": "length",
     "checks/too_many_clauses": "length",
@@ -136,7 +137,7 @@ class History:
             case _ if kind in CLAUSE_FAULTS and self.clauses:
                 clause = self.clauses[_last(self._closes, cycle)]
                 return Fault(kind, clause.start, clause.end)
-            case "unbound":
+            case "unbound" | "damaged":
                 return Fault(kind, 0, last)
         phrase = self._arriving(cycle)
         again = self._events("checks/again.") if kind == "role_twice" else []

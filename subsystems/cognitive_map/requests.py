@@ -13,7 +13,8 @@ class Requests:
     """Takes one request at a time, and carries it through even if planning drops it.
 
     Stopping half way could leave a pair half learnt, so the request and its context are copied
-    into latches as the work starts. A request that was dropped gets no answer.
+    into latches as the work starts. A request that was dropped gets no answer, and nor does any
+    once too many of the map's neurons are dead.
     """
 
     def __init__(self, circuit: Circuit, names: Iterable[str]) -> None:
@@ -74,7 +75,7 @@ class Requests:
         unless: Iterable[Assembly] = (),
     ) -> None:
         """An output that, if its conditions hold, is on in just the cycles in which `done` is."""
-        when, unless = [self._ready, *when], [self._dropped, *unless]
+        when, unless = [self._ready, *when], [self._dropped, self._circuit.failing, *unless]
         gate = self._circuit.gate("answers", when, any_of, unless, cycles=2)
         self._circuit.output(name, gate)
 

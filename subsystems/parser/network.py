@@ -28,11 +28,13 @@ def build(circuit: Circuit, settings: Settings) -> None:
     clauses = Clauses(circuit, language, phrases, faults, clear)
     instances = Instances(circuit, language, config, clauses.meant, faults, clear)
 
+    faults.raise_on(circuit.gate("checks/damaged", [words.heard, circuit.failing]), "damage")
     _ask_for_words(circuit, words, faults, config.max_words, clear)
     # The end arrives as a phrase and closes the last clause, which is bound three cycles later.
     # Two more, and the verb instances' activity has settled.
     binding = cycles + 1 + clauses.cycles + 3 + 2
     bound, accepted = _judge(circuit, phrases.ending, binding, instances, faults)
+    circuit.extinguish(circuit.failing, accepted)
     track_topic(circuit, language, phrases, accepted, faults.rejected)
     read_out(circuit, instances, bound, circuit.input("control.set_goal"), clear)
 

@@ -7,6 +7,9 @@ from cabot.circuits import Assembly, Circuit, Counter
 from cabot_common.files import InputError, suggest
 from subsystems.planning.language import PlanFile, PlanningConfig, expand, terms
 
+DAMAGED = "own.damaged"
+"""What a plan calls the planner's `Circuit.failing`."""
+
 
 class Facts:
     """Every name that a rule may test. Facts and signs are also outputs, as `planning.name`."""
@@ -34,6 +37,7 @@ class Facts:
                 raise InputError(f"{name!r} is a sign, counter or port, which no rule can set")
             self.latches[name] = circuit.output(name, circuit.latch(f"fact/{name}"))
         self._known |= self.latches
+        self._known.setdefault(DAMAGED, circuit.failing)
         for name in list(self._definitions):
             self[name]
 

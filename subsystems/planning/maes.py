@@ -61,6 +61,8 @@ class MaesNet:
         with _at("reflexes"):
             self._reflexes = self._step("reflex", reflexes, None, [], [])
         self._build_plans(plans)
+        # A planner whose gates may err neither moves nor claims success, whatever its plans say.
+        circuit.extinguish(circuit.failing, [*self._actions.values(), self._outcomes["done"]])
 
         circuit.extinguish(self.ended, facts.latches.values())
         for steps in self._goals.values():
