@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from tqdm import tqdm
 
 from cabot_common.files import InputError, read_text
+from launch.commands.flags import add_damage, at_least
 from launch.session import Session
 from world.layout import Layout
 from world.space.movement import Pose
@@ -76,20 +77,27 @@ def judge(session: Session, utterance: Utterance) -> tuple[str, str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", metavar="FILE")
+    add_damage(parser.add_argument)
+    parser.add_argument("--seed", type=at_least(0), default=0, help="the first brain's")
+    parser.add_argument("--brains", type=at_least(1), default=1, help="to share the sentences")
+    args = parser.parse_args()
     try:
-        utterances = read_utterances(parser.parse_args().file)
+        utterances = read_utterances(args.file)
     except InputError as error:
         parser.error(str(error))
 
     spoken: Counter[str] = Counter()
     distinct: Counter[str] = Counter()
-    with Session(Layout.model_validate(HALL)) as session:
-        for utterance in tqdm(utterances, unit="sentence", disable=None, leave=False):
-            verdict, reply = judge(session, utterance)
-            spoken[verdict] += utterance.count
-            distinct[verdict] += 1
-            if verdict != "obeyed":
-                tqdm.write(f"{verdict}: {utterance.sentence!r} ({reply})")
+    hall = Layout.model_validate(HALL)
+    for brain in tqdm(range(args.brains), unit="brain", disable=None, leave=False):
+        with Session(hall, args.seed + brain, kill=args.kill, noise=args.noise) as session:
+            share = utterances[brain :: args.brains]
+            for utterance in tqdm(share, unit="sentence", disable=None, leave=False):
+                verdict, reply = judge(session, utterance)
+                spoken[verdict] += utterance.count
+                distinct[verdict] += 1
+                if verdict != "obeyed":
+                    tqdm.write(f"{verdict}: {utterance.sentence!r} ({reply})")
 
     print(f"\n{'':14}{'utterances':>16}{'distinct':>16}")
     for verdict in VERDICTS:

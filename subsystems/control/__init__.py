@@ -1,4 +1,4 @@
-"""Control: one subnet of oscillating assemblies, of which one is always on.
+"""Control: one subnet of latches, of which one is always on.
 
     parse --accepted--> interrupt --planning idle--> set_goal --delivered--> clear --> parse
       `-----rejected--------------------------------------------------------^

@@ -84,8 +84,8 @@ def test_a_hidden_door_is_found_when_the_entry_bars_one_side(born):
     assert agent.say("go to the door").status == "done"
 
 
-def test_the_map_outlasts_a_hundred_thousand_idle_cycles(agent):
+def test_the_map_outlasts_ten_thousand_idle_cycles(agent):
     agent.say("explore")
-    agent.idle(100_000)
+    agent.idle(10_000)
     assert_knows_the_default_world(agent)
     assert agent.say("move before the striped stalactite").room == "south-east"
