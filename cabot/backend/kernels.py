@@ -165,15 +165,14 @@ def count_pools(pathway: Record, source: Record, cycle: int) -> bool:
 
 @kernel
 def deliver_pools(pathway: Record, target: Record, tile: Record) -> None:
-    """Add each pool's count, times a weight, to the tile's neurons in each pool that it reaches."""
-    due, starts, edges = uints(pathway.spikes), uints(pathway.starts), uints(pathway.target_edges)
-    targets, weights, summed = uints(pathway.targets), floats(pathway.weights), floats(target.input)
+    """Add each pool's count, times a weight, to the tile's neurons in each run that it reaches."""
+    due, starts, runs = uints(pathway.spikes), uints(pathway.starts), uints(pathway.targets)
+    weights, summed, low, high = floats(pathway.weights), floats(target.input), tile.low, tile.high
     for k in range(0, pathway.count, 2):
+        count = float32(due[k + 1])
         for j in range(int64(starts[due[k]]), int64(starts[due[k] + 1])):
-            low, high = int64(edges[targets[j]]), int64(edges[targets[j] + 1])
-            add_to_run(
-                summed, max(low, tile.low), min(high, tile.high), weights[j] * float32(due[k + 1])
-            )
+            first, end = int64(runs[2 * j]), int64(runs[2 * j + 1])
+            add_to_run(summed, max(first, low), min(end, high), weights[j] * count)
 
 
 @inlined
@@ -303,7 +302,11 @@ def prepare(subnets: Table, pathways: Table, subnet: Record, clock: Record, thre
     """Find the spikes that reach a subnet now, and do what must come before their delivery."""
     for p in range(subnet.first, subnet.last):
         pathway, source = pathways[p], subnets[pathways[p].source]
-        if pathway.pools:
+        if source.changed or pathway.steady_from < 0:
+            pathway.steady_from = clock.cycle + pathway.delay
+        if clock.cycle >= pathway.steady_from:
+            changed = False
+        elif pathway.pools:
             changed = count_pools(pathway, source, clock.cycle)
         elif pathway.delay > 1:
             changed = delay_spikes(pathway, source, clock.cycle)

@@ -93,6 +93,7 @@ class Pathway:
             queue=self._queue,
             senders=self._senders,
             delay=self.delay,
+            steady_from=-1,
             source=self.source.index,
         )
         if self.rule:
@@ -188,6 +189,7 @@ class PooledPathway(Pathway):
         self, wiring: Wiring, pools: Pools, source: Population, target: Population
     ) -> None:
         self.pools = pools
+        self._joined: tuple[Indices, Indices, Floats] | None = None
         super().__init__(wiring, source, target)
         self.synapses = pools.count()
 
@@ -206,8 +208,30 @@ class PooledPathway(Pathway):
 
     def describe(self, record: Record) -> None:
         super().describe(record)
-        edges = {"source_edges": self.pools.source_edges, "target_edges": self.pools.target_edges}
-        fill(record, spikes=self._due, pools=len(self._senders), room=len(self._due), **edges)
+        if self._joined is None:
+            self._joined = self._join_runs()
+        starts, runs, weights = self._joined
+        fill(record, starts=starts, targets=runs, weights=weights, spikes=self._due)
+        edges = self.pools.source_edges
+        fill(record, source_edges=edges, pools=len(self._senders), room=len(self._due))
+
+    def write(self, weights: Floats) -> None:
+        super().write(weights)
+        self._joined = None
+
+    def _join_runs(self) -> tuple[Indices, Indices, Floats]:
+        """The rows as the kernels read them: neighbouring pools of one weight are one run."""
+        edges, targets, weights = self.pools.target_edges, self.targets, self.weights
+        begins = np.ones(len(targets) + 1, np.bool_)
+        begins[1:-1] = (targets[1:] != targets[:-1] + 1) | (weights[1:] != weights[:-1])
+        begins[self._starts] = True
+        (cuts,) = begins.nonzero()
+        runs = np.column_stack([edges[targets[cuts[:-1]]], edges[targets[cuts[1:] - 1] + 1]])
+        return (
+            np.searchsorted(cuts, self._starts).astype(np.int32),
+            runs.ravel(),
+            weights[cuts[:-1]],
+        )
 
     def find(self, sources: Indices, targets: Indices) -> Indices:
         rows = np.searchsorted(self.pools.source_edges, sources, "right") - 1

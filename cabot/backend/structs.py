@@ -88,7 +88,7 @@ PATHWAY = np.dtype(
     [
         ("starts", ADDRESS),  # at source * threads + thread: where that span of synapses begins
         ("places", ADDRESS),  # and where its weights do
-        ("targets", ADDRESS),
+        ("targets", ADDRESS),  # if it is pooled: where each run of neurons begins and ends
         ("weights", ADDRESS),
         ("gains", ADDRESS),  # for each of the last cycle's spikes, a rate of strengthening
         ("losses", ADDRESS),  # and of weakening
@@ -97,11 +97,11 @@ PATHWAY = np.dtype(
         ("queue", ADDRESS),  # the delayed spikes, as bits
         ("senders", ADDRESS),  # a bit for each source: has it a synapse here?
         ("source_edges", ADDRESS),  # if it is pooled: where each pool begins
-        ("target_edges", ADDRESS),
         ("pools", np.int64),  # of the source; 0 if it is not pooled
         ("room", np.int64),  # in a row of a pooled queue
         ("count", np.int64),  # of `spikes`
         ("delay", np.int64),
+        ("steady_from", np.int64),  # the cycle by which the queue holds only the present spikes
         ("source", np.int64),
         ("rule", np.int64),
         ("sibling", np.int64),  # the next pathway that counts toward the same source's W

@@ -22,7 +22,10 @@ class PortReader:
         for name, group in ports.items():
             for neuron in group.indices.tolist():
                 owners[group.subnet][neuron].append(name)
-        self.groups = [subnet[np.array(sorted(neurons))] for subnet, neurons in owners.items()]
+        self.groups = [  # a whole subnet's spikes are the quicker to read
+            subnet if len(neurons) == subnet.size else subnet[np.array(sorted(neurons))]
+            for subnet, neurons in owners.items()
+        ]
         self._names = [[neurons[n] for n in sorted(neurons)] for neurons in owners.values()]
         self._quorums = {name: quorum(group) for name, group in ports.items()}
         self._patterns: dict[tuple[bytes, ...], frozenset[str]] = {}
