@@ -8,6 +8,7 @@ from cabot.backend.state import State
 from cabot.connectors import AllToAll, Explicit, OneToOne, Pooled, Random
 from cabot.groups import Group, Subnet
 from cabot.io.archive import SaveError
+from cabot.io.brian2.writer import to_brian2
 from cabot.io.storage import load, save
 from cabot.learning import Compensatory, Correlational, ShortTerm
 from cabot.network import Network
@@ -42,4 +43,5 @@ __all__ = [
     "compile_kernels",
     "load",
     "save",
+    "to_brian2",
 ]

@@ -10,6 +10,7 @@ import numpy as np
 from cabot import checks, streams
 from cabot.checks import Indices
 from cabot.connectors import Connector, Pooled
+from cabot.display import tables
 from cabot.groups import Group, Subnet
 from cabot.learning import Rule
 from cabot.neurons import FLIF
@@ -129,6 +130,12 @@ class Network:
             if source.subnet.part != receiver:
                 groups[source.subnet.name, receiver].append(source.indices)
         return {link: np.unique(np.concatenate(groups[link])) for link in sorted(groups)}
+
+    def __repr__(self) -> str:
+        return f"<network of {tables.summary(list(self.subnets.values()), self.projections)}>"
+
+    def _repr_html_(self) -> str:
+        return tables.network(list(self.subnets.values()), self.projections)
 
     def _own(self, group: Group) -> Group:
         """Check that a group is of this network, and pin a subnet to the neurons it has now."""

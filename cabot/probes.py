@@ -1,7 +1,7 @@
 """Ways to look at a running network. None changes a spike."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 from cabot.checks import Floats, Indices
 from cabot.groups import Group
 from cabot.projection import Projection
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 SpikeCounter = Callable[[], NDArray[np.int64]]
 
@@ -83,6 +86,12 @@ class Probe(Recorder):
         cycles = self.cycles[len(self._cycles) - len(self.spikes) :]  # a user may trim `spikes`
         return np.repeat(cycles, self.counts), np.concatenate([np.empty(0, np.int32), *self.spikes])
 
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the raster, on these matplotlib axes or on new ones, and return them."""
+        from cabot.display import plots
+
+        return plots.raster(ax, _title(self.group), self.cycles, self.raster(), len(self.group))
+
     def record(self, cycle: int, sample: NDArray[Any]) -> None:
         """Keep a cycle's spikes. The simulator calls this."""
         if not self._cycles:
@@ -107,6 +116,19 @@ class Trace(Recorder):
     def values(self) -> Floats:
         """A row for each of `cycles`, and a column for each neuron or synapse."""
         return np.array(self._samples, np.float32).reshape(len(self._samples), self._width)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw a line for each column, or for more than ten their mean and spread."""
+        from cabot.display import plots
+
+        return plots.curves(ax, _title(self.subject), self.quantity, self.cycles, self.values)
+
+
+def _title(subject: Group | Projection) -> str:
+    if isinstance(subject, Projection):
+        return f"{_title(subject.source)} → {_title(subject.target)}"
+    name = subject.subnet.name
+    return name if len(subject) == subject.subnet.size else f"{len(subject):,} of {name}"
 
 
 class Watch:

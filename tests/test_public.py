@@ -10,7 +10,7 @@ PUBLIC = {
     "cabot": """FLIF AllToAll Compensatory Correlational DistanceBiased Explicit FeatureMap Group
         Network OneToOne Pooled
         Probe Projection Random SaveError ShortTerm Simulator State Subnet Watch
-        Trace compile_kernels load save""",
+        Trace compile_kernels load save to_brian2""",
     "cabot.circuits": """FIRE VETO WIDTH Assembly Circuit Counter Rules Speech StateMachine delay
         first_of inputs join outputs timer""",
     "cabot.cluster": "Cluster ClusterError PartLost Runtime load_placement",

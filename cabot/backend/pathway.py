@@ -16,9 +16,27 @@ from cabot.backend.structs import BLOCK, Record, fill
 from cabot.backend.wiring import Wiring, merge
 from cabot.checks import Floats, Indices
 from cabot.connectors import Pools
-from cabot.learning import Compensatory, Correlational, ShortTerm
+from cabot.learning import Compensatory, Correlational, Rule, ShortTerm
 
 FAINTEST = 1e-20  # the least size of a learnt weight: it keeps its sign, and is never subnormal
+RULE_CODES = {
+    Correlational: structs.CORRELATIONAL,
+    Compensatory: structs.COMPENSATORY,
+    ShortTerm: structs.SHORT_TERM,
+}
+
+
+def rule_parameters(rule: Rule) -> dict[str, float]:
+    """The numbers that the kernels learn by. `least` and `most` bound a changed weight."""
+    match rule:
+        case Correlational():
+            own = {"least": FAINTEST, "most": math.inf}
+        case Compensatory(saturation=saturation, base=base, ceiling=ceiling, margin=margin):
+            own = {"least": max(margin, FAINTEST), "most": max(ceiling - margin, FAINTEST)}
+            own |= {"saturation": saturation, "base": base}
+        case ShortTerm(fall=fall, floor=floor, ceiling=ceiling):
+            own = {"least": floor, "most": ceiling, "fall": fall}
+    return {"rate": rule.rate, "ceiling": rule.ceiling, **own}
 
 
 class Pathway:
@@ -97,15 +115,8 @@ class Pathway:
             source=self.source.index,
         )
         if self.rule:
-            fill(record, rate=self.rule.rate, ceiling=self.rule.ceiling)
-        match self.rule:
-            case Correlational():
-                fill(record, rule=structs.CORRELATIONAL, least=FAINTEST, most=np.inf)
-            case Compensatory(saturation=saturation, base=base, ceiling=ceiling, margin=margin):
-                fill(record, rule=structs.COMPENSATORY, saturation=saturation, base=base)
-                fill(record, least=max(margin, FAINTEST), most=max(ceiling - margin, FAINTEST))
-            case ShortTerm(fall=fall, floor=floor, ceiling=ceiling):
-                fill(record, rule=structs.SHORT_TERM, fall=fall, least=floor, most=ceiling)
+            kind = next(code for each, code in RULE_CODES.items() if isinstance(self.rule, each))
+            fill(record, rule=kind, **rule_parameters(self.rule))
 
     def read(self) -> Floats:
         """A copy of the weights, row by row."""

@@ -11,7 +11,7 @@ from contextlib import ExitStack
 import numpy as np
 import pytest
 
-from cabot import FLIF, Correlational, Network, OneToOne, Random, Simulator
+from cabot import FLIF, Correlational, Network, OneToOne, Random, Simulator, to_brian2
 from cabot.cluster import Cluster, Runtime
 from tests.cabot.programs import assert_same
 
@@ -223,6 +223,16 @@ def test_a_reset_may_keep_the_weights(sim):
     assert np.array_equal(sim.weights(PLASTIC), learnt)
     assert np.ptp(learnt) > 0
     assert set(sim.weights(FIXED)) == {5}
+
+
+def test_an_export_is_that_of_a_local_run(sim, tmp_path):
+    folders = tmp_path / "ours", tmp_path / "local"
+    for each, folder in zip([sim, Simulator(NET)], folders, strict=True):
+        meddle(each)
+        to_brian2(each, folder)
+    with np.load(folders[0] / "arrays.npz") as ours, np.load(folders[1] / "arrays.npz") as local:
+        assert len(local["in_flight/axon"]) > 100
+        assert_same([ours], local)  # which includes the checksum of model.py
 
 
 def test_a_saved_run_goes_on_as_a_local_one_does(sim, tmp_path):

@@ -1,0 +1,1 @@
+"""How networks, records and runs show themselves."""

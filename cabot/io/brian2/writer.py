@@ -1,0 +1,147 @@
+"""Write a simulator out as a Brian2 model."""
+
+import hashlib
+import math
+import tempfile
+import zipfile
+from dataclasses import fields
+from importlib.resources import files
+from pathlib import Path
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from cabot.backend.pathway import rule_parameters
+from cabot.backend.state import State
+from cabot.backend.wiring import Wiring, wire
+from cabot.groups import Subnet
+from cabot.io.brian2.arrays import MOST, Arrays
+from cabot.io.storage import RULE_NAMES, Location
+from cabot.network import Network
+from cabot.neurons import FLIF
+
+FORMAT = 1
+MODEL, ARRAYS = "model.py", "arrays.npz"
+LONGEST_NAME = 65_000  # bytes; a zip file's member has a name of at most 65,535
+
+
+@runtime_checkable
+class Running(Protocol):
+    """What an export asks of a `Simulator` or a `Cluster`, both of which import this package."""
+
+    @property
+    def net(self) -> Network: ...
+
+    @property
+    def learning(self) -> bool: ...
+
+    def state(self) -> State: ...
+
+    def check_whole(self, purpose: str) -> None: ...
+
+
+def to_brian2(sim: Running, folder: Location) -> None:
+    """Write `model.py` and `arrays.npz`, with which Brian2 runs on from the simulator's state.
+
+    They replace an earlier export, unless its `model.py` has been edited.
+
+    Raises:
+        ValueError: If something cannot be exported. Nothing is written then.
+    """
+    if not isinstance(sim, Running):
+        raise TypeError(f"expected a Simulator or a Cluster, not {sim!r}")
+    folder, net = Path(folder), sim.net
+    sim.check_whole("exported")
+    if not 0 < net.neurons <= MOST:
+        raise ValueError(f"cannot export {net.neurons:,} neurons: Brian2 needs 1 to {MOST:,}")
+    for name in net.subnets:
+        _check_name(name)
+    _check_folder(folder)
+    state = sim.state()
+    wirings = [each for each in wire(net) if each.matrix.nnz]
+    arrays = Arrays(net, wirings, state)
+    subnets = "".join(map(_subnet_row, net.subnets.values()))
+    pathways = "".join(map(_pathway_row, wirings))
+    program = _program(
+        {
+            "SEED = 0": net.seed % 2**32,
+            "FIRST_CYCLE = 0": int(state["cycle"][0]),
+            "LEARNING = True": sim.learning,
+            "OWED = False": bool(state["owed"][0]),
+            "PLAYS = 0": arrays.plays,
+            "SUBNETS: dict[str, Subnet] = {}": f"{{\n{subnets}}}",
+            "PATHWAYS: list[Pathway] = []": f"[\n{pathways}]",
+        }
+    )
+    stamps = {"format": np.array(FORMAT), "model_sha256": np.array(_checksum(program))}
+    _write(folder, program, arrays.joined() | stamps)
+
+
+def _check_name(name: str) -> None:
+    encoded = name.encode(errors="ignore")
+    if "\0" in name or encoded.decode() != name or len(encoded) > LONGEST_NAME:
+        raise ValueError(f"cannot export the subnet {name[:80]!r}: spikes.npz cannot hold its name")
+
+
+def _check_folder(folder: Path) -> None:
+    """A user's own work is never replaced."""
+    if not any((folder / name).exists() for name in (MODEL, ARRAYS)):
+        return
+    try:
+        with np.load(folder / ARRAYS) as earlier:
+            written = str(earlier["model_sha256"])
+        if not (folder / MODEL).exists() or written == _checksum((folder / MODEL).read_bytes()):
+            return
+    except (OSError, EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile):
+        pass
+    raise ValueError(
+        f"cannot export to {folder}: its {MODEL} or {ARRAYS} has been edited, or is not an export; "
+        "choose another folder, or remove them"
+    )
+
+
+def _checksum(program: bytes) -> str:
+    return hashlib.sha256(program).hexdigest()
+
+
+def _subnet_row(subnet: Subnet) -> str:
+    parameters = {field.name: getattr(subnet.neuron, field.name) for field in fields(FLIF)}
+    return f"    {str(subnet.name)!r}: Subnet({subnet.size}, {_keywords(parameters)}),\n"
+
+
+def _pathway_row(wiring: Wiring) -> str:
+    words = f"{str(wiring.source)!r}, {str(wiring.target)!r}, delay={wiring.delay}"
+    if rule := wiring.rule:
+        kind = next(name for each, name in RULE_NAMES.items() if isinstance(rule, each))
+        words += f", rule={kind.replace('-', '_')!r}, {_keywords(rule_parameters(rule))}"
+    return f"    Pathway({words}),{'  # pooled' if wiring.pools else ''}\n"
+
+
+def _keywords(numbers: dict[str, float]) -> str:
+    return ", ".join(
+        f"{name}={'np.inf' if math.isinf(value) else repr(float(value)).removesuffix('.0')}"
+        for name, value in numbers.items()
+    )
+
+
+def _program(values: dict[str, object]) -> bytes:
+    """The model's text, in which each of these assignments is given its value."""
+    lines = files("cabot.io.brian2").joinpath(MODEL).read_text(encoding="utf-8").splitlines()
+    for number, line in enumerate(lines):
+        statement, mark, comment = line.partition("  # ")
+        if statement in values:
+            lines[number] = f"{statement.partition(' = ')[0]} = {values[statement]}{mark}{comment}"
+    return "\n".join([*lines, ""]).encode()
+
+
+def _write(folder: Path, program: bytes, arrays: State) -> None:
+    """Write both files whole before either takes the place of an older one."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".cabot-", dir=folder) as drafts:
+            Path(drafts, MODEL).write_bytes(program)
+            np.savez_compressed(Path(drafts, ARRAYS), **arrays)  # type: ignore[arg-type]
+            for name in (ARRAYS, MODEL):
+                Path(drafts, name).replace(folder / name)
+    except OSError as error:
+        raise ValueError(f"cannot export to {folder}: {error.strerror or error}") from error
