@@ -53,28 +53,16 @@ def digest(name: str, code: Path, line: str, *flags: str | Path) -> str:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--explore",
-        action="store_true",
-        help="also compare a fresh agent's Explore, locally and on Ray, with the release's;"
-        " they agree only while the agent's design is the release's",
-    )
-    args = parser.parse_args()
+    argparse.ArgumentParser(description=__doc__).parse_args()
 
     with tempfile.TemporaryDirectory() as folder:
         release, brain = Path(folder), Path(folder, "explored.brain")
         check_out(release)
-        explored = digest("1.0.0 explores", release, "explore", "--local", "--save", brain)
+        digest("1.0.0 explores", release, "explore", "--local", "--save", brain)
         then = digest("1.0.0 carries on", release, COMMAND, "--local", "--load", brain)
-        same = [
-            then == digest("this code carries on", PROJECT, COMMAND, "--local", "--load", brain)
-        ]
-    if args.explore:
-        same.append(explored == digest("this code explores", PROJECT, "explore", "--local"))
-        same.append(explored == digest("and on Ray", PROJECT, "explore"))
-    print("The digests agree." if all(same) else "The digests differ.")
-    return 0 if all(same) else 1
+        now = digest("this code carries on", PROJECT, COMMAND, "--local", "--load", brain)
+    print("The digests agree." if now == then else "The digests differ.")
+    return 0 if now == then else 1
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ import msgpack
 import numpy as np
 
 from cabot_common.files import InputError, suggest
+from launch.runtime.damage import Dose, read_doses
 
 if TYPE_CHECKING:
     from cabot import Network, Subnet
@@ -60,6 +61,7 @@ class Recorder:
         self._first = sim.cycle + 1
         self._cycles: list[list[np.ndarray]] = []
         self._spikes = 0
+        self._kills: list[list[Any]] = []
         self._file = path.open("wb")
         labels = {
             label: [group.subnet.name, group.indices.astype(INDEX).tobytes()]
@@ -85,6 +87,11 @@ class Recorder:
         if len(self._cycles) >= CHUNK_CYCLES or self._spikes >= CHUNK_SPIKES:
             self._flush()
 
+    def note(self, event: dict[str, Any]) -> None:
+        """Keep an event of the log if it is a `kill`, which spikes alone would not explain."""
+        if event["event"] == "kill":
+            self._kills.append([event["cycle"], event["kill"]])
+
     def __enter__(self) -> Self:
         return self
 
@@ -100,7 +107,8 @@ class Recorder:
         for subnet, fired in zip(self._subnets, zip(*cycles, strict=True), strict=True):
             counts = np.array([len(neurons) for neurons in fired], INDEX)
             spikes[subnet.name] = zlib.compress(np.concatenate([counts, *fired]).tobytes(), 1)
-        self._write({"first": self._first, "cycles": len(cycles), "spikes": spikes})
+        kills, self._kills = self._kills, []
+        self._write({"first": self._first, "cycles": len(cycles), "spikes": spikes, "kills": kills})
         self._first += len(cycles)
 
     def _write(self, entry: dict[str, Any]) -> None:
@@ -123,7 +131,8 @@ class Recording:
 
     `subnets` has each subnet's size, `labels` each named assembly's subnet and neurons, and
     `cycles` is the range recorded. `run` is the log's `start` event, with the seed, settings and
-    lesions. Spikes stay on disk until they are asked for.
+    damage, and `kills` has the cycle and the doses of each `@kill`. Spikes stay on disk until they
+    are asked for.
     """
 
     def __init__(self, path: str | Path) -> None:
@@ -142,8 +151,13 @@ class Recording:
                 for label, (subnet, neurons) in header["labels"].items()
             }
             self.run: dict[str, Any] = json.loads(header["run"])
-            first = header["first"]
-            self.cycles = range(first, first + sum(chunk["cycles"] for chunk in entries))
+            self.kills: list[tuple[int, list[Dose]]] = []
+            stop = header["first"]
+            for chunk in entries:
+                stop += chunk["cycles"]
+                for cycle, doses in chunk.get("kills", ()):
+                    self.kills.append((int(cycle), read_doses(doses, "kill")))
+            self.cycles = range(header["first"], stop)
         except InputError:
             raise
         except _DAMAGE as error:

@@ -119,7 +119,7 @@ class Refused(Message):
 
 
 class Say(Message):
-    """A line of the conversation. `role` is `command`, `notice` or an outcome's status."""
+    """A line of the conversation. `role` is `command`, `notice`, `killed` or a status."""
 
     role: Text
     text: Text
@@ -176,8 +176,9 @@ FROM_WORLD = _kinds(Opened, Sensed, Saved, Done, Refused, Typed, Pace, Step, Wat
 
 
 def encode(message: Message, serial: int = 0) -> bytes:
-    """Return a message's bytes."""
-    return pack([VERSION, serial, type(message).__name__, message.model_dump(by_alias=True)])
+    """Return a message's bytes. Defaults are left out, since an older peer may not know them."""
+    fields = message.model_dump(by_alias=True, exclude_defaults=True)
+    return pack([VERSION, serial, type(message).__name__, fields])
 
 
 def decode(data: bytes, kinds: Kinds) -> tuple[Message, int]:

@@ -72,6 +72,7 @@ class Telemetry(Strict):
     """The network at one moment."""
 
     cycle: Count = 0
+    dead: float = Field(default=0, ge=0, le=1)  # the share of all neurons that cannot fire
     pictures: tuple[Picture, ...] = Field(default=(), max_length=6)
     seen: tuple[Name, ...] = Field(default=(), max_length=MAX_NAMES)
     rows: tuple[AssemblyRow, ...] = Field(default=(), max_length=MAX_ROWS)

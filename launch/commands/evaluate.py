@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from launch.commands.flags import add_damage, add_lesion, add_max_cycles, at_least, cores
 
 if TYPE_CHECKING:
+    from cabot import Network
     from cabot_models.base import Setup
     from launch.evaluation.sweep import Sweep
 
@@ -78,7 +79,9 @@ def run(args: argparse.Namespace) -> int:
         args.noise,
     )
     first = Setup(args.seed, show_progress=True)
-    worlds = run_seeds(partial(_one_world, sweep), first, args.worlds, args.jobs)
+    built = {args.seed: net} if 1 in (args.jobs, args.worlds) else {}  # the first runs here
+    del net
+    worlds = run_seeds(partial(_one_world, sweep, built), first, args.worlds, args.jobs)
     verdicts = [verdict for world in worlds for verdict in world["verdicts"]]
     rates = [Rate.of(task, verdicts) for task in tasks]
 
@@ -91,11 +94,11 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _one_world(sweep: "Sweep", setup: "Setup") -> dict[str, Any]:
+def _one_world(sweep: "Sweep", built: dict[int, "Network"], setup: "Setup") -> dict[str, Any]:
     from cabot_common.files import InputWarning
 
     with warnings.catch_warnings(action="ignore", category=InputWarning):
-        return {"verdicts": sweep.run(setup.seed)}
+        return {"verdicts": sweep.run(setup.seed, built.pop(setup.seed, None))}
 
 
 def _flags(args: argparse.Namespace) -> list[str]:

@@ -68,6 +68,8 @@ class Transcript:
                     _print(f"> {printable(event['text'])}")
             case "outcome":
                 _print(printable(self._outcome(event)))
+            case "kill":
+                _print(f"killed {event['text']}")
             case "notice":
                 _print(event["text"])
             case "end" if "profile" in event:

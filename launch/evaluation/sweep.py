@@ -3,11 +3,14 @@
 import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from pathlib import Path
 
+from cabot import Network
 from cabot_common.files import Settings
-from launch.runtime.damage import Doses
+from launch.runtime.damage import Dose, add_noise
 from launch.session import Session
+from subsystems.agent import build_agent
 from world.layout import Layout
 from world.space.geometry import Point
 from world.standard import standard_layout
@@ -39,20 +42,16 @@ class Sweep:
     max_cycles: int
     folder: Path
     flags: Sequence[str] = ()
-    kill: Doses = ()
-    noise: Doses = ()
+    kill: Sequence[Dose] = ()
+    noise: Sequence[Dose] = ()
 
-    def run(self, seed: int) -> list[Verdict]:
-        """Judge the agent of a seed in the standard world of that seed."""
+    def run(self, seed: int, net: Network | None = None) -> list[Verdict]:
+        """Judge the agent of a seed, which may be given as `net`, in that seed's standard world."""
         layout, verdicts = standard_layout(seed), list[Verdict]()
+        net = build_agent(seed, self.settings) if net is None else net
+        add_noise(net, self.noise)
         with Session(
-            layout,
-            seed,
-            self.lesions,
-            self.settings,
-            self.max_cycles,
-            kill=self.kill,
-            noise=self.noise,
+            layout, seed, self.lesions, self.settings, self.max_cycles, net, kill=self.kill
         ) as session:
             for episode in episodes(layout, seed, self.tasks):
                 verdicts += self._episode(session, layout, seed, episode)
@@ -116,7 +115,9 @@ def attempt(
     start, first = (session.pose.x, session.pose.y), len(session.events)
     outcome = session.say(text)
 
-    moves = [event for event in session.events[first:] if event["event"] == "action"]
+    # After a timeout the agent moves on until it is stopped, which is no part of the trial.
+    before = takewhile(lambda event: event["event"] != "outcome", session.events[first:])
+    moves = [event for event in before if event["event"] == "action"]
     path = [start, *((move["x"], move["y"]) for move in moves)]
     walk = Walk(layout.floor, path, outcome.pose.heading)
     faults = [trial.fault(walk)]

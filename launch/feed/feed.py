@@ -11,6 +11,8 @@ from launch.feed.learning import MapReader, RateReader
 from launch.feed.rows import RowReader
 from launch.feed.subnet import SubnetReader
 from launch.feed.vision import VisionReader
+from launch.runtime.damage import count_dead
+from launch.runtime.log import Event
 from world.telemetry import MAX_SUBNETS, Telemetry
 
 INTERVAL = 1 / 20  # seconds between updates
@@ -44,6 +46,7 @@ class Feed:
         self._subnets = tuple(net.subnets)[:MAX_SUBNETS]
         self._subnet: SubnetReader | None = None
         self._cycle = -1
+        self._dead = count_dead(sim)
         self._shown = Telemetry()
         self._sent = -math.inf
         self._changing = True
@@ -66,6 +69,12 @@ class Feed:
             self._shown, self._sent = telemetry, now
             self._display.show_telemetry(telemetry)
 
+    def note(self, event: Event) -> None:
+        """Show a `kill` of the log at once, since a paused run has no next cycle."""
+        if event["event"] == "kill":
+            self._dead = event["dead"]
+            self.update(force=True)
+
     def _readers(self) -> list[RowReader | MapReader | RateReader | SubnetReader]:
         return [self._rows, self._map, self._rates, *filter(None, [self._subnet])]
 
@@ -82,11 +91,12 @@ class Feed:
         pictures, seen = self._vision.read(self._sim)
         return Telemetry(
             cycle=self._cycle,
+            dead=self._dead / self._net.neurons,
             pictures=pictures,
             seen=seen,
             rows=self._rows.show(),
             rooms=self._map.show(self._sim),
             traces=self._rates.show(),
             subnets=self._subnets,
-            spikes=self._subnet.show() if self._subnet else None,
+            spikes=self._subnet.show(self._sim) if self._subnet else None,
         )

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from statistics import mode
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,15 +10,18 @@ from numpy.typing import NDArray
 from cabot import Network, Subnet
 from cabot.base import BaseSimulator
 from launch.feed.labels import labelled
+from launch.runtime.ports import PortReader
 from subsystems.vision import SIDE
 from world.telemetry import MAX_NAMES, Picture, SubnetSpikes
 
 CYCLES = 120
 RASTER_ROWS = 180
 MOST_DOTS = 250_000  # a larger subnet shows its first neurons
-# Where there is no neuron; a silent one, in two shades for neighbouring assemblies; a spike.
-COLOURS = np.array([(22, 28, 38), (10, 13, 18), (34, 42, 56), (88, 180, 255)], np.uint8)
-NONE, SILENT, OTHER, FIRING = range(4)
+# Where there is no neuron; a silent one, in two shades for neighbouring assemblies; a spike; dead.
+COLOURS = np.array(
+    [(22, 28, 38), (10, 13, 18), (34, 42, 56), (88, 180, 255), (160, 52, 60)], np.uint8
+)
+NONE, SILENT, OTHER, FIRING, DEAD = range(5)
 
 
 class SubnetReader:
@@ -26,6 +30,7 @@ class SubnetReader:
     def __init__(self, net: Network, subnet: Subnet) -> None:
         self.groups, self._subnet = [subnet], subnet
         self._assemblies = labelled(net, f"{subnet.name}/")
+        self._on = PortReader(self._assemblies)
         self._places = _places(subnet, [cells.indices for cells in self._assemblies.values()])
         self._shades = np.full(subnet.size + 1, SILENT)  # the last stands for the place -1
         self._shades[-1] = NONE
@@ -43,12 +48,15 @@ class SubnetReader:
         column[self._fired // self._per_row] = FIRING
         self._columns.append(column)
 
-    def show(self) -> SubnetSpikes:
+    def show(self, sim: BaseSimulator) -> SubnetSpikes:
         """The subnet now, and lately."""
         dots = self._shades.copy()
-        dots[self._fired] = FIRING
-        on = [name for name, cells in self._assemblies.items() if FIRING in dots[cells.indices]]
-        now = f"{len(self._fired):,} of {self._subnet.size:,} neurons fired in this cycle"
+        dead = np.flatnonzero(sim.lesioned(self._subnet))
+        dots[self._fired], dots[dead] = FIRING, DEAD
+        firing = self._on.read(sim)
+        on = [name for name in self._assemblies if name in firing]
+        now = f"{len(self._fired):,} of {self._subnet.size:,} neurons fired"
+        now += f"; {len(dead):,} are dead (red)" if len(dead) else " in this cycle"
         each = "a neuron" if self._per_row == 1 else f"{self._per_row:,} neurons"
         raster = COLOURS[np.column_stack(self._columns)]
         return SubnetSpikes(
@@ -64,7 +72,8 @@ def _places(subnet: Subnet, assemblies: list[NDArray[np.int32]]) -> NDArray[np.i
     sheet = SIDE * SIDE
     if subnet.part != "vision" or not sheet <= subnet.size <= MOST_DOTS:
         count = min(subnet.size, MOST_DOTS)
-        across = 8 * max(math.ceil(math.sqrt(1.5 * count) / 8), 1)  # no assembly is cut in two
+        unit = mode([len(cells) for cells in assemblies if 8 <= len(cells) <= 64] or [8])
+        across = unit * max(round(math.sqrt(1.5 * count) / unit), 1)  # few assemblies are cut
         return _padded(np.arange(count), across).reshape(-1, across)
     maps = [cells for cells in assemblies if len(cells) == sheet][: subnet.size // sheet]
     rest = np.setdiff1d(subnet.indices, maps)

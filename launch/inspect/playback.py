@@ -1,5 +1,6 @@
 """Play the spikes that one subsystem received in a recorded run into that subsystem alone."""
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -9,6 +10,8 @@ from cabot import Group, Network, Simulator
 from cabot.circuits import inputs
 from cabot_common.files import InputError, Settings, suggest
 from launch.recording import Recording
+from launch.runtime.damage import add_noise, by_subnet, kill_neurons, read_doses
+from launch.runtime.design import design_change
 from subsystems.agent import BODY, build_agent
 
 
@@ -28,10 +31,17 @@ def play_back(recording: Recording, part: str, changes: Settings | None = None) 
             f"{recording.path}: began with a loaded brain; record a run from its start"
         )
     run = recording.run
-    settings = Settings.from_changes([*run["settings"], *(changes.changes if changes else ())])
-    net = build_agent(run["seed"], settings)
+    net = build_agent(run["seed"], Settings.from_changes(run["settings"]))
     if part not in net.parts:
         raise InputError(f"there is no subsystem {part!r}{suggest(part, net.parts)}")
+    if change := design_change(net, run, but=part):
+        raise InputError(
+            f"{recording.path}: {change}, so its spikes cannot be compared; record the run again"
+        )
+    if changes and changes.changes:
+        net = build_agent(run["seed"], Settings.from_changes([*run["settings"], *changes.changes]))
+    add_noise(net, read_doses(run.get("noise", ()), "noise"))
+    kills = deque([(0, read_doses(run.get("kill", ()), "kill")), *recording.kills])
     senders = [sender for sender, receiver in net.crossings() if receiver == part]
     own = [name for name, subnet in net.subnets.items() if subnet.part == part]
     _check(recording, net, [*senders, *own])
@@ -42,6 +52,9 @@ def play_back(recording: Recording, part: str, changes: Settings | None = None) 
     with Simulator(net, lesions=run["lesions"], part=part) as sim:
         for cycle in recording.cycles:
             fired = {name: next(stream) for name, stream in streams.items()}
+            while kills and kills[0][0] < cycle:
+                fractions = by_subnet(net, kills.popleft()[1], f"{recording.path}: kill")
+                kill_neurons(sim, {name: fractions.get(name, 0) for name in own})
             for cells in senses:  # which fire only as the body makes them
                 sim.clamp(cells, np.isin(cells.indices, fired[cells.subnet.name]))
             sim.step()
@@ -62,7 +75,7 @@ def _check(recording: Recording, net: Network, needed: list[str]) -> None:
         if recording.subnets[name] != len(net.subnets[name]):
             raise InputError(
                 f"{recording.path}: {name} had {recording.subnets[name]} neurons, and now has "
-                f"{len(net.subnets[name])}; record the run again"
+                f"{len(net.subnets[name])}, so its spikes cannot be compared; record the run again"
             )
 
 

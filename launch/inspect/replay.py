@@ -6,15 +6,19 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from cabot import Network
 from cabot_common.files import InputError, Settings, validate
 from launch.console.terminal import Transcript
+from launch.inspect.reenact import first_misfit
 from launch.runtime.damage import Dose, add_noise, by_subnet, kill_neurons, read_doses
+from launch.runtime.design import design_change
 from launch.runtime.log import Event, read_log
 from launch.runtime.names import named_subnets
-from launch.runtime.savefile import load_run
+from launch.runtime.savefile import SavedRun, load_run
 from launch.session import Session
 from subsystems.agent import build_agent
 from world.local import WorldState
+from world.space.movement import Action, Size
 
 AGENTS_OWN = ("action", "outcome")
 
@@ -36,6 +40,9 @@ class LoadedKeys(EventKeys):
 
 class StartKeys(EventKeys):
     seed: int = Field(ge=0)
+    neurons: int
+    synapses: int
+    design: dict[str, str] | None = None
     lesions: list[str]
     kill: list[Dose] = []
     noise: list[Dose] = []
@@ -56,6 +63,16 @@ class PlaceKeys(EventKeys):
     heading: float
 
 
+class PoseKeys(PlaceKeys):
+    room: str | None
+
+
+class ActionKeys(PoseKeys):
+    action: Action
+    size: Size | None = None  # release 1.0.0 logged none
+    bump: bool
+
+
 class MirrorKeys(EventKeys):
     on: bool
 
@@ -70,6 +87,8 @@ class EndKeys(EventKeys):
 
 NEEDED: dict[str, type[EventKeys]] = {
     "command": CommandKeys,
+    "action": ActionKeys,
+    "outcome": PoseKeys,
     "place": PlaceKeys,
     "mirror": MirrorKeys,
     "kill": KillKeys,
@@ -78,8 +97,35 @@ NEEDED: dict[str, type[EventKeys]] = {
 
 
 def replay(path: Path, extra: Settings, brain: Path | None = None) -> str:
-    """Repeat a run and say what agreed, or raise `Diverged`. `extra` goes over its settings."""
+    """Repeat a run and say what agreed, or raise `Diverged`. `extra` goes over its settings.
+
+    If the agent that made the log can no longer be built, only its moves are repeated.
+    """
     events = _checked(path)
+    start = validate(events[0], StartKeys, f"{path}: start")
+    logged = Settings.from_changes(start.settings)
+    settings = Settings.from_changes([*start.settings, *extra.changes])
+    if start.loaded:
+        saved = load_run(brain or start.loaded.file)
+        return _compare(path, events, _session(start, settings, saved.net, saved))
+    if brain:
+        raise InputError(f"--load {brain}: the logged run began with a blank brain; drop --load")
+    net = build_agent(start.seed, logged)
+    if change := design_change(net, dict(start)):
+        return _reenact(path, events, f"{change}, so its spikes cannot be compared")
+    if extra.changes:
+        net = build_agent(start.seed, settings)
+    return _compare(path, events, _session(start, settings, net))
+
+
+def _reenact(path: Path, events: list[Event], why: str) -> str:
+    if misfit := first_misfit(events[0]["world"], events[1:]):
+        raise Diverged(f"{path}: {why}\nand its moves do not lead to {_brief(misfit)}")
+    moves = sum(event["event"] == "action" for event in events)
+    return f"{why}\nits {moves} moves were re-enacted without the agent, and the poses agree"
+
+
+def _compare(path: Path, events: list[Event], session: Session) -> str:
     expected = deque(event for event in events if event["event"] in AGENTS_OWN)
     compared, end = len(expected), events[-1]
     ended = end["event"] == "end"
@@ -88,10 +134,12 @@ def replay(path: Path, extra: Settings, brain: Path | None = None) -> str:
         if event["event"] not in AGENTS_OWN or not (expected or ended):
             return
         logged = expected.popleft() if expected else end
+        if logged.get("size") is None:
+            logged = logged | {"size": event.get("size")}
         if any(logged.get(key) != value for key, value in event.items()):
             raise Diverged(f"{path}: the log has {_brief(logged)}\nbut the replay, {_brief(event)}")
 
-    with _session(validate(events[0], StartKeys, f"{path}: start"), extra, brain) as session:
+    with session:
         session.listeners += [compare, Transcript().show]
         session.begin_log()
         for event in events[1:]:
@@ -117,13 +165,10 @@ def _checked(path: Path) -> list[Event]:
     return events
 
 
-def _session(start: StartKeys, extra: Settings, brain: Path | None) -> Session:
-    settings = Settings.from_changes([*start.settings, *extra.changes])
+def _session(
+    start: StartKeys, settings: Settings, net: Network, saved: SavedRun | None = None
+) -> Session:
     layout = validate(start.world, WorldState, "the log's world").layout
-    if brain and not start.loaded:
-        raise InputError(f"--load {brain}: the logged run began with a blank brain; drop --load")
-    saved = load_run(brain or start.loaded.file) if start.loaded else None
-    net = saved.net if saved else build_agent(start.seed, settings)
     named_subnets(net, start.lesions, "the log's lesions")
     add_noise(net, read_doses(start.noise, "noise"), "the log's noise")
     session = Session(layout, start.seed, start.lesions, settings, start.max_cycles, net)

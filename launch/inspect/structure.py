@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from cabot import Network
+from cabot.backend.wiring import wire
 from cabot.circuits import inputs, outputs
 from launch.runtime.body import LISTENED_TO
 from subsystems.agent import BODY
@@ -102,10 +103,10 @@ def _ports(net: Network) -> list[Port]:
 
 def _links(net: Network) -> list[Link]:
     counts: Counter[tuple[str, str, str]] = Counter()
-    for projection in net.projections:
-        rule = type(projection.learning).__name__ if projection.learning else ""
-        ends = projection.source.subnet.name, projection.target.subnet.name
-        counts[*ends, rule] += projection.count()
+    for wiring in wire(net):  # in which projections between the same neurons have merged
+        rule = type(wiring.rule).__name__ if wiring.rule else ""
+        synapses = wiring.pools.count() if wiring.pools else wiring.matrix.nnz
+        counts[wiring.source, wiring.target, rule] += synapses
     return [
         Link(source, target, count, rule or None)
         for (source, target, rule), count in sorted(counts.items())

@@ -45,7 +45,7 @@ class Body:
         sim: BaseSimulator,
         world: World,
         conversation: Conversation,
-        moved: Callable[[str, int, Observation], None],
+        moved: Callable[[str, str, int, Observation], None],
     ) -> None:
         self._sim, self._world, self._conversation, self._moved = sim, world, conversation, moved
         senses = inputs(net)
@@ -65,7 +65,7 @@ class Body:
         self._asked = False  # the parser wants a word, and has not been given one
         self._word: str | None = None  # clamped for the coming cycle
         self._said: dict[str, list[str]] = {"parser": [], "planning": []}
-        self._move: tuple[str, int] | None = None  # sent to the world, and not yet answered
+        self._move: tuple[str, str, int] | None = None  # sent to the world, and not yet answered
         self._sense_due = False  # the latest answer has yet to reach the neurons
         self._observation: Observation = world.look()
         self.sense()
@@ -98,8 +98,8 @@ class Body:
         """The world as it is now, after any move under way."""
         if self._move is not None:
             self._observation = self._world.finish_move()
-            (action, cycle), self._move = self._move, None
-            self._moved(action, cycle, self._observation)
+            move, self._move = self._move, None
+            self._moved(*move, self._observation)
         return self._observation
 
     def sense(self) -> None:
@@ -143,7 +143,7 @@ class Body:
             case ["planning", "action", action, size]:
                 self.observe()
                 self._world.begin_move(cast(Action, action), cast(Size, size))
-                self._move, self._sense_due = (action, now), True
+                self._move, self._sense_due = (action, size, now), True
             case [part, "say", word]:
                 self._said[part].append(word)
             case ["parser", "next"]:

@@ -1,5 +1,6 @@
 """Damage to the agent: dead neurons, and noise on the living."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import TYPE_CHECKING, Literal, NamedTuple
@@ -41,6 +42,14 @@ def read_doses(given: Doses, kind: Kind) -> list[Dose]:
     return [_dose(each, kind) for each in (given if several else [given])]  # type: ignore[union-attr]
 
 
+def read_kill(line: str) -> list[Dose]:
+    """The doses of a line `@kill [NAME=]F ...`."""
+    _, *words = re.sub(r"\s*=\s*", "=", " ".join(line.split())).split()
+    if not words:
+        raise InputError("write what fraction is to die, as in '@kill 0.1'")
+    return read_doses(words, "kill")
+
+
 def _dose(given: object, kind: Kind) -> Dose:
     most, meaning, typical = AMOUNTS[kind]
     name, amount = given if isinstance(given, tuple | list) and len(given) == 2 else (None, given)
@@ -55,7 +64,7 @@ def _dose(given: object, kind: Kind) -> Dose:
     if named and isinstance(amount, Real) and 0 <= float(amount) <= most:
         return Dose(name, float(amount))
     raise InputError(
-        f"{given!r}: write {meaning} from 0 to {most}, as in {typical} or parser={typical}"
+        f"{given!r:.60}: write {meaning} from 0 to {most}, as in {typical} or parser={typical}"
     )
 
 

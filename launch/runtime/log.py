@@ -1,18 +1,21 @@
 """The log: one JSON object a line, for each thing that happens in a run."""
 
 import json
+import os
 from pathlib import Path
 from typing import Any, Self
 
 from cabot_common.files import InputError, read_text
 
 FORMAT = 1
+DAMAGED_FORMAT = 2  # a reader of format 1 would skip the damage, and so must refuse the log
+FORMAT_KEY = b'"format": '
 
 Event = dict[str, Any]
 
 
 class Log:
-    """Writes events to a file, each as it happens."""
+    """Writes events to a file, each as it happens. A `kill` raises the format of its `start`."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -25,6 +28,10 @@ class Log:
         """Add one event."""
         line = (json.dumps(event, default=str) + "\n").encode()
         try:
+            if event["event"] == "start":
+                self._format_at = line.index(FORMAT_KEY) + len(FORMAT_KEY)
+            elif event["event"] == "kill" and self._file.seekable():
+                os.pwrite(self._file.fileno(), b"%d" % DAMAGED_FORMAT, self._format_at)
             while line:
                 line = line[self._file.write(line) :]
         except OSError as error:
@@ -52,9 +59,9 @@ def read_log(path: str | Path) -> list[Event]:
         events.append(event)
     if not events or events[0]["event"] != "start":
         raise InputError(f"{path}: a log begins with a 'start' event; give a file from --log")
-    if events[0].get("format") != FORMAT:
+    if events[0].get("format") not in (FORMAT, DAMAGED_FORMAT):
         raise InputError(
-            f"{path}: format: this version reads logs of format {FORMAT}, "
+            f"{path}: format: this version reads logs of formats {FORMAT} and {DAMAGED_FORMAT}, "
             f"not {events[0].get('format')!r}; a later one needs a newer cabot3"
         )
     return events

@@ -6,10 +6,11 @@ from typing import Any, Protocol, TypeVar
 
 from cabot import Network, State
 from cabot.base import BaseSimulator
-from cabot_common.files import Settings
+from cabot_common.files import InputError, Settings
+from cabot_common.files.text import printable
 from launch.runtime.body import Body
 from launch.runtime.conversation import MAX_CYCLES, Conversation, Line
-from launch.runtime.damage import Doses, by_subnet, count_dead, kill_neurons, read_doses
+from launch.runtime.damage import Doses, by_subnet, count_dead, kill_neurons, read_doses, read_kill
 from launch.runtime.log import Event
 from subsystems.parser import Speller, help_text
 from world.base import Observation, World
@@ -113,7 +114,9 @@ class Loop:
         """Kill a fraction of the living neurons: `0.1`, `"parser=0.2"` or `[0.1, "vision=0"]`."""
         doses = read_doses(doses, "kill")
         killed = kill_neurons(self.sim, by_subnet(self.net, doses, "@kill"))
-        self._emit("kill", kill=list(map(list, doses)), killed=killed, dead=count_dead(self.sim))
+        dead = count_dead(self.sim)
+        text = f"{killed:,} neurons; {dead / self.net.neurons:.1%} of the agent is dead"
+        self._emit("kill", kill=list(map(list, doses)), killed=killed, dead=dead, text=text)
 
     def interrupt(self) -> None:
         """Type a "stop" that is not logged, so that every open command soon has its outcome."""
@@ -148,7 +151,17 @@ class Loop:
 
     def _take_input(self) -> None:
         for text in self.user.typed() if self.user else ():
-            self.type(text)
+            if text.casefold().split()[:1] == ["@kill"]:
+                self._kill_as_typed(text)
+            else:
+                self.type(text)
+
+    def _kill_as_typed(self, text: str) -> None:
+        """A slip at the keyboard must not end the run."""
+        try:
+            self.kill(read_kill(text))
+        except InputError as error:
+            self.publish({"event": "notice", "cycle": self.cycle, "text": printable(str(error))})
 
     def _restore_rest(self, rest: dict[str, Any]) -> None:
         self.body.restore(rest["body"])
@@ -167,10 +180,9 @@ class Loop:
     def _happened(self, event: Event) -> None:
         self.publish(event)
 
-    def _moved(self, action: str, cycle: int, seen: Observation) -> None:
-        self._happened(
-            {"event": "action", "cycle": cycle, "action": action, "bump": seen.bump, **_pose(seen)}
-        )
+    def _moved(self, action: str, size: str, cycle: int, seen: Observation) -> None:
+        move = {"action": action, "size": size, "bump": seen.bump}
+        self._happened({"event": "action", "cycle": cycle, **move, **_pose(seen)})
 
     def _answered(self, line: Line, status: str, reply: str) -> None:
         note = {"unknown": line.unknown} if status == "refused" and line.unknown else {}

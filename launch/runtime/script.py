@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cabot_common.files import InputError, read_text, suggest
-from launch.runtime.damage import Dose, by_subnet, read_doses
+from launch.runtime.damage import Dose, by_subnet, read_kill
 from world.space.movement import Obstacles
 
 if TYPE_CHECKING:  # a script is checked before the engine is imported
@@ -104,11 +104,7 @@ def _directive(text: str, obstacles: Obstacles, where: str) -> Place | Mirror | 
     if name == "@place":
         return _place(values, obstacles)
     if name == "@kill":
-        if not values:
-            raise InputError("write what fraction is to die, as in '@kill 0.1'")
-        return Kill(
-            read_doses(re.sub(r" ?= ?", "=", " ".join(text.split()[1:])).split(), "kill"), where
-        )
+        return Kill(read_kill(text), where)
     hint = suggest(name, ["@place", "@mirror", "@kill"]) or "; there are @place, @mirror and @kill"
     raise InputError(f"no such directive{hint}")
 

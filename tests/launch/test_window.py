@@ -8,7 +8,7 @@ from PIL import ImageColor
 from benchmarks.tools.desktop import Desktop, missing_tools
 from benchmarks.tools.launched import Launched, survivors
 from launch.session import Session
-from world.window.pen import AMBER, BLUE, GREEN
+from world.window.pen import AMBER, BLUE, GREEN, RED
 
 pytestmark = pytest.mark.skipif(
     bool(missing_tools()), reason=f"the window's tests need {' and '.join(missing_tools())}"
@@ -16,6 +16,7 @@ pytestmark = pytest.mark.skipif(
 
 # Left, top, right and bottom, in a window of 1280×720.
 PACE = 100, 6, 210, 32
+DEAD = 490, 6, 600, 32
 VIEW = 8, 40, 690, 450
 CONVERSATION = 8, 490, 450, 660
 SUBNETS = 704, 70, 890, 700
@@ -38,6 +39,8 @@ def digest_with_no_window(session, events):
         session.idle(event["cycle"] - session.cycle)
         if event["event"] == "command":
             session.type(event["text"])
+        elif event["event"] == "kill":
+            session.kill(event["kill"])
     return session.sim.digest()
 
 
@@ -93,11 +96,14 @@ def test_on_ray_with_no_opengl_it_outlives_its_world_and_closing_ends_all(toy_fl
         desktop.press("F3", "Next")
         desktop.say("left")
         assert run.wait_for("outcome")["status"] == "done"
+        desktop.say("@kill control=0.5")
+        desktop.press("F9")
+        assert run.wait_for("kill", 2)["kill"][0][1] == 0.05
 
         next(process for process in run.family() if process.pid == world).kill()
         run.wait_for("recovered")
         desktop.resize(1280, 720)
-        until(lambda: shows(desktop, CONVERSATION, GREEN))
+        until(lambda: shows(desktop, CONVERSATION, GREEN) and shows(desktop, DEAD, RED))
         family = run.family()
         desktop.run("xdotool", "windowclose", desktop.window)
         assert run.finish() == 0

@@ -121,6 +121,8 @@ class RemoteWorld(World):
         match event:
             case {"event": "command" | "notice" as role, "text": text}:
                 pass
+            case {"event": "kill", "text": text}:
+                role = "killed"
             case {"event": "outcome", "status": role}:
                 text = event.get("reply") or role
                 if text == role:  # say which command it was, since a later one may be running

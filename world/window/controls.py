@@ -16,6 +16,7 @@ SPEEDS = 0.02, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, math.inf
 PAGES = {"f1": "help", "f2": "history", "f3": "spikes"}
 ARROWS = {"arrow_up", "arrow_down", "arrow_left", "arrow_right"}
 SCROLLS = {"page_up": -1, "page_down": 1, "wheel_up": -1, "wheel_down": 1}
+KILLED = 0.05  # of the living neurons, at each press of F9
 
 KEYS = (
     ("Enter", "send the command that you have typed"),
@@ -30,6 +31,7 @@ KEYS = (
     ("F5", "pause, or go on"),
     ("F6", "step one cycle"),
     ("F7  F8", "slower, faster"),
+    ("F9", f"kill {KILLED:.0%} of the neurons; under F3, of that subnet"),
     ("Esc", "back to the assemblies"),
     ("Ctrl Q", "quit"),
 )
@@ -101,6 +103,9 @@ class Controls:
             case "f7" | "f8":
                 speeds = sorted({*SPEEDS, self.speed})  # --speed may lie between two of them
                 self._set_pace(_shift(speeds, self.speed, 1 if name == "f8" else -1), False)
+            case "f9":
+                where = f"{self.subnet}=" if self.page == "spikes" else ""
+                self.outbox.append(Typed(text=f"@kill {where}{KILLED}"))
             case _ if name in PAGES:
                 self.turn_to("overview" if self.page == PAGES[name] else PAGES[name])
             case _ if name in SCROLLS:

@@ -21,7 +21,14 @@ from world.window.pen import (
     Pen,
 )
 
-STATUS_COLOURS = {"done": GREEN, "refused": AMBER, "stopped": AMBER, "failed": RED, "timeout": RED}
+STATUS_COLOURS = {
+    "done": GREEN,
+    "refused": AMBER,
+    "stopped": AMBER,
+    "failed": RED,
+    "timeout": RED,
+    "killed": RED,
+}
 CAMERA_NAMES = {"following": "following", "user": "your eyes", "agent": "agent's eyes"}
 HINTS = (
     ("F1", "help"),
@@ -30,6 +37,7 @@ HINTS = (
     ("F5", "pause"),
     ("F6", "step"),
     ("F7 F8", "speed"),
+    ("F9", "kill"),
     ("Tab", "camera"),
 )
 EXAMPLES = (
@@ -39,12 +47,13 @@ EXAMPLES = (
     "move before the barred stalactite",
     "what do you see?",
     "stop",
+    "@kill 0.1 vision=0",
     "help",
 )
 LINE = 20
 
 
-def header(pen: Pen, cycle: int, speed: float, paused: bool, camera: str) -> None:
+def header(pen: Pen, cycle: int, speed: float, paused: bool, camera: str, dead: float) -> None:
     """The run's state at the left, and the keys at the right."""
     y = pen.height / 2
     x = 2 + pen.text(2, y, "CABot3", size=18, bold=True) + 18
@@ -53,6 +62,8 @@ def header(pen: Pen, cycle: int, speed: float, paused: bool, camera: str) -> Non
     pen.text(x + 15, y, "paused" if paused else pace, AMBER if paused else INK)
     pen.text(x + 115, y, f"cycle {cycle:,}", DIM)
     pen.text(x + 245, y, f"camera: {CAMERA_NAMES[camera]}", DIM)
+    if dead:
+        pen.text(x + 395, y, f"{dead:.1%} dead" if dead >= 0.001 else "<0.1% dead", RED, bold=True)
     x = pen.width
     for key, meaning in reversed(HINTS):
         x -= pen.text(x, y, meaning, DIM, size=12, align=1) + 5
@@ -109,7 +120,7 @@ def help_page(pen: Pen) -> None:
         for key in reversed(keys.split("  ")):
             x -= _keycap(pen, x, y, key, align=1) + 5
         pen.text(175, y, meaning)
-        y += 28
+        y += 26
     pen.text(MARGIN, y + 12, "THINGS TO SAY", DIM, size=10.5, bold=True)
     for number, example in enumerate(EXAMPLES):
         pen.text(2 * MARGIN, y + 40 + 24 * number, example, size=14)

@@ -144,7 +144,7 @@ class Window:
         pace = self._telemetry.cycle, controls.speed, controls.paused, controls.camera
         positions = view_3d.layout, tuple(self._path), seen.pose, view_3d.user, seen.room
         return view, {
-            "header": (header, text_panels.header, pace),
+            "header": (header, text_panels.header, (*pace, self._telemetry.dead)),
             "conversation": (said, text_panels.conversation, (tuple(self._said),)),
             "line": (line, text_panels.command_line, (controls.line,)),
             "plan": (floor, map_panels.plan_view, positions),

@@ -99,6 +99,7 @@ class Run:
             feed = Feed(loop.net, loop.sim, loop.world, watch=partial(self._watch, "window"))
             loop.world.show_pace(self._pacer.speed)
             loop.listeners.append(loop.world.show_event)
+            loop.listeners.append(feed.note)
             loop.watchers.append(feed.update)
             self._pacer.paused = lambda: feed.update(force=True)
         loop.user = self._pacer
@@ -110,7 +111,7 @@ class Run:
         event = {
             "event": "start",
             "cycle": loop.cycle,
-            "format": log.FORMAT,
+            "format": log.DAMAGED_FORMAT if self._flags.kill or options.noise else log.FORMAT,
             "version": __version__,
             "seed": options.seed,
             "neurons": loop.net.neurons,
@@ -124,6 +125,10 @@ class Run:
             "settings": options.settings.changes,
             "world": loop.checkpoint.rest["body"]["world"],
         }
+        if self._flags.log or self._flags.record:
+            from launch.runtime.design import fingerprints
+
+            event["design"] = fingerprints(loop.net)
         if options.saved:
             event["loaded"] = {"file": str(self._flags.load.resolve()), "digest": loop.sim.digest()}
         return event
@@ -150,6 +155,7 @@ class Run:
         self._watch("record", subnets)
         recorder = Recorder(self._flags.record, loop.net, loop.sim, subnets, event)
         loop.watchers.append(self._stack.enter_context(recorder))
+        loop.listeners.append(recorder.note)
 
     def _watch(self, reader: str, groups: Iterable["Group"]) -> None:
         """Say whose spikes one reader now wants. On Ray, those come with every cycle."""

@@ -22,7 +22,7 @@ def test_the_log_has_the_promised_keys_and_a_sessions_digest(cabot3, toy, capsys
     assert set(start["processes"]) == {*toy.net.parts, "world"}
     assert start["processes"]["vision"]["pid"] == os.getpid() != start["processes"]["world"]["pid"]
     assert command == {"event": "command", "cycle": 0, "id": 1, "text": "left"}
-    assert set(action) == {"event", "cycle", "action", "bump", *POSE}
+    assert set(action) == {"event", "cycle", "action", "size", "bump", *POSE}
     assert set(outcome) == {"event", "cycle", "id", "text", "status", "reply", *POSE}
 
     toy.play("left\nleft \x1b[2J")

@@ -112,7 +112,8 @@ def test_a_signal_ends_the_run_cleanly(toy_flags, tmp_path, number):
 
 
 def test_on_ray_the_agent_survives_kills_with_the_spikes_of_a_local_run(tmp_path):
-    with Launched("--headless", "--say", "explore", "--speed", 5) as run:
+    damage = "--kill=planning=0.03", "--noise=control=0.03", "--say=+200 @kill planning=0.03"
+    with Launched("--headless", "--say=explore", "--speed=5", *damage) as run:
         processes = run.wait_for("start")["processes"]
         assert len({process["pid"] for process in processes.values()}) == 7
         family = run.family()
@@ -126,6 +127,7 @@ def test_on_ray_the_agent_survives_kills_with_the_spikes_of_a_local_run(tmp_path
         os.killpg(run.process.pid, signal.SIGINT)
         assert run.finish() == 130
         assert outcomes(run.events) == [("explore", "stopped")]
+        assert len(run.logged("kill")) == 1
         assert run.events[-1]["event"] == "end"
         assert main(["replay", str(run.log)]) == 0
     assert not survivors(family)

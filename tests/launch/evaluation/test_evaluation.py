@@ -131,7 +131,7 @@ def test_the_agent_passes_and_leaves_no_files(tmp_path, capsys):
 
 
 def test_a_failure_leaves_a_plan_and_a_command_that_repeats_it(tmp_path, capsys):
-    flags = ["--worlds", "1", "--seed", "5", "--tasks", "explore", "before", "--max-cycles", "900"]
+    flags = ["--worlds", "1", "--seed", "5", "--tasks", "explore", "before", "--max-cycles=1500"]
     assert main(["evaluate", "--json", "--failures", str(tmp_path / "a b"), *flags]) == 0
     explore, *rest = json.loads(capsys.readouterr().out)["trials"]
     assert explore["fault"].startswith("timeout; never went on")

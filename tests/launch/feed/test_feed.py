@@ -5,6 +5,7 @@ import pytest
 from cabot import FLIF
 from cabot_common.files import Settings
 from launch.feed import Feed
+from launch.feed.subnet import COLOURS, DEAD
 from launch.session import Session
 from subsystems.agent import build_agent
 from world import protocol
@@ -20,6 +21,7 @@ class FakeWindow:
     def __init__(self, session):
         self._feed = Feed(session.net, session.sim, self, watch=list)
         session.watchers.append(self._feed.update)
+        session.listeners.append(self._feed.note)
 
     def show_telemetry(self, telemetry):
         frame = protocol.encode(protocol.Think(telemetry=telemetry))
@@ -58,6 +60,7 @@ def agent():
 def session(agent):
     agent.reset()
     agent.watchers.clear()
+    agent.listeners.clear()
     return agent
 
 
@@ -132,6 +135,15 @@ def test_every_subnet_can_be_watched_and_no_spike_changes(session):
         assert spikes.sheet.rgb.count(255) == len(session.sim.fired(subnet)), name
     assert session.sim.digest() == expected
     assert window.watch("no such subnet") is None
+
+
+def test_the_dead_are_shown_without_waiting_for_a_cycle(toy):
+    window = FakeWindow(toy)
+    assert (window.watch("vision.input").sheet.title.count("dead"), window.telemetry.dead) == (0, 0)
+    toy.kill("vision=0.2")
+    sheet = window.telemetry.spikes.sheet
+    assert window.telemetry.dead == 500 / toy.net.neurons
+    assert ("500 are dead" in sheet.title, sheet.rgb.count(COLOURS[DEAD].tobytes())) == (True, 500)
 
 
 def test_a_lesion_leaves_its_panels_dark(agent):

@@ -25,7 +25,7 @@ def test_a_replay_agrees_until_the_log_is_changed(cabot3, tmp_path, capsys):
         "",
         "left",
         text.replace('"text"', '"txet"'),
-        text.replace(': 1, "v', ': 2, "v'),
+        text.replace(': 1, "v', ': 3, "v'),
     ):
         assert replay(damaged)[0] == 2
 

@@ -14,6 +14,7 @@ def test_describe_tells_of_the_real_network(ask, tmp_path):
     assert Image.open(tmp_path / "agent.png").convert("L").getextrema()[0] < 100
 
     links = {(k["source"], k["target"], k["learning"]): k["synapses"] for k in described["links"]}
-    assert links["cognitive_map.room1", "cognitive_map.sequence", "Correlational"] == 12 * 11 * 16
+    learnt = links["cognitive_map.room1", "cognitive_map.sequence", "Correlational"]
+    assert learnt == 12 * 11 * len(net.labels["cognitive_map.room1/1"]) ** 2
     with Simulator(net) as sim:
         assert sum(links.values()) == sim.synapses

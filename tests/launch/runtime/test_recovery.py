@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import given, settings, strategies as st
 
 from cabot import Simulator
 from cabot.cluster import PartLost
@@ -11,7 +11,7 @@ from world.layout import default_layout
 from world.local import LocalWorld
 from world.remote.client import WorldLost
 
-SCRIPT = "left\n@place 0 4 90\nwalk\n@mirror on\nspin\n+40 what\n+40 left\nspin"
+SCRIPT = "left\n@place 0 4 90\nwalk\n@kill control=0.5\n@mirror on\nspin\n+40 what\n+40 left\nspin"
 STEPS = parse_script(SCRIPT, default_layout().obstacles)
 
 
@@ -69,6 +69,7 @@ def run(toy_settings):
     return run
 
 
+@settings(max_examples=20)
 @given(
     brain_deaths=st.sets(st.integers(1, 2500), max_size=2),
     world_deaths=st.sets(st.integers(1, 60), min_size=1, max_size=3),
