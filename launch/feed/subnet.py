@@ -73,7 +73,8 @@ def _places(subnet: Subnet, assemblies: list[NDArray[np.int32]]) -> NDArray[np.i
     if subnet.part != "vision" or not sheet <= subnet.size <= MOST_DOTS:
         count = min(subnet.size, MOST_DOTS)
         unit = mode([len(cells) for cells in assemblies if 8 <= len(cells) <= 64] or [8])
-        across = unit * max(round(math.sqrt(1.5 * count) / unit), 1)  # few assemblies are cut
+        # An odd number of whole assemblies to a row, so that their shades make a chequerboard.
+        across = unit * (int(math.sqrt(1.5 * count) / unit) | 1)
         return _padded(np.arange(count), across).reshape(-1, across)
     maps = [cells for cells in assemblies if len(cells) == sheet][: subnet.size // sheet]
     rest = np.setdiff1d(subnet.indices, maps)
