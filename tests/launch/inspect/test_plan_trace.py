@@ -23,7 +23,7 @@ def test_a_user_s_rule_is_traced_and_so_is_it_in_a_saved_brain(tmp_path, monkeyp
     assert main([*run, "--config", "mine.toml", "--save", "mine.brain"]) == 0
     printed = capsys.readouterr()
     assert printed.out.count(line) == 1
-    assert re.match(r"> stop\n  cycle \d+: configs/plans/obey.toml: reflex 2: ", printed.out)
+    assert re.match(r"> stop\n  cycle \d+: configs/plans/obey.toml: reflex \d: if ", printed.out)
     assert len(re.findall("^warning: mine.toml: .*'lsot'", printed.err, re.MULTILINE)) == 1
 
     (tmp_path / "mine.toml").unlink()
