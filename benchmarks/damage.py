@@ -20,7 +20,7 @@ from pathlib import Path
 from benchmarks.utterances import arrived
 from cabot_common.files import Settings
 from cabot_models.base import Result, Setup, run_seeds
-from launch.commands.flags import at_least, cores, picture
+from launch.commands.flags import add_lesion, at_least, cores, picture
 from launch.evaluation.sweep import attempt
 from launch.session import Session
 from world.layout import Layout
@@ -35,7 +35,7 @@ MOVES = {
     "move forward twice": [("walk", 2)],
 }
 KINDS = {"passed": "tab:green", "honest": "tab:blue", "silent": "tab:grey", "wrong": "tab:red"}
-MOST_CYCLES = {"move": 2000, "object": 10_000, "door": 10_000}  # other tasks have 25,000
+MOST_CYCLES = {"move": 1500, "object": 10_000}  # other tasks have 25,000
 
 Trials = Iterator[tuple[str, str]]
 """The task of each trial, and how it went."""
@@ -46,7 +46,7 @@ def run(setup: Setup) -> Result:
     for size in options.sizes:
         settings = Settings(assignments=[f"agent.assembly_size={size}"])
         noise = [options.noise, "vision=0"] if options.noise else []
-        with Session(layout, setup.seed, settings=settings, noise=noise) as session:
+        with Session(layout, setup.seed, options.lesion, settings, noise=noise) as session:
             for dead in options.dead:
                 trials = after_explore if options.after_explore else from_birth
                 for task, kind in trials(session, layout, setup.seed, dead):
@@ -63,7 +63,7 @@ def from_birth(session: Session, layout: Layout, seed: int, dead: float) -> Tria
     for episode in episodes(layout, seed, ["object", "door", "explore"]):
         prepare(session, layout, episode[0].task)
         kill(session, dead)
-        yield from judged(session, layout, seed, episode[:1])
+        yield from judged(session, layout, seed, episode[::2])  # one trial of each task
 
 
 def after_explore(session: Session, layout: Layout, seed: int, dead: float) -> Trials:
@@ -139,6 +139,7 @@ def main() -> None:
     add("--sizes", type=at_least(8), nargs="+", default=[16, 32])
     add("--dead", type=float, nargs="+", default=[0, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5])
     add("--noise", type=float, default=0, help="on every neuron outside vision")
+    add_lesion(add)
     add("--after-explore", action="store_true", help="kill only once the map has been learnt")
     add("--jobs", type=at_least(1), default=cores())
     add("--plot", type=picture, metavar="FILE")

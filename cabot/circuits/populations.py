@@ -57,7 +57,7 @@ COINCIDENT = {
     1: Response(VOTE, VOTE, -2.5 * VOTE, brisk=True),
     2: Response(2.5 * VOTE, 2.5 * VOTE, -2.5 * VOTE, brisk=True),
 }
-MARGIN = 3.3  # standard deviations
+MARGIN = 3  # standard deviations
 TONIC_ASSEMBLIES = 16  # so many that the share of them alive is that of the whole part
 
 Term = tuple[Assembly, int]

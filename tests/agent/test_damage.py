@@ -38,13 +38,13 @@ def test_the_map_serves_after_a_fifth_of_the_neurons_die(agent):
 )
 def test_with_too_many_dead_it_says_so_and_does_not_move(agent, part, status):
     pose = agent.pose
-    agent.kill({part: 0.38})
+    agent.kill({part: 0.41})
     outcome = agent.say("turn left")
     assert (outcome.status, outcome.reply, outcome.pose) == (status, TOO_MANY, pose)
 
 
 def test_a_map_with_too_many_dead_gives_no_answer(agent):
-    agent.kill("cognitive_map=0.4")
+    agent.kill("cognitive_map=0.41")
     assert agent.say("explore").reply == "my map is not working"
 
 
