@@ -164,12 +164,6 @@ class Pooled(Connector):
             layout
         )
 
-    def count(self, layout: Layout) -> int:
-        """How many synapses there are."""
-        if self.pools == 1:
-            return layout.sources * layout.targets
-        return int(np.diff(self.edges(layout.sources)) @ np.diff(self.edges(layout.targets)))
-
     def edges(self, size: int) -> NDArray[np.int64]:
         """Where each pool of a group of this size begins, and where the last ends."""
         return np.arange(self.pools + 1) * size // self.pools
@@ -190,7 +184,7 @@ class Pools(Connector):
         """List the synapses."""
         return Synapses.of(self.spread(self.matrix))
 
-    def count(self, layout: Layout | None = None) -> int:
+    def count(self) -> int:
         """How many synapses there are."""
         rows, columns, _ = Synapses.of(self.matrix)
         sizes = (

@@ -68,12 +68,6 @@ class Projection:
         """Whether the simulator counts the source's spikes, rather than following each."""
         return type(self.connector) in (Pooled, Pools)
 
-    def count(self) -> int:
-        """How many synapses the connector lists."""
-        if isinstance(self.connector, Pooled | Pools):
-            return self.connector.count(Layout(len(self.source), len(self.target), _UNUSED_RNG))
-        return len(self.expand().weights)
-
     def expand(self) -> Synapses:
         """The synapses as the connector lists them, relative to the groups."""
         rng = _UNUSED_RNG if self.stream is None else np.random.default_rng(self.stream)

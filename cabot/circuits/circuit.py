@@ -90,9 +90,9 @@ class Circuit:
 
     @cached_property
     def failing(self) -> Assembly:
-        """A gate that is on while so many of the part's neurons are dead that its gates may err.
+        """A gate that is on while the part's neurons are so dead or noisy that its gates may err.
 
-        It judges the whole part by its tonic neurons, and so misses damage to one other subnet.
+        It judges the whole part by a sample, and so misses damage to one subnet alone.
         """
         return self.gate("damage/failing", self._alive, unless=self._elements.healthy)
 

@@ -44,7 +44,7 @@ class Elements(ABC):
     @property
     @abstractmethod
     def healthy(self) -> Assembly:
-        """Fires from the second cycle on, while enough neurons live for gates to be trusted."""
+        """Fires from the second cycle on, while gates can be trusted."""
 
     def switch(
         self, sources: list[Assembly], targets: list[Assembly], how: str, delay: int = 1

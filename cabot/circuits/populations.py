@@ -58,6 +58,7 @@ COINCIDENT = {
     2: Response(2.5 * VOTE, 2.5 * VOTE, -2.5 * VOTE, brisk=True),
 }
 MARGIN = 3  # standard deviations
+MOST_STRAYS = 0.01  # the share of idle neurons that, fired by noise, cancel a threshold of health
 TONIC_ASSEMBLIES = 16  # so many that the share of them alive is that of the whole part
 
 Term = tuple[Assembly, int]
@@ -159,6 +160,10 @@ class Populations(Elements):
         cells = self.allocate("health", self.size, GAUGE)
         gauge = Assembly("health", cells, cells, self.size)
         link(self.net, [self.always], [gauge], FIRE / least_alive(self.size))
+        idle = self.allocate(
+            "strays", TONIC_ASSEMBLIES * self.size, PULSED
+        )  # only noise fires them
+        link(self.net, [Assembly("strays", idle, idle, len(idle))], [gauge], -FIRE / MOST_STRAYS)
         return gauge
 
     @cached_property

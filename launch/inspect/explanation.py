@@ -122,7 +122,7 @@ class _Writer:
                 known = [word for word in language.lexicon.words if word not in ("unknown", "end")]
                 return f"the lexicon lacks this word{suggest(words[fault.start], known)}", []
             case "damaged":
-                return "too many of the parser's neurons are dead for it to be trusted", []
+                return "the parser is too badly damaged to be trusted", []
             case "stray":
                 return "this word neither continues a phrase nor starts one", []
             case "partial":

@@ -14,7 +14,7 @@ class Requests:
 
     Stopping half way could leave a pair half learnt, so the request and its context are copied
     into latches as the work starts. A request that was dropped gets no answer, and nor does any
-    once too many of the map's neurons are dead.
+    once the map is too badly damaged.
     """
 
     def __init__(self, circuit: Circuit, names: Iterable[str]) -> None:

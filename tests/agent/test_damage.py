@@ -8,7 +8,7 @@ from cabot_common.files import Settings
 from launch.session import Session
 from subsystems import cognitive_map, control, parser, planning, reinforcement, vision
 
-TOO_MANY = "too many of my neurons are dead"
+GIVING_UP = "I am too badly damaged"
 
 
 def test_nine_tenths_of_the_neurons_outside_vision_leak_and_fatigue(agent_net):
@@ -40,7 +40,7 @@ def test_with_too_many_dead_it_says_so_and_does_not_move(agent, part, status):
     pose = agent.pose
     agent.kill({part: 0.41})
     outcome = agent.say("turn left")
-    assert (outcome.status, outcome.reply, outcome.pose) == (status, TOO_MANY, pose)
+    assert (outcome.status, outcome.reply, outcome.pose) == (status, GIVING_UP, pose)
 
 
 def test_a_map_with_too_many_dead_gives_no_answer(agent):
@@ -55,6 +55,15 @@ def test_far_beyond_its_margins_it_never_moves(agent, dead):
     agent.idle(500)
     assert [event for event in agent.events if event["event"] == "action"] == []
     assert all(outcome.status != "done" for outcome in agent.outcomes.values())
+
+
+def test_heavy_noise_causes_no_stray_move_once_it_is_gauged(agent_net):
+    with Session(net=agent_net, noise=[0.8, "vision=0"]) as agent:
+        agent.idle(5)
+        pose = agent.pose
+        agent.type("turn left")
+        agent.idle(400)
+        assert agent.pose == pose
 
 
 @pytest.mark.parametrize("size", [None, 12])

@@ -72,7 +72,7 @@ def test_they_share_one_weight_and_cannot_learn():
         net.connect(source, target, Pooled(1), Correlational())
     projection = net.connect(source, target, Pooled(1))
     with Simulator(net) as sim:
-        assert sim.synapses == projection.count() == 6
+        assert sim.synapses == 6
         with pytest.raises(ValueError, match="one number"):
             sim.set_weights(projection, range(6))
         sim.set_weights(projection, 2)
