@@ -12,13 +12,15 @@ import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 SOURCES = ("compiler.py", "intrinsics.py", "kernels.py", "noise.py", "simd.py", "structs.py")
 PATIENCE = 120  # seconds to wait for another process's compilation before starting our own
+
+Compiled = TypeVar("Compiled")
 
 
 class Kernels(NamedTuple):
@@ -40,13 +42,17 @@ def compile_kernels(progress: Callable[[str], object] | None = None) -> None:
 
 @cache
 def kernels() -> Kernels:
-    """Load the kernels. Of several processes that find none, one compiles and the others wait."""
-    folder = cache_folder()
+    """Load the kernels, or compile them."""
+    return compile_once(cache_folder(), _compile)
+
+
+def compile_once(folder: Path | None, build: Callable[[Path | None], Compiled]) -> Compiled:
+    """Of several processes that find a folder empty, one compiles and the others wait."""
     if folder is None:
-        return _compile(None)
+        return build(None)
     if (folder / "ready").exists():
         with suppress(Exception):  # a damaged cache fails in many ways, and is made anew below
-            return _compile(folder)
+            return build(folder)
         with suppress(OSError):
             (folder / "ready").unlink()
 
@@ -57,11 +63,25 @@ def kernels() -> Kernels:
             if not (folder / "ready").exists():
                 for leftover in folder.glob("*.nb?"):
                     leftover.unlink()
-            compiled = _compile(folder)
+            compiled = build(folder)
             (folder / "ready").touch()
             return compiled
-    except OSError:  # a full disk, or the lock's deadline
-        return _compile(None)
+    except Exception:  # a full disk, the lock's deadline, or a change in numba's private classes
+        return build(None)
+
+
+def entry_point(
+    folder: Path | None, function: Callable[..., Any], *arguments: Any, nogil: bool = False
+) -> Any:
+    """Compile a function for arguments of these types, or load it from the folder."""
+    import numba
+
+    from cabot.backend import intrinsics
+
+    dispatcher = numba.njit(nogil=nogil, **intrinsics.OPTIONS)(function)
+    if folder is not None:
+        dispatcher._cache = _cache_in(folder, function)
+    return dispatcher.compile(arguments)
 
 
 @cache
@@ -104,14 +124,9 @@ def _private_temporary_folder() -> Path:
 def _compile(folder: Path | None) -> Kernels:
     import numba
 
-    from cabot.backend import intrinsics, kernels as source, structs
+    from cabot.backend import kernels as source, structs
 
-    def entry(function: Callable[..., Any], *arguments: Any, nogil: bool = False) -> Any:
-        dispatcher = numba.njit(nogil=nogil, **intrinsics.OPTIONS)(function)
-        if folder is not None:
-            dispatcher._cache = _cache_in(folder, function)
-        return dispatcher.compile(arguments)
-
+    entry = partial(entry_point, folder)
     clock, subnet, tile, pathway = map(
         numba.from_dtype, (structs.CLOCK, structs.SUBNET, structs.TILE, structs.PATHWAY)
     )

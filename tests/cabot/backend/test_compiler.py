@@ -8,6 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numba
 import pytest
 
 import cabot
@@ -100,3 +101,17 @@ def test_a_temporary_folder_that_is_not_private_is_not_used(homeless, tmp_path, 
         homeless.mkdir()
         homeless.chmod(0o777)
     assert compiler.cache_folder.__wrapped__() is None
+
+
+def add_one(number):
+    return number + 1
+
+
+@pytest.mark.parametrize("change", ["_CacheLocator", "Cache._load_overload", "Cache.save_overload"])
+def test_if_numbas_cache_classes_change_it_compiles_without_a_cache(tmp_path, monkeypatch, change):
+    def build(folder):
+        return compiler.entry_point(folder, add_one, numba.int64)
+
+    monkeypatch.setattr(f"numba.core.caching.{change}", None)
+    assert compiler.compile_once(tmp_path, build)(2) == 3
+    assert not (tmp_path / "ready").exists()
