@@ -4,9 +4,11 @@
 |---|---|
 | light levels drive `body.light` | an action assembly ignites: one move |
 | a bump clamps `body.bump` | a word assembly ignites: that word is said |
+| the heading clamps one `body.heading` | |
 | the parser asks: one `body.word` is clamped | an outcome assembly ignites: a line has ended |
 """
 
+import math
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -51,6 +53,7 @@ class Body:
         senses = inputs(net)
         self._light = [group for same in _named(senses, "body.light").values() for group in same]
         self._bump = senses.get("body.bump", [])
+        self._compass = _named(senses, "body.heading.")
         self._words = _named(senses, "body.word.")
         offered = outputs(net)
         ports = {
@@ -64,6 +67,7 @@ class Body:
         self._on: frozenset[str] = frozenset()
         self._asked = False  # the parser wants a word, and has not been given one
         self._word: str | None = None  # clamped for the coming cycle
+        self._heading: str | None = None  # the nearest whole degree, which is clamped
         self._said: dict[str, list[str]] = {"parser": [], "planning": []}
         self._move: tuple[str, str, int] | None = None  # sent to the world, and not yet answered
         self._sense_due = False  # the latest answer has yet to reach the neurons
@@ -110,6 +114,12 @@ class Body:
             self._sim.drive(group, darkness)
         for group in self._bump:
             self._sim.clamp(group, observation.bump)
+        heading = str(math.floor(observation.pose.heading + 0.5) % 360)
+        if heading != self._heading:
+            for name, on in (self._heading, False), (heading, True):
+                for group in self._compass.get(name or "", ()):
+                    self._sim.clamp(group, on)
+            self._heading = heading
 
     def place(self, x: float, y: float, heading: float) -> None:
         """Have the world put the agent somewhere. All that the neurons notice is another view."""
@@ -124,6 +134,7 @@ class Body:
             "on": sorted(self._on),
             "asked": self._asked,
             "word": self._word,
+            "heading": self._heading,
             "said": {part: list(words) for part, words in self._said.items()},
             "unfelt": self._sense_due,
             "world": self._world.state(),
@@ -134,7 +145,7 @@ class Body:
         self._on = frozenset(state["on"])
         self._asked, self._word, self._sense_due = state["asked"], state["word"], state["unfelt"]
         self._said = {part: list(words) for part, words in state["said"].items()}
-        self._move = None
+        self._heading, self._move = state.get("heading"), None
         self._observation = self._world.restore(state["world"])
 
     def _act(self, port: str) -> None:

@@ -14,6 +14,7 @@ from pydantic import Field
 from cabot.circuits import Assembly, Circuit, first_of
 from cabot_common.files import Settings, Strict
 from subsystems.cognitive_map.associations import TEACHING_CYCLES, Associations, cycles_to_learn
+from subsystems.cognitive_map.compass import build_compass
 from subsystems.cognitive_map.requests import ECHO, Requests
 
 PLACINGS = ("learn", "locate")
@@ -35,6 +36,7 @@ class MapConfig(Strict):
 
 def build(circuit: Circuit, settings: Settings) -> None:
     """Learn the rooms as the agent explores them, and recall which lies where."""
+    build_compass(circuit)
     stages = _Map(circuit, settings.get("cognitive_map", MapConfig))
     furnished, linked = stages.survey()
     familiar = stages.recognise()

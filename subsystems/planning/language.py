@@ -29,6 +29,7 @@ class Rule(Strict):
     clear: str = ""  # facts to extinguish, `*` for any ending, and counters to reset
     count: str = ""  # counters to advance
     do: str = ""  # an action, after which the planner waits to see the result
+    times: int = Field(1, ge=1, le=12)  # make the move so often, in quick succession
     blind: bool = False  # wait only for the bump sense
     say: str = ""
     call: str = ""  # a plan to run; this one goes on when it ends

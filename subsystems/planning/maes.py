@@ -23,6 +23,7 @@ ACTIONS = [
 ]
 OUTCOMES = ["done", "failed", "stopped"]
 END = "end"
+MOVE_CYCLES = 4  # from one move to the next, where a rule makes several
 
 Item = TypeVar("Item")
 
@@ -155,7 +156,11 @@ class MaesNet:
             raise InputError("a rule may move or speak, but not both")
         if rule.do:
             wait = self._feel if rule.blind else self._look
-            circuit.ignite(module, [_find(self._actions, rule.do, "action"), wait])
+            action, last = _find(self._actions, rule.do, "action"), module
+            for _ in range(rule.times - 1):
+                circuit.ignite(last, action)
+                last = circuit.gate("clock", last, cycles=MOVE_CYCLES)
+            circuit.ignite(last, [action, wait])
         elif rule.say or rule.report:
             said = self._speech.say(module, rule.say.split())
             circuit.ignite(said, self._feel)

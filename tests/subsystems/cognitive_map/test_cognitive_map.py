@@ -209,7 +209,7 @@ def test_the_map_is_in_synapses_and_not_in_activity(planner):
     bench.extinguish("cognitive_map.counter")
     bench.run(5)
     firing = {name for name in bench.net.subnets if bench.is_on(name)}
-    assert firing == {"cognitive_map.tonic", "cognitive_map.rhythm"}
+    assert firing == {f"cognitive_map.{it}" for it in ("tonic", "rhythm", "alive", "health")}
     planner.assert_knows(KINDS)
 
 
