@@ -74,9 +74,7 @@ class Simulator(BaseSimulator):
         """The neurons that fired in the last cycle: sorted, and relative to the group."""
         subnet = self._check(group)
         population = self._built.own[subnet.name]
-        if group is subnet:
-            return population.spikes[: self._built.counts[population.index]].copy()
-        return population.flags.take(group.indices).nonzero()[0].astype(np.int32)
+        return self._built.fired(population, None if group is subnet else group.indices)
 
     @property
     def spikes(self) -> int:
@@ -103,7 +101,7 @@ class Simulator(BaseSimulator):
             return super().receive(subnet, indices)  # which refuses
         neurons = np.asarray(indices)
         whole = neurons.dtype.kind in "iu" or neurons.size == 0
-        if not (whole and self._built.accept(population, neurons)):
+        if not (whole and self._built.accept(population, neurons, self.cycle - 1)):
             raise ValueError(f"the spikes of {name} must be rising indices below {population.size}")
 
     def finish_learning(self) -> None:
@@ -142,7 +140,11 @@ class Simulator(BaseSimulator):
             self._built.input_changed(population, where)
 
     def _read(self, kind: Output, subnet: Subnet) -> NDArray[Any]:
-        return np.asarray(getattr(self._built.own[subnet.name], kind))
+        population = self._built.own[subnet.name]
+        if kind == "lesioned":
+            return population.lesioned
+        self._built.rouse(population)
+        return np.asarray(getattr(population, kind)(self.cycle))
 
     def _weights(self, projection: Projection) -> Floats:
         pathway, places = self._locate(projection)

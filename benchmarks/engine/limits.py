@@ -12,8 +12,8 @@ from numba import njit
 
 from benchmarks.engine import ours, workload
 from benchmarks.engine.workload import FAN_OUT, Row
-from cabot.backend.intrinsics import prefetch, uints
-from cabot.backend.kernels import AHEAD, LINE
+from cabot.backend.kernels.intrinsics import prefetch, uints
+from cabot.backend.kernels.synapses import AHEAD, LINE
 from cabot.backend.structs import aligned
 
 EVENTS = 10**8  # for each figure

@@ -1,6 +1,7 @@
 """A built network: its populations, its pathways, and the calls that take them through a cycle."""
 
 import ctypes
+import math
 import sys
 import time
 from collections import defaultdict
@@ -17,7 +18,17 @@ from cabot.backend import structs
 from cabot.backend.compiler import kernels
 from cabot.backend.pathway import Pathway, PooledPathway
 from cabot.backend.population import Population
-from cabot.backend.structs import DELIVER, PREPARE, PUBLISH, UPDATE, WHOLE_CYCLE
+from cabot.backend.structs import (
+    BLOCK,
+    DELIVER,
+    PERIOD,
+    PREPARE,
+    PUBLISH,
+    ROUSE,
+    SPARE,
+    UPDATE,
+    WHOLE_CYCLE,
+)
 from cabot.backend.threads import Threads
 from cabot.backend.wiring import Wiring, wire
 from cabot.checks import Floats, Indices
@@ -27,6 +38,7 @@ from cabot.network import Network
 
 LARGE = 100_000  # synapses
 EVERY = slice(None)
+NO_NEURONS = np.empty(0, np.int32)
 
 
 class BuiltNetwork:
@@ -34,12 +46,26 @@ class BuiltNetwork:
 
     def __init__(self, net: Network, threads: int, part: str | None) -> None:
         subnets = sorted(net.subnets.values(), key=lambda subnet: (subnet.part, subnet.name))
+        wirings = wire(net, part)
+        rhythmic = {each.target for each in wirings if _feeds_assemblies(each, net)}
+        periods = {name: PERIOD if name in rhythmic else 1 for name in net.subnets}
+        recalled = dict.fromkeys(net.subnets, 1)
+        for wiring in wirings:
+            cycles = wiring.delay + periods[wiring.target]
+            recalled[wiring.source] = max(recalled[wiring.source], cycles)
         self.populations = {
-            each.name: Population(each, index, threads, here=part in (None, each.part))
+            each.name: Population(
+                each,
+                index,
+                threads,
+                here=part in (None, each.part),
+                period=periods[each.name],
+                recalled=recalled[each.name],
+            )
             for index, each in enumerate(subnets)
         }
         self.own = {name: each for name, each in self.populations.items() if each.here}
-        self.pathways = [self._pathway(wiring) for wiring in wire(net, part)]
+        self.pathways = [self._pathway(wiring) for wiring in wirings]
         self.subnets = np.zeros(len(subnets), structs.SUBNET)
         self.tiles = np.zeros((len(subnets), threads), structs.TILE)
         self.clocks = np.zeros(1, structs.CLOCK)
@@ -56,7 +82,7 @@ class BuiltNetwork:
             _return_free_memory()
 
     def __getstate__(self) -> dict[str, Any]:
-        linked = {"clock", "counts", "_disturbed", "_kernels", "_execute", "_threads"}
+        linked = {"clock", "_counts", "_disturbed", "_kernels", "_execute", "_threads"}
         return {name: value for name, value in vars(self).items() if name not in linked}
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
@@ -78,7 +104,7 @@ class BuiltNetwork:
             each.describe(self.subnets[each.index], self.tiles[each.index], self._seed)
         self.weights_changed()
         self.clock = self.clocks[0]
-        self.counts, self._disturbed = self.subnets["count"], self.subnets["disturbed"]
+        self._counts, self._disturbed = self.subnets["count"], self.subnets["disturbed"]
         self._kernels = kernels()
         self._execute = partial(
             self._kernels.execute, self.subnets, self.tiles, self._table, self.clocks
@@ -102,20 +128,27 @@ class BuiltNetwork:
 
     def input_changed(self, population: Population, where: slice | NDArray[Any] = EVERY) -> None:
         """Take note of some neurons' new drives, clamps or lesions."""
+        self.rouse(population)
         population.apply_input(where)
-        self._disturbed[population.index] = True
+        self._disturbed[population.index] = population.period
 
     def pulse(self, population: Population, neurons: Indices, currents: Floats) -> None:
         """Add to some neurons' input, for the next `run` alone."""
+        self.rouse(population)
         population.add_input(neurons, currents)
-        self._disturbed[population.index] = True
+        self._disturbed[population.index] = population.period
         self._pulsed.append((population, neurons))
+
+    def rouse(self, population: Population) -> None:
+        """Bring the activation of any dozing neurons up to date."""
+        if population.leeway:
+            self._execute(1, ROUSE, 0, population.index, population.index + 1)
 
     def weights_changed(self) -> None:
         """Take note of weights that were written from outside the kernels."""
         for pathway, record in zip(self.pathways, self._table, strict=True):
             pathway.describe(record)
-        self.subnets["stale"] = self.subnets["running"]
+        self.subnets["stale"] = self.subnets["period"]
 
     def set_weights(self, pathway: Pathway, places: NDArray[Any], values: Floats) -> None:
         """Replace the weights at some places among a pathway's rows."""
@@ -134,32 +167,46 @@ class BuiltNetwork:
             if pathway.target is population:
                 pathway.catch_up(int(self.clock["lessons"]))
         population.running = running
-        structs.fill(self.subnets[population.index], running=running, stale=running)
+        structs.fill(self.subnets[population.index], running=running, stale=population.period)
         self.input_changed(population)
 
     def finish_learning(self) -> None:
         """Learn from the last cycle's spikes now, which is otherwise left to the next cycle."""
         if self.clock["owed"]:
-            self._call(1, PREPARE | DELIVER, 0, len(self.subnets))
+            self._learn(0, len(self.subnets))
             self.clock["owed"] = False
 
-    def accept(self, population: Population, neurons: ArrayLike) -> bool:
-        """Set a population's last spikes, unless they are out of order or out of range."""
+    def accept(self, population: Population, neurons: ArrayLike, cycle: int) -> bool:
+        """Set a population's latest spikes, unless they are out of order or out of range."""
         checked = np.array(neurons, np.int64, order="C")
-        return checked.ndim == 1 and self._kernels.accept(self.subnets, population.index, checked)
+        return checked.ndim == 1 and self._kernels.accept(
+            self.subnets, population.index, cycle, checked
+        )
+
+    def fired(self, population: Population, among: Indices | None = None) -> Indices:
+        """The last cycle's spikes; or the places in `among` of those that are there."""
+        most = self._counts[population.index]
+        if not most or (among is not None and not len(among)):
+            return np.empty(0, np.int32)
+        neurons = NO_NEURONS if among is None else np.asarray(among, np.int32)
+        found = np.empty((len(neurons) or most) + SPARE, np.int32)
+        count = self._kernels.fired(self.subnets, self.clocks, population.index, neurons, found)
+        return found[:count].copy()
 
     def counter(self, groups: list[Group]) -> Callable[[], NDArray[np.int64]]:
         """A function that counts each group's last spikes."""
-        places = [
-            group.indices.astype(np.uintp) + self.own[group.subnet.name].flags.ctypes.data
-            for group in groups
-        ]
-        addresses = np.concatenate([np.empty(0, np.uintp), *places])
-        ends = np.cumsum([len(group) for group in groups], dtype=np.int64)
+        owners = np.array([self.own[group.subnet.name].index for group in groups], np.int64)
+        neurons = np.concatenate([NO_NEURONS, *(group.indices for group in groups)])
+        numbers = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
+        cuts = np.ones(len(neurons) + 1, np.bool_)
+        cuts[1:-1] = (np.diff(neurons) != 1) | (np.diff(numbers) != 0)
+        first, last = cuts[:-1], cuts[1:]
+        columns = numbers[first], owners[numbers[first]], neurons[first], neurons[last] + 1
+        runs = np.column_stack(columns).astype(np.int64)
 
         def count() -> NDArray[np.int64]:
-            counts = np.empty(len(ends), np.int64)
-            self._kernels.tally(addresses, ends, counts)
+            counts = np.zeros(len(owners), np.int64)
+            self._kernels.tally(self.subnets, self.clocks, runs, counts)
             return counts
 
         return count
@@ -173,7 +220,7 @@ class BuiltNetwork:
         touched = [each for each in self.pathways if each.target is pathway.target and each.rule]
         kept = [(array, array.copy()) for each in touched for array in (each.weights, each.faded)]
         try:
-            self._call(1, PREPARE | DELIVER, index, index + 1)
+            self._learn(index, index + 1)
             return pathway.snapshot(lessons)
         finally:
             for array, copy in kept:
@@ -183,6 +230,12 @@ class BuiltNetwork:
         """End the threads."""
         if self._threads:
             self._threads.close()
+
+    def _learn(self, first: int, last: int) -> None:
+        """Deliver to some subnets ahead of the cycle, which must then sum their input afresh."""
+        stale = self.subnets["stale"][first:last]
+        np.maximum(stale, 1, out=stale)
+        self._call(1, PREPARE | DELIVER, first, last)
 
     def _call(self, cycles: int, stages: int, first: int, last: int) -> None:
         if self._threads:
@@ -202,6 +255,14 @@ class BuiltNetwork:
         for ring in siblings.values():
             table["sibling"][ring] = np.roll(ring, -1)
         return table
+
+
+def _feeds_assemblies(wiring: Wiring, net: Network) -> bool:
+    """Whether it reaches leaky neurons in small pools, which may well be under a rhythm."""
+    target = net.subnets[wiring.target]
+    if wiring.pools is None or target.neuron.decay == math.inf:
+        return False
+    return len(wiring.pools.target_edges) * BLOCK > target.size
 
 
 def _return_free_memory() -> None:

@@ -17,7 +17,6 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-SOURCES = ("compiler.py", "intrinsics.py", "kernels.py", "noise.py", "simd.py", "structs.py")
 PATIENCE = 120  # seconds to wait for another process's compilation before starting our own
 
 Compiled = TypeVar("Compiled")
@@ -28,6 +27,7 @@ class Kernels(NamedTuple):
 
     execute: Callable[..., None]
     accept: Callable[..., bool]
+    fired: Callable[..., int]
     tally: Callable[..., None]
 
 
@@ -76,7 +76,7 @@ def entry_point(
     """Compile a function for arguments of these types, or load it from the folder."""
     import numba
 
-    from cabot.backend import intrinsics
+    from cabot.backend.kernels import intrinsics
 
     dispatcher = numba.njit(nogil=nogil, **intrinsics.OPTIONS)(function)
     if folder is not None:
@@ -93,8 +93,11 @@ def cache_folder() -> Path | None:
 
     platform = [sys.version, numba.__version__, np.__version__, llvm.get_host_cpu_name()]
     key = hashlib.blake2b(repr(platform).encode(), digest_size=8)
-    for name in SOURCES:
-        key.update(files("cabot.backend").joinpath(name).read_bytes())
+    backend = files("cabot.backend")
+    sources = [backend / "compiler.py", backend / "structs.py", *(backend / "kernels").iterdir()]
+    for source in sorted(sources, key=lambda each: each.name):
+        if source.name.endswith(".py"):
+            key.update(source.read_bytes())
     for root in (_users_cache, _private_temporary_folder):
         with suppress(OSError, RuntimeError):
             folder = root() / f"kernels-{key.hexdigest()}"
@@ -134,8 +137,9 @@ def _compile(folder: Path | None) -> Kernels:
     network = subnet[::1], tile[:, ::1], pathway[::1], clock[::1]
     return Kernels(
         entry(source.execute, *network, *[whole] * 5, nogil=True),
-        entry(source.accept, subnet[::1], whole, wholes),
-        entry(source.tally, numba.uintp[::1], wholes, wholes),
+        entry(source.accept, subnet[::1], whole, whole, wholes),
+        entry(source.fired, subnet[::1], clock[::1], whole, numba.int32[:], numba.int32[::1]),
+        entry(source.tally, subnet[::1], clock[::1], whole[:, ::1], wholes),
     )
 
 

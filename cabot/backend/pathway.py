@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from cabot.backend import structs
 from cabot.backend.population import Population
-from cabot.backend.structs import BLOCK, Record, fill
+from cabot.backend.structs import BLOCK, SPARE, Record, fill
 from cabot.backend.wiring import Wiring, merge
 from cabot.checks import Floats, Indices
 from cabot.connectors import Pools
@@ -70,25 +70,28 @@ class Pathway:
         if self._by_thread or (self.rule and wiring.shared):
             self.weights = np.empty_like(matrix.data)
             self.write(matrix.data)
-        self._make_queue(matrix)
+        self._index(matrix)
 
     def _bounds(self, target: Population) -> NDArray[Any]:
         """Where the rows are cut for the threads."""
         return target.bounds
 
-    def _make_queue(self, matrix: csr_array) -> None:
-        """Only sources with a synapse here are queued: another process may know of no others."""
-        words = math.ceil(self.source.size / BLOCK) if self.delay > 1 else 0
-        senders = np.zeros(words * BLOCK, np.bool_)
-        senders[np.flatnonzero(np.diff(matrix.indptr)) if words else []] = True
-        self._senders = np.packbits(senders, bitorder="little").view(np.uint64)
-        self._queue = np.zeros((self.delay, words), np.uint64)
-        self._due = np.zeros(words * BLOCK, np.int32)
+    def _index(self, matrix: csr_array) -> None:
+        """Note which sources have a synapse here, and the target blocks that each block reaches."""
+        sends = np.diff(matrix.indptr) > 0
+        self._senders, (rows,) = _as_words(sends), sends.nonzero()
+        self._due = np.zeros(len(rows) + SPARE, np.int32)
+        self._reach = np.zeros((self.source.blocks, 2), np.int32)
+        if len(rows):
+            blocks, firsts = np.unique(rows // BLOCK, return_index=True)
+            lowest, highest = matrix.indptr[rows], matrix.indptr[rows + 1] - 1
+            self._reach[blocks, 0] = np.minimum.reduceat(self.targets[lowest], firsts) // BLOCK
+            self._reach[blocks, 1] = np.maximum.reduceat(self.targets[highest], firsts) // BLOCK + 1
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         """Unpickled arrays may lie in memory that others share, so copy what the kernels write."""
         self.__dict__.update(fields)
-        for name in ("faded", "_rates", "_queue", "_due", *["weights"] * self.altered):
+        for name in ("faded", "_rates", "_due", *["weights"] * self.altered):
             setattr(self, name, fields[name].copy())
 
     @cached_property
@@ -107,11 +110,11 @@ class Pathway:
             gains=self._rates[0],
             losses=self._rates[1],
             faded=self.faded,
-            spikes=self._due if self.delay > 1 else self.source.spikes,
-            queue=self._queue,
+            stored=len(self.targets),
+            spikes=self._due,
             senders=self._senders,
+            reach=self._reach,
             delay=self.delay,
-            steady_from=-1,
             source=self.source.index,
         )
         if self.rule:
@@ -151,17 +154,12 @@ class Pathway:
             self.write(self.snapshot(lessons).data)
             self.faded[:] = lessons
 
-    def queued(self, cycle: int) -> NDArray[np.uint64]:
-        """The delayed spikes from before the last cycle: a row of bits a cycle, oldest first."""
-        return self._queue[self._queue_rows(cycle)].ravel()
+    def delayed(self, cycle: int) -> NDArray[np.uint64]:
+        """The spikes on their way from before the last cycle: a row of bits each, oldest first.
 
-    def set_queued(self, cycle: int, bits: NDArray[np.uint64]) -> None:
-        """Take what `queued` gave."""
-        rows = self._queue_rows(cycle)
-        self._queue[rows] = bits.reshape(len(rows), len(self._senders)) & self._senders
-
-    def _queue_rows(self, cycle: int) -> NDArray[Any]:
-        return (cycle + np.arange(1, self.delay)) % self.delay
+        Only sources with a synapse here count, since another process may know of no others.
+        """
+        return self.source.spikes(cycle - self.delay, cycle - 1) & self._senders
 
     def snapshot(self, lessons: int) -> csr_array:
         """The weights, with the short-term fall that silent sources have yet to catch up on."""
@@ -207,11 +205,13 @@ class PooledPathway(Pathway):
     def _bounds(self, target: Population) -> NDArray[Any]:
         return target.bounds[[0, -1]]  # each thread goes along the whole row
 
-    def _make_queue(self, matrix: csr_array) -> None:
-        """A row of the queue is its length, and then a pool and its count by turns."""
-        self._senders = np.diff(matrix.indptr) > 0
-        self._queue = np.zeros((self.delay, 1 + 2 * self._senders.sum()), np.int32)
-        self._due = np.zeros(self._queue.shape[1], np.int32)
+    def _index(self, matrix: csr_array) -> None:
+        """Note which sources have a synapse here, and the pool in which each block begins."""
+        edges = self.pools.source_edges
+        self._senders = _as_words(np.repeat(np.diff(matrix.indptr) > 0, np.diff(edges)))
+        self._due = np.zeros(2 * len(edges), np.int32)
+        firsts = np.arange(0, self.source.size, BLOCK)
+        self._reach = (edges.searchsorted(firsts, "right") - 1).astype(np.int32)
 
     @property
     def initial(self) -> Floats:
@@ -222,9 +222,8 @@ class PooledPathway(Pathway):
         if self._joined is None:
             self._joined = self._join_runs()
         starts, runs, weights = self._joined
-        fill(record, starts=starts, targets=runs, weights=weights, spikes=self._due)
-        edges = self.pools.source_edges
-        fill(record, source_edges=edges, pools=len(self._senders), room=len(self._due))
+        fill(record, starts=starts, targets=runs, weights=weights)
+        fill(record, source_edges=self.pools.source_edges, pools=len(starts) - 1)
 
     def write(self, weights: Floats) -> None:
         super().write(weights)
@@ -252,23 +251,12 @@ class PooledPathway(Pathway):
     def by_neuron(self, matrix: csr_array) -> csr_array:
         return self.pools.spread(matrix)
 
-    def queued(self, cycle: int) -> NDArray[Any]:
-        """Each pool's count in each cycle before the last, oldest first."""
-        counts = np.zeros((self.delay - 1, len(self._senders)), np.int32)
-        for age, own in enumerate(counts, start=1):
-            row = self._queue[(cycle + age) % self.delay]
-            if length := row[0]:
-                own[row[1 : length + 1 : 2]] = row[2 : length + 1 : 2]
-        return counts.ravel()
 
-    def set_queued(self, cycle: int, counts: NDArray[Any]) -> None:
-        for age, own in enumerate(counts.reshape(self.delay - 1, len(self._senders)), start=1):
-            row, pools = (
-                self._queue[(cycle + age) % self.delay],
-                np.flatnonzero(own * self._senders),
-            )
-            row[0] = length = 2 * len(pools)
-            row[1 : length + 1 : 2], row[2 : length + 1 : 2] = pools, own[pools]
+def _as_words(flags: NDArray[np.bool_]) -> NDArray[np.uint64]:
+    """A word for each block, with a bit for each neuron."""
+    padded = np.zeros(math.ceil(len(flags) / BLOCK) * BLOCK, np.bool_)
+    padded[: len(flags)] = flags
+    return np.packbits(padded, bitorder="little").view(np.uint64)
 
 
 def _spans(matrix: csr_array, bounds: NDArray[Any]) -> Indices:

@@ -7,8 +7,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cabot import streams
-from cabot.backend.structs import BLOCK, Record, Table, aligned, fill, realigned
+from cabot.backend.structs import (
+    BLOCK,
+    CERTAIN,
+    GREATEST_DRAW,
+    Record,
+    Table,
+    aligned,
+    fill,
+    realigned,
+)
 from cabot.groups import Subnet
+from cabot.neurons import FLIF
+
+FORGOTTEN = 2.0**40  # a difference in activation that has shrunk by so much has usually vanished
 
 
 class Population:
@@ -16,33 +28,41 @@ class Population:
 
     Attributes:
         index: Its place in the tables.
+        period: How many cycles of its state it keeps.
         bounds: Thread t computes the neurons from `bounds[t]` up to `bounds[t + 1]`.
         running: False if it is elsewhere, or is lesioned by name.
         lesioned: Which neurons are lesioned singly.
+        leeway: How far noise may move a dozing neuron's activation; 0 if none can doze.
     """
 
-    def __init__(self, subnet: Subnet, index: int, threads: int, here: bool) -> None:
+    def __init__(
+        self, subnet: Subnet, index: int, threads: int, here: bool, period: int, recalled: int
+    ) -> None:
+        """Its spikes will be wanted for `recalled` cycles."""
         self.subnet, self.size, self.index = subnet, subnet.size, index
-        self.here, self.running = here, here
-        self.neuron = neuron = subnet.neuron
-        blocks = math.ceil(self.size / BLOCK)
-        self.bounds = np.minimum(
-            np.arange(threads + 1) * math.ceil(blocks / threads) * BLOCK, self.size
-        )
+        self.here, self.running, self.period = here, here, period
+        self.neuron = subnet.neuron
+        self.leeway = _leeway(self.neuron) if here else 0
+        self.blocks = blocks = math.ceil(self.size / BLOCK)
+        self._tiles = np.minimum(np.arange(threads + 1) * math.ceil(blocks / threads), blocks)
+        self.bounds = np.minimum(self._tiles * BLOCK, self.size)
         size, padded = (self.size, blocks * BLOCK) if here else (0, 0)
-        self.activation = aligned(size, np.float32)
-        self.fatigue = aligned(size, np.float32)
         self.drive = np.zeros(size, np.float32)
         self.clamp = np.zeros(size, np.bool_)
         self.lesioned = np.zeros(size, np.bool_)
-        self.flags = aligned(padded, np.bool_)
-        self.spikes = aligned(self.size, np.int32)
-        self._input = aligned(size, np.float32)
+        self._activation, self._fatigue, self._input = (
+            aligned(period * padded, np.float32).reshape(period, padded) for _ in range(3)
+        )
         self._external = aligned(padded, np.float32)
-        self._perturbed = aligned(padded if neuron.spontaneous or neuron.noise else 0, np.float32)
-        self._normals = aligned(padded if neuron.noise else 0, np.float32)
-        self._bits = aligned(padded // 8, np.uint8)
-        self._found = aligned(padded, np.int32)
+        self._external[size:] = np.nan
+        self._depth = 1 << max(period, recalled).bit_length()
+        self._bits = np.zeros((self._depth + 1, blocks), np.uint64)
+        self._hashes = np.zeros((2, self._depth), np.uint64)
+        self._awake = np.zeros(blocks, np.bool_)
+        self._dozing = np.zeros(blocks, np.int64)
+        self._marks = np.zeros(blocks + 1, np.int32)
+        self._stretches = np.zeros((blocks + 1, 2), np.int32)
+        self._room = aligned(threads * 4 * BLOCK, np.float32).reshape(threads, -1)
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         """Unpickled arrays may be misaligned, or lie in memory that others share."""
@@ -54,21 +74,27 @@ class Population:
         neuron = self.neuron
         fill(
             record,
-            activation=self.activation,
-            fatigue=self.fatigue,
+            activation=self._activation,
+            fatigue=self._fatigue,
             input=self._input,
             external=self._external,
-            perturbed=self._perturbed,
-            normals=self._normals,
-            flags=self.flags,
             bits=self._bits,
-            found=self._found,
-            spikes=self.spikes,
+            patterns=self._hashes[0],
+            counts=self._hashes[1],
+            awake=self._awake,
+            dozing=self._dozing,
+            marks=self._marks,
+            stretches=self._stretches,
             size=self.size,
+            blocks=self.blocks,
+            period=self.period,
+            depth=self._depth,
             stream=streams.key(seed, f"spontaneous {self.subnet.name}"),
             noise_stream=streams.key(seed, f"noise {self.subnet.name}"),
             noise=neuron.noise * abs(neuron.threshold),
-            chance=round(neuron.spontaneous * 2**32),
+            leeway=self.leeway,
+            memory=1 + int(math.log(FORGOTTEN, neuron.decay)) if self.leeway else 0,
+            chance=round(neuron.spontaneous * CERTAIN),
             threshold=neuron.threshold,
             decay=neuron.decay,
             fatigue_step=neuron.fatigue,
@@ -77,7 +103,25 @@ class Population:
             here=self.here,
             running=self.running,
         )
-        tiles["low"], tiles["high"] = self.bounds[:-1], self.bounds[1:]
+        for thread, tile in enumerate(tiles):
+            first, end = self._tiles[thread : thread + 2]
+            fill(tile, first=first, end=end, room=self._room[thread])
+
+    def activation(self, cycle: int) -> NDArray[np.float32]:
+        """A view of the activation as the present cycle begins. Rouse dozing neurons first."""
+        return self._activation[(cycle - 1) % self.period, : self.size]
+
+    def fatigue(self, cycle: int) -> NDArray[np.float32]:
+        """A view of the fatigue, likewise."""
+        return self._fatigue[(cycle - 1) % self.period, : self.size]
+
+    def spikes(self, first: int, end: int) -> NDArray[np.uint64]:
+        """For each of some recent cycles, a row with a bit for each neuron."""
+        return self._bits[np.arange(first, end) % self._depth]
+
+    def forget_dozing(self) -> None:
+        """Drop the cycles that were put off, since the activation is to be replaced."""
+        self._dozing[:] = 0
 
     def apply_input(self, where: slice | NDArray[Any]) -> None:
         """Pass a change of `drive`, `clamp` or the lesions on to the kernels."""
@@ -89,12 +133,10 @@ class Population:
         """Add to what the kernels see, until the next `apply_input`."""
         self._external[where] += currents
 
-    def set_spikes(self, neurons: NDArray[Any], tiles: NDArray[Any]) -> None:
-        """Make the flags and the tiles' lists agree with restored spikes."""
-        self.flags[:] = False
-        self.flags[neurons] = True
-        self._bits[:] = np.packbits(self.flags, bitorder="little")
-        for tile in tiles:
-            own = neurons[(neurons >= tile["low"]) & (neurons < tile["high"])]
-            self._found[tile["low"] :][: len(own)] = own
-            fill(tile, count=len(own), changed=False, settled=False)
+
+def _leeway(neuron: FLIF) -> float:
+    """A little more than the greatest draws add up to, against the leak."""
+    if neuron.spontaneous or neuron.decay == 1:
+        return 0
+    leeway = 1.25 * GREATEST_DRAW * neuron.noise * abs(neuron.threshold) / (1 - 1 / neuron.decay)
+    return min(leeway, 1e30)

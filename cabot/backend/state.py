@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from cabot import checks
 from cabot.backend.built_network import BuiltNetwork
+from cabot.backend.population import Population
 from cabot.learning import ShortTerm
 
 State = dict[str, NDArray[Any]]
@@ -23,16 +24,19 @@ def combine_hashes(hashes: Mapping[str, int]) -> str:
 
 def capture(built: BuiltNetwork) -> State:
     """Copy the state out, with a note of the named lesions and of whether learning is on."""
-    state = {key: array.copy() for key, array in _arrays(built).items()}
+    for population in built.own.values():
+        built.rouse(population)
+    cycle = int(built.clock["cycle"])
+    state = {key: array.copy() for key, array in _arrays(built, cycle).items()}
     state["learning"] = np.array([built.clock["learning"]])
     for pathway in built.pathways:
         if pathway.altered:
             state[f"weights/{pathway.name}"] = pathway.read()
         if pathway.delay > 1:
-            state[f"delayed/{pathway.name}"] = pathway.queued(int(built.clock["cycle"]))
+            state[f"delayed/{pathway.name}"] = pathway.delayed(cycle).ravel()
     for name, population in built.own.items():
         state[f"lesioned/{name}"] = np.array([not population.running])
-        state[f"fired/{name}"] = np.flatnonzero(population.flags).astype(np.int32)
+        state[f"fired/{name}"] = built.fired(population)
         if population.lesioned.any():
             state[f"dead/{name}"] = population.lesioned.copy()
     return state
@@ -40,33 +44,35 @@ def capture(built: BuiltNetwork) -> State:
 
 def restore(built: BuiltNetwork, state: Mapping[str, NDArray[Any]]) -> None:
     """Copy a state in, or refuse it and change nothing. Other parts' keys are ignored."""
-    arrays = _arrays(built)
-    for key, array in arrays.items():
+    for key, array in _arrays(built, 0).items():
         _check(key, state, array)
     for pathway in built.pathways:
         if pathway.rule or f"weights/{pathway.name}" in state:
             _check(f"weights/{pathway.name}", state, pathway.weights)
         if pathway.delay > 1:
-            _check(f"delayed/{pathway.name}", state, pathway.queued(0))
+            _check(f"delayed/{pathway.name}", state, pathway.delayed(0).ravel())
     for name, population in built.own.items():
         if f"dead/{name}" in state:
             _check(f"dead/{name}", state, population.lesioned)
     _check_clock(state)
     spikes = {name: _spikes(built, state, name) for name in built.populations}
 
-    for key, array in arrays.items():
+    cycle = int(state["cycle"][0])
+    for key, array in _arrays(built, cycle).items():
         array[...] = state[key]
     for pathway in built.pathways:
         if f"weights/{pathway.name}" in state:
             pathway.write(np.asarray(state[f"weights/{pathway.name}"]))
         else:
             pathway.revert()
-        if pathway.delay > 1:
-            pathway.set_queued(int(state["cycle"][0]), np.asarray(state[f"delayed/{pathway.name}"]))
+    for population, rows in _delayed(built, state).items():
+        for sent, row in enumerate(rows, cycle - 1 - len(rows)):
+            flags = np.unpackbits(row.view(np.uint8), count=population.size, bitorder="little")
+            built.accept(population, flags.nonzero()[0], sent)
     for name, population in built.populations.items():
-        built.accept(population, spikes[name])
+        built.accept(population, spikes[name], cycle - 1)
         if population.here:
-            population.set_spikes(spikes[name], built.tiles[population.index])
+            population.forget_dozing()
             population.lesioned[:] = state.get(f"dead/{name}", False)
             built.input_changed(population)
     built.weights_changed()
@@ -74,7 +80,7 @@ def restore(built: BuiltNetwork, state: Mapping[str, NDArray[Any]]) -> None:
 
 def blank(built: BuiltNetwork, keep_weights: bool) -> State:
     """The state of cycle 0, with the weights as they were built or as they now are."""
-    state = {key: np.zeros_like(array) for key, array in _arrays(built).items()}
+    state = {key: np.zeros_like(array) for key, array in _arrays(built, 0).items()}
     state |= {f"fired/{name}": np.empty(0, np.int32) for name in built.own}
     if keep_weights:
         built.finish_learning()
@@ -84,7 +90,7 @@ def blank(built: BuiltNetwork, keep_weights: bool) -> State:
         elif pathway.rule:
             state[f"weights/{pathway.name}"] = pathway.initial
         if pathway.delay > 1:
-            state[f"delayed/{pathway.name}"] = np.zeros_like(pathway.queued(0))
+            state[f"delayed/{pathway.name}"] = np.zeros_like(pathway.delayed(0).ravel())
     return state
 
 
@@ -101,13 +107,25 @@ def conditions(state: State) -> tuple[list[str], bool]:
     return [key.removeprefix("lesioned/") for key in noted], bool(np.any(state.get("learning", 1)))
 
 
-def _arrays(built: BuiltNetwork) -> State:
-    """Views of the running arrays, but for the weights."""
+def _delayed(
+    built: BuiltNetwork, state: Mapping[str, NDArray[Any]]
+) -> dict[Population, NDArray[Any]]:
+    """Each source's spikes in the cycles before the last, from all its pathways' shares."""
+    found: dict[Population, NDArray[Any]] = {}
+    for pathway in sorted(built.pathways, key=lambda each: -each.delay):
+        if cycles := pathway.delay - 1:
+            own = np.reshape(state[f"delayed/{pathway.name}"], (cycles, pathway.source.blocks))
+            found.setdefault(pathway.source, np.zeros(own.shape, np.uint64))[-cycles:] |= own
+    return found
+
+
+def _arrays(built: BuiltNetwork, cycle: int) -> State:
+    """Views of the running arrays as this cycle begins, but for the weights."""
     arrays = {key: built.clocks[key] for key in ("cycle", "lessons", "owed")}
     for name, population in built.own.items():
         record = built.subnets[population.index : population.index + 1]
-        arrays[f"activation/{name}"] = population.activation
-        arrays[f"fatigue/{name}"] = population.fatigue
+        arrays[f"activation/{name}"] = population.activation(cycle)
+        arrays[f"fatigue/{name}"] = population.fatigue(cycle)
         arrays[f"drive/{name}"] = population.drive
         arrays[f"clamp/{name}"] = population.clamp
         arrays[f"spikes/{name}"] = record["total"]

@@ -13,7 +13,11 @@ Record = Any  # one row of a table
 Table = Any
 
 ADDRESS = np.uintp
-BLOCK = 64  # neurons whose spikes are read at once; tiles and flag arrays are multiples of it
+BLOCK = 64  # neurons that sleep and wake together, and whose spikes are one word
+PERIOD = 8  # the cycles that a subnet of assemblies remembers: a turn of their rhythm
+SPARE = 4  # places that a kernel may write to, past the end of a list of spikes
+CERTAIN = 2**32  # as a chance
+GREATEST_DRAW = 7.55  # of noise, in standard deviations
 APART = 16  # counters between two threads' own, so that they share no cache line
 ABANDONED = -1  # in place of thread 0's arrivals: it is not coming
 HUGE_PAGE = 2**21
@@ -23,6 +27,7 @@ FIXED, CORRELATIONAL, COMPENSATORY, SHORT_TERM = range(4)
 # The stages of a cycle, as bits. Threads may run DELIVER and UPDATE side by side.
 PREPARE, DELIVER, UPDATE, PUBLISH = 1, 2, 4, 8
 WHOLE_CYCLE = PREPARE | DELIVER | UPDATE | PUBLISH
+ROUSE = 16  # between cycles: bring dozing neurons up to date
 
 CLOCK = np.dtype(
     [
@@ -35,76 +40,84 @@ CLOCK = np.dtype(
     align=True,
 )
 
+# What every cycle reads of every record comes first, so that it lies in one or two cache lines.
 SUBNET = np.dtype(
     [
+        ("patterns", ADDRESS),  # for each row of `bits`, a hash of its spikes
+        ("counts", ADDRESS),  # and how many they are
+        ("count", np.int64),  # of the last cycle's spikes
+        ("total", np.int64),  # of spikes since cycle 0
+        ("history", np.uint64),  # a hash of every cycle's pattern
+        ("depth", np.int32),  # the rows in the ring of `bits`: a power of two
+        ("period", np.int32),  # the rows of `activation`, `fatigue` and `input`: 1 or PERIOD
+        ("first", np.int32),  # its incoming pathways are those from `first` up to `last`
+        ("last", np.int32),
+        ("outdated", np.int32),  # the coming cycles whose rows of `bits` must be written
+        ("stale", np.int8),  # the coming cycles in which all input must be summed afresh
+        ("disturbed", np.int8),  # and in which no block may sleep, as `external` has changed
+        ("marked", np.bool_),  # some blocks are stale in this cycle
+        ("here", np.bool_),  # False if another process runs it
+        ("running", np.bool_),  # here, and not among the simulator's `lesions`
+        ("halving", np.bool_),  # 1 / decay is exact, so a quick product can stand for the quotient
+        ("size", np.int64),
+        ("blocks", np.int64),
+        ("bits", ADDRESS),  # a ring of cycles, with a bit for each neuron: did it fire?
         ("activation", ADDRESS),
         ("fatigue", ADDRESS),
-        ("input", ADDRESS),  # the summed weights, kept while the sources' spikes stay the same
+        ("input", ADDRESS),  # the summed weights
         ("external", ADDRESS),  # the drive; infinite if clamped, and NaN if lesioned
-        ("perturbed", ADDRESS),  # `external` with this cycle's spontaneous input and noise
-        ("normals", ADDRESS),  # room for this cycle's Gaussian draws
-        ("flags", ADDRESS),  # a byte for each neuron: did it fire?
-        ("bits", ADDRESS),  # `flags` in an eighth of the room, to stay in the cache for learning
-        ("found", ADDRESS),  # where each tile lists its spikes
-        ("spikes", ADDRESS),  # the tiles' lists, joined
-        ("size", np.int64),
-        ("count", np.int64),  # of `spikes`
-        ("total", np.int64),  # of spikes since cycle 0
-        ("pattern", np.uint64),  # a hash of `spikes`
-        ("history", np.uint64),  # a hash of every cycle's pattern
+        ("awake", ADDRESS),  # for each block: must it be computed?
+        ("marks", ADDRESS),  # for each block, what `arrivals.mark` has noted
+        ("stretches", ADDRESS),  # for each block, where the next stale blocks begin and end
+        ("dozing", ADDRESS),  # for each block, the first cycle that it has put off; or 0
+        ("memory", np.int64),  # the cycles after which the leak has usually left no trace
         ("stream", np.uint64),  # of spontaneous input
         ("noise_stream", np.uint64),
-        ("chance", np.uint64),  # of spontaneous input, out of 2**32
-        ("first", np.int64),  # its incoming pathways are those from `first` up to `last`
-        ("last", np.int64),
+        ("chance", np.uint64),  # of spontaneous input, out of CERTAIN
         ("threshold", np.float32),
         ("decay", np.float32),
         ("fatigue_step", np.float32),
         ("recovery", np.float32),
         ("noise", np.float32),  # its standard deviation
-        ("halving", np.bool_),  # 1 / decay is exact, so a quick product can stand for the quotient
-        ("here", np.bool_),  # False if another process runs it
-        ("running", np.bool_),  # here, and not among the simulator's `lesions`
-        ("changed", np.bool_),  # its last spikes differ from those before
-        ("stale", np.bool_),  # `input` must be summed afresh
-        ("disturbed", np.bool_),  # `external` has changed
+        ("leeway", np.float32),  # how far noise may move a dozing neuron; 0 if none can doze
     ],
     align=True,
 )
 
-# The neurons of a subnet that one thread computes.
+# The blocks of a subnet that one thread computes.
 TILE = np.dtype(
     [
-        ("low", np.int64),
-        ("high", np.int64),
-        ("count", np.int64),
-        ("changed", np.bool_),
-        ("settled", np.bool_),  # the last update altered nothing, so with like input none will
+        ("first", np.int64),
+        ("end", np.int64),
+        ("room", ADDRESS),  # four blocks of floats to work in
+        ("count", np.int64),  # what this cycle adds to the count of a period ago
+        ("pattern", np.uint64),  # and to the pattern
+        ("changed", np.bool_),  # whether it adds anything
+        ("restless", np.bool_),  # some block is awake, or dozing
     ],
     align=True,
 )
 
 PATHWAY = np.dtype(
     [
+        ("source", np.int32),
+        ("delay", np.int32),
+        ("rule", np.int32),
+        ("sibling", np.int32),  # the next pathway that counts toward the same source's W
+        ("pools", np.int64),  # of the source; 0 if it is not pooled
+        ("count", np.int64),  # of `spikes`
+        ("spikes", ADDRESS),  # those that arrive now; or by turns, a pool and its count
+        ("senders", ADDRESS),  # a bit for each source: has it a synapse here?
+        ("reach", ADDRESS),  # for each block of sources: the target blocks; or its first pool
+        ("source_edges", ADDRESS),  # if it is pooled: where each pool begins
         ("starts", ADDRESS),  # at source * threads + thread: where that span of synapses begins
         ("places", ADDRESS),  # and where its weights do
         ("targets", ADDRESS),  # if it is pooled: where each run of neurons begins and ends
         ("weights", ADDRESS),
-        ("gains", ADDRESS),  # for each of the last cycle's spikes, a rate of strengthening
+        ("stored", np.int64),  # how many weights there are
+        ("gains", ADDRESS),  # for each of `spikes`, a rate of strengthening
         ("losses", ADDRESS),  # and of weakening
         ("faded", ADDRESS),  # for each source, the lesson up to which its weights have fallen
-        ("spikes", ADDRESS),  # those that arrive now: the source's own list, unless delayed
-        ("queue", ADDRESS),  # the delayed spikes, as bits
-        ("senders", ADDRESS),  # a bit for each source: has it a synapse here?
-        ("source_edges", ADDRESS),  # if it is pooled: where each pool begins
-        ("pools", np.int64),  # of the source; 0 if it is not pooled
-        ("room", np.int64),  # in a row of a pooled queue
-        ("count", np.int64),  # of `spikes`
-        ("delay", np.int64),
-        ("steady_from", np.int64),  # the cycle by which the queue holds only the present spikes
-        ("source", np.int64),
-        ("rule", np.int64),
-        ("sibling", np.int64),  # the next pathway that counts toward the same source's W
         ("saturation", np.float64),
         ("base", np.float64),
         ("fall", np.float64),
@@ -133,7 +146,7 @@ def aligned(size: int, dtype: type[np.generic]) -> NDArray[Any]:
 
 
 def realigned(array: NDArray[Any]) -> NDArray[Any]:
-    """An `aligned` copy of a flat array."""
-    copy = aligned(len(array), array.dtype.type)
+    """An `aligned` copy of an array."""
+    copy = aligned(array.size, array.dtype.type).reshape(array.shape)
     copy[:] = array
     return copy

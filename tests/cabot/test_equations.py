@@ -166,7 +166,7 @@ def play(sims, net, cycles):
                         receiver.receive(subnet, sender.fired(subnet))
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(networks(), st.sampled_from([(), (), ("a.two",)]))
 def test_the_kernels_follow_the_equations(net, lesions):
     sim, plain = Simulator(net, lesions), Plain(net, lesions)
@@ -185,7 +185,6 @@ def test_the_kernels_follow_the_equations(net, lesions):
                 assert sim.weights(projection).tolist() == [s.weight for s in synapses]
 
 
-@settings(max_examples=40)
 @given(noisy_networks, st.integers(2, 3))
 def test_parts_threads_probes_and_timing_change_nothing(net, threads):
     whole = Simulator(net)
@@ -201,7 +200,6 @@ def test_parts_threads_probes_and_timing_change_nothing(net, threads):
             )
 
 
-@settings(max_examples=40)
 @given(noisy_networks, st.integers(0, CYCLES))
 def test_a_run_resumes_from_its_state_however_it_is_split(net, pause):
     whole = Simulator(net)

@@ -105,7 +105,7 @@ class Arrays:
         if wiring.delay > 1:
             rows = self._state[f"delayed/{wiring.name}"].reshape(wiring.delay - 1, -1)
             for wait in np.flatnonzero(rows.any(axis=1)).tolist():
-                yield wait, rows[wait] if wiring.pools else _bits(rows[wait])
+                yield wait, np.add.reduceat(_bits(rows[wait]), edges[:-1], dtype=np.int32)
         last = np.add.reduceat(self._fired(wiring.source), edges[:-1], dtype=np.int32)
         yield wiring.delay - 1, last
 

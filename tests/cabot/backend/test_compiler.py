@@ -66,7 +66,7 @@ def test_runs_at_once_with_no_home_compile_once_and_write_nothing_in_the_install
     files = sorted(install.rglob("*"))
     first = "".join(finish(process) for process in [start(install), start(install)])
     assert "Compiling the engine" in first
-    assert first.count("data saved") == first.count("data loaded") == 3
+    assert first.count("data saved") == first.count("data loaded") == 4
     assert not re.search("Compiling|saved", finish(start(install)))
     assert sorted(install.rglob("*")) == files
     assert homeless.stat().st_mode & 0o777 == 0o700
@@ -79,16 +79,19 @@ def test_a_damaged_cache_is_made_anew(install, tmp_path, monkeypatch):
     for file in cache.glob("*.nbc"):
         file.write_bytes(file.read_bytes()[:100])
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    assert finish(start(install)).count("data saved") == 3
+    assert finish(start(install)).count("data saved") == 4
 
 
 def test_an_edit_to_any_module_behind_the_kernels_is_noticed(install, homeless, monkeypatch):
     monkeypatch.setattr(compiler, "files", lambda _: install / "backend")
-    modules, folders = ["compiler", "kernels"], {compiler.cache_folder.__wrapped__()}
-    for name in modules:
-        source = (install / "backend" / f"{name}.py").read_text()
-        modules += set(re.findall(r"from cabot\.backend\.(\w+) import", source)) - set(modules)
-        (install / "backend" / f"{name}.py").write_text(f"{source}# edited\n")
+    kernels = sorted((install / "backend" / "kernels").glob("*.py"))
+    imported = re.findall(
+        r"from cabot\.backend\.(\w+) import", "".join(map(Path.read_text, kernels))
+    )
+    modules = kernels + [install / "backend" / f"{name}.py" for name in {"compiler", *imported}]
+    folders = {compiler.cache_folder.__wrapped__()}
+    for module in modules:
+        module.write_text(f"{module.read_text()}# edited\n")
         folders.add(compiler.cache_folder.__wrapped__())
     assert len(folders) == len(modules) + 1
 

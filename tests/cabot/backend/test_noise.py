@@ -9,7 +9,7 @@ from hypothesis import given, strategies as st
 from scipy import stats
 
 from cabot import FLIF, Network, Simulator, streams
-from cabot.backend import noise
+from cabot.backend.kernels import noise
 
 GOLDEN = np.uint64(noise.GOLDEN)
 THRESHOLD = 2.0**20  # out of reach, so that the activation is the noise itself

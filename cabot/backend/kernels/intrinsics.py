@@ -7,8 +7,6 @@ from llvmlite import ir
 from numba import extending, njit, types
 from numba.core import cgutils
 
-from cabot.backend.structs import BLOCK
-
 intrinsic: Any = extending.intrinsic  # its own annotations count the typing context as an argument
 
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
@@ -16,7 +14,7 @@ INNER: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True}
 kernel: Any = njit(**INNER)
 inlined: Any = njit(forceinline=True, **INNER)
 
-BYTE, INT, WORD = ir.IntType(8), ir.IntType(32), ir.IntType(64)
+INT, WORD = ir.IntType(32), ir.IntType(64)
 YIELD = "SwitchToThread" if sys.platform == "win32" else "sched_yield"
 
 
@@ -33,9 +31,21 @@ def _pointer_to(element: Any) -> Any:
 
 # Each turns an address from the tables into something to index. Nothing checks the index.
 floats = _pointer_to(types.float32)
+ints = _pointer_to(types.int32)
 uints = _pointer_to(types.uint32)
 longs = _pointer_to(types.int64)
+words = _pointer_to(types.uint64)
 octets = _pointer_to(types.uint8)
+
+
+@intrinsic
+def shifted(typing: Any, pointer: Any, index: Any) -> Any:
+    """As `pointer[index:]`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.gep(arguments[0], [arguments[1]])
+
+    return pointer(pointer, types.int64), generate
 
 
 def _reinterpreter(given: Any, wanted: Any) -> Any:
@@ -76,20 +86,6 @@ def _fetcher(locality: int) -> Any:
 # An index out of range is harmless.
 prefetch = _fetcher(locality=2)
 prefetch_near = _fetcher(locality=3)
-
-
-@intrinsic
-def block_bits(typing: Any, flags: Any, first: Any) -> Any:
-    """A bit for each of the 64 bytes from `flags[first]` on: is it set?"""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        block = ir.VectorType(BYTE, BLOCK)
-        place = builder.bitcast(builder.gep(arguments[0], [arguments[1]]), block.as_pointer())
-        return builder.bitcast(
-            builder.icmp_unsigned("!=", builder.load(place, align=1), block(None)), WORD
-        )
-
-    return types.uint64(flags, first), generate
 
 
 @intrinsic

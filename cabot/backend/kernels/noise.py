@@ -9,8 +9,8 @@ from typing import Any
 
 from numba import float32, int32, uint64
 
-from cabot.backend.intrinsics import as_float, as_int, floats, inlined, kernel
-from cabot.backend.simd import load, store
+from cabot.backend.kernels.intrinsics import as_float, as_int, floats, inlined, kernel, shifted
+from cabot.backend.kernels.simd import LANES, load, store
 from cabot.backend.structs import BLOCK, Record
 
 GOLDEN = 0x9E3779B97F4A7C15
@@ -68,32 +68,20 @@ def normal_pair(high: Any, low: Any) -> tuple[Any, Any]:
 
 
 @kernel
-def add_noise(subnet: Record, tile: Record, cycle: int, given: Any) -> None:
-    """Write `given` plus Gaussian noise to `perturbed`. Neurons half a block apart share a draw."""
-    perturbed, scratch = floats(subnet.perturbed), floats(subnet.normals)
-    key, deviation = draw(subnet.noise_stream, cycle), subnet.noise
-    low, high = tile.low, tile.high
-    if low == high:
-        return
-    pairs = (high - low + BLOCK - 1) // BLOCK * PAIRS
-    for k in range(pairs):  # one long loop, since short ones are unrolled and not vectorised
-        bits = draw(key, low // 2 + k)
-        pair = normal_pair(int32(bits >> uint64(32)), int32(bits))
-        scratch[low + k], scratch[low + pairs + k] = pair
-    for k in range(0, pairs, PAIRS):
-        for half in range(2):
-            first, drawn = low + 2 * k + half * PAIRS, low + half * pairs + k
-            for j in range(0, PAIRS, 8):
-                noise = load(scratch, drawn + j, 8) * deviation
-                store(perturbed, first + j, load(given, first + j, 8) + noise)
-
-
-@kernel
-def add_spontaneous(subnet: Record, tile: Record, cycle: int) -> None:
-    """Write `external` plus spontaneous input to `perturbed`."""
-    external, perturbed = floats(subnet.external), floats(subnet.perturbed)
-    key = draw(subnet.stream, cycle)
-    chance, kick = subnet.chance, float32(2) * subnet.threshold
-    for i in range(tile.low, tile.high):
-        lucky = draw(key, i) >> uint64(32) < chance
-        perturbed[i] = external[i] + (kick if lucky else float32(0))
+def perturb(subnet: Record, tile: Record, block: int, cycle: int) -> Any:
+    """A block's external input, with a cycle's spontaneous input and noise, in the tile's room."""
+    given, perturbed = shifted(floats(subnet.external), block * BLOCK), floats(tile.room)
+    if subnet.chance:
+        key, chance, kick = draw(subnet.stream, cycle), subnet.chance, float32(2) * subnet.threshold
+        for i in range(BLOCK):
+            lucky = draw(key, block * BLOCK + i) >> uint64(32) < chance
+            perturbed[i] = given[i] + (kick if lucky else float32(0))
+        given = perturbed
+    if subnet.noise:
+        key, normals = draw(subnet.noise_stream, cycle), shifted(perturbed, BLOCK)
+        for k in range(PAIRS):  # neurons half a block apart share a draw
+            bits = draw(key, block * PAIRS + k)
+            normals[k], normals[PAIRS + k] = normal_pair(int32(bits >> uint64(32)), int32(bits))
+        for i in range(0, BLOCK, LANES):
+            store(perturbed, i, load(given, i, LANES) + load(normals, i, LANES) * subnet.noise)
+    return perturbed

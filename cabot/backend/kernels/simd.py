@@ -1,4 +1,4 @@
-"""Short vectors: a few neighbouring synapses' values, which the kernels treat as one number.
+"""Short vectors: a few neighbouring values, which the kernels treat as one number.
 
 The compiler will not vectorise a row of synapses by itself, as it cannot know that the row's
 targets all differ. The vectors are LLVM's portable ones, and each place rounds as a float32 does.
@@ -13,9 +13,10 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from cabot.backend.intrinsics import INT, WORD, intrinsic
+from cabot.backend.kernels.intrinsics import INT, WORD, intrinsic
 
 FLOAT, BIT = ir.FloatType(), ir.IntType(1)
+LANES = 8  # neurons in a vector
 
 
 class Vector(types.Type):
@@ -42,6 +43,26 @@ def load(typing: Any, floats: Any, first: Any, width: Any) -> Any:
         return builder.load(_place(builder, arguments[:2], vector.llvm), align=4)
 
     return vector(floats, types.int64, width), generate
+
+
+@intrinsic(prefer_literal=True)
+def filled(typing: Any, value: Any, width: Any) -> Any:
+    """As `numpy.full`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _assemble(builder, [arguments[0]] * width.literal_value)
+
+    return Vector(width.literal_value)(types.float32, width), generate
+
+
+@intrinsic
+def as_bits(typing: Any, truths: Any) -> Any:
+    """A word with a bit for each truth."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.zext(builder.bitcast(arguments[0], ir.IntType(truths.width)), WORD)
+
+    return types.uint64(truths), generate
 
 
 @intrinsic
@@ -139,8 +160,12 @@ def _define(function: Any, emit: Callable[[Any, Any, Any], Any], truths: bool = 
 _define(operator.add, ir.IRBuilder.fadd)
 _define(operator.sub, ir.IRBuilder.fsub)
 _define(operator.mul, ir.IRBuilder.fmul)
+_define(operator.truediv, ir.IRBuilder.fdiv)
+_define(operator.or_, ir.IRBuilder.or_, truths=True)
 _define(operator.xor, ir.IRBuilder.xor, truths=True)
 _define(operator.lt, lambda builder, a, b: builder.fcmp_ordered("<", a, b), truths=True)
+_define(operator.ge, lambda builder, a, b: builder.fcmp_ordered(">=", a, b), truths=True)
+_define(operator.ne, lambda builder, a, b: builder.fcmp_unordered("!=", a, b), truths=True)
 _define(at_most, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 _define(at_least, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 
