@@ -186,11 +186,10 @@ class Pools(Connector):
 
     def count(self) -> int:
         """How many synapses there are."""
-        rows, columns, _ = Synapses.of(self.matrix)
-        sizes = (
-            np.diff(edges).astype(np.int64) for edges in (self.source_edges, self.target_edges)
-        )
-        return int(next(sizes)[rows] @ next(sizes)[columns])
+        sources, starts, columns = self.source_edges, self.matrix.indptr, self.matrix.indices
+        heights = (sources[1:] - sources[:-1]).repeat(starts[1:] - starts[:-1])
+        widths = self.target_edges[1:][columns] - self.target_edges[columns]
+        return int(heights.astype(np.int64) @ widths)
 
     def spread(self, matrix: csr_array) -> csr_array:
         """A matrix of pools as one of neurons."""

@@ -23,17 +23,29 @@ class Group:
         indices: Their places in that subnet; read-only.
     """
 
-    __slots__ = ("_indices", "subnet")
+    __slots__ = ("_indices", "_selector", "subnet")
 
     def __init__(self, subnet: Subnet, indices: Indices) -> None:
         indices.setflags(write=False)
         self.subnet = subnet
         self._indices = indices
+        self._selector: slice | NDArray[np.intp] | None = None
 
     @property
     def indices(self) -> Indices:
         """The neurons' places in their subnet."""
         return self._indices
+
+    @property
+    def selector(self) -> slice | NDArray[np.intp]:
+        """What picks them from an array of their subnet most quickly."""
+        if self._selector is None:
+            indices = self.indices
+            if len(indices) and (np.diff(indices) == 1).all():
+                self._selector = slice(indices.item(0), indices.item(-1) + 1)
+            else:
+                self._selector = indices.astype(np.intp)
+        return self._selector
 
     def __len__(self) -> int:
         return len(self.indices)
@@ -97,6 +109,11 @@ class Subnet(Group):
             self._indices = np.arange(self._size, dtype=np.int32)
             self._indices.setflags(write=False)
         return self._indices
+
+    @property
+    def selector(self) -> slice:
+        """All of an array."""
+        return slice(None)
 
     def grow(self, count: int) -> Group:
         """Append `count` neurons and return them. Earlier connections do not reach them."""

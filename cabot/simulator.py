@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
-from cabot.backend.built_network import EVERY, BuiltNetwork
+from cabot.backend.built_network import BuiltNetwork
 from cabot.backend.pathway import Pathway
 from cabot.backend.state import State, blank, capture, restore
 from cabot.base import BaseSimulator, Input, Output
@@ -19,6 +19,7 @@ from cabot.interrupts import Uninterrupted
 from cabot.network import Network
 from cabot.probes import Timing
 from cabot.projection import Projection
+from cabot_common.garbage import uncollected
 
 WORK_PER_CALL = 3 * 10**8  # neurons and synapses, times cycles; Ctrl-C is noticed between calls
 
@@ -35,6 +36,7 @@ class Simulator(BaseSimulator):
         profile: Time each part, for `profile`.
     """
 
+    @uncollected()
     def __init__(
         self,
         net: Network,
@@ -135,9 +137,8 @@ class Simulator(BaseSimulator):
             currents = values if kind == "pulse" else np.array(np.inf, np.float32)
             self._built.pulse(population, group.indices, currents)
         else:
-            where = EVERY if group is group.subnet else group.indices.astype(np.intp)  # cast once
-            getattr(population, kind)[where] = values
-            self._built.input_changed(population, where)
+            getattr(population, kind)[group.selector] = values
+            self._built.input_changed(population, group.selector)
 
     def _read(self, kind: Output, subnet: Subnet) -> NDArray[Any]:
         population = self._built.own[subnet.name]

@@ -130,6 +130,11 @@ class FeatureMap(Connector):
         rows, columns = (math.ceil(self.shape[axis] / self.stride[axis]) for axis in (0, 1))
         return len(self.kernel), rows, columns
 
+    @property
+    def most_synapses(self) -> int:
+        """How many synapses there would be if no field met an edge."""
+        return int(np.count_nonzero(self.kernel)) * math.prod(self.target_shape[1:])
+
     def fit(self, sources: int, targets: int) -> Connector:
         """Check that the groups fill the planes."""
         for side, size, shape in (
@@ -141,7 +146,7 @@ class FeatureMap(Connector):
                     f"this FeatureMap needs {math.prod(shape)} {side}, not {size}: "
                     f"its planes, rows and columns are {shape}"
                 )
-        checks.synapse_count(np.count_nonzero(self.kernel) * targets / len(self.kernel))
+        checks.synapse_count(self.most_synapses)
         return self
 
     def expand(self, layout: Layout) -> Synapses:

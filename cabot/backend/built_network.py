@@ -102,6 +102,8 @@ class BuiltNetwork:
         """Point the tables at the arrays, and the kernels at the tables."""
         for each in self.populations.values():
             each.describe(self.subnets[each.index], self.tiles[each.index], self._seed)
+        for pathway in self.pathways:
+            pathway.described = False
         self.weights_changed()
         self.clock = self.clocks[0]
         self._counts, self._disturbed = self.subnets["count"], self.subnets["disturbed"]
@@ -147,7 +149,8 @@ class BuiltNetwork:
     def weights_changed(self) -> None:
         """Take note of weights that were written from outside the kernels."""
         for pathway, record in zip(self.pathways, self._table, strict=True):
-            pathway.describe(record)
+            if not pathway.described:
+                pathway.describe(record)
         self.subnets["stale"] = self.subnets["period"]
 
     def set_weights(self, pathway: Pathway, places: NDArray[Any], values: Floats) -> None:

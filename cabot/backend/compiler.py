@@ -6,16 +6,15 @@ Where that folder cannot be written, it is in a temporary folder of the user's o
 """
 
 import hashlib
-import os
-import stat
 import sys
-import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
+
+from cabot.backend.cache import folders, is_writable
 
 PATIENCE = 120  # seconds to wait for another process's compilation before starting our own
 
@@ -98,30 +97,10 @@ def cache_folder() -> Path | None:
     for source in sorted(sources, key=lambda each: each.name):
         if source.name.endswith(".py"):
             key.update(source.read_bytes())
-    for root in (_users_cache, _private_temporary_folder):
-        with suppress(OSError, RuntimeError):
-            folder = root() / f"kernels-{key.hexdigest()}"
-            folder.mkdir(parents=True, exist_ok=True)
-            if not (folder / "ready").exists():
-                tempfile.TemporaryFile(dir=folder).close()
+    for folder in folders(f"kernels-{key.hexdigest()}"):
+        if (folder / "ready").exists() or is_writable(folder):
             return folder
     return None
-
-
-def _users_cache() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "cabot3").absolute()
-
-
-def _private_temporary_folder() -> Path:
-    """The cache holds code, so a folder that anyone else could have filled is refused."""
-    if sys.platform == "win32":  # where each user has a temporary folder of their own
-        return Path(tempfile.gettempdir(), "cabot3-cache")
-    folder = Path(tempfile.gettempdir(), f"cabot3-cache-{os.getuid()}")
-    folder.mkdir(mode=0o700, exist_ok=True)
-    found = folder.lstat()
-    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o077:
-        raise PermissionError(f"{folder} is not private")
-    return folder
 
 
 def _compile(folder: Path | None) -> Kernels:

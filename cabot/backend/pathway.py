@@ -48,18 +48,19 @@ class Pathway:
             run, since threads that write to one cache line hold each other up.
         altered: Whether `weights` may differ from those that were built. Only then may they be
             written, since the network itself may hold the others.
+        described: Whether its record is up to date.
     """
 
     def __init__(self, wiring: Wiring, source: Population, target: Population) -> None:
         matrix = wiring.matrix
         self.name, self.rule, self.source, self.target = wiring.name, wiring.rule, source, target
         self.delay, self.projections = wiring.delay, wiring.projections
-        self.altered = self.rule is not None
+        self.altered, self.described = self.rule is not None, False
         self.targets: Indices = matrix.indices
         self.weights: Floats = matrix.data
         self.faded = np.zeros(source.size if isinstance(self.rule, ShortTerm) else 0, np.int64)
         self._rates = np.zeros((2, source.size * isinstance(self.rule, Compensatory)), np.float32)
-        self.synapses, self._shape = matrix.nnz, matrix.shape
+        self._shape = matrix.shape
         bounds = self._bounds(target)
         self._threads = len(bounds) - 1
         self._starts = self._places = _spans(matrix, bounds)
@@ -94,6 +95,11 @@ class Pathway:
         for name in ("faded", "_rates", "_due", *["weights"] * self.altered):
             setattr(self, name, fields[name].copy())
 
+    @property
+    def synapses(self) -> int:
+        """How many there are."""
+        return len(self.targets)
+
     @cached_property
     def initial(self) -> Floats:
         """The weights as they were built, row by row. They take no memory until asked for."""
@@ -101,6 +107,7 @@ class Pathway:
 
     def describe(self, record: Record) -> None:
         """Write its record."""
+        self.described = True
         fill(
             record,
             starts=self._starts,
@@ -129,7 +136,8 @@ class Pathway:
         return weights
 
     def write(self, weights: Floats) -> None:
-        """Take weights that are listed row by row. A fixed pathway must then be described anew."""
+        """Take weights that are listed row by row."""
+        self.described = False
         if not self.altered:
             self.weights, self.altered = np.empty_like(self.weights), True
         for among_rows, run in self._runs():
@@ -200,7 +208,10 @@ class PooledPathway(Pathway):
         self.pools = pools
         self._joined: tuple[Indices, Indices, Floats] | None = None
         super().__init__(wiring, source, target)
-        self.synapses = pools.count()
+
+    @cached_property
+    def synapses(self) -> int:
+        return self.pools.count()
 
     def _bounds(self, target: Population) -> NDArray[Any]:
         return target.bounds[[0, -1]]  # each thread goes along the whole row

@@ -125,7 +125,8 @@ class Population:
 
     def apply_input(self, where: slice | NDArray[Any]) -> None:
         """Pass a change of `drive`, `clamp` or the lesions on to the kernels."""
-        given = np.where(self.clamp[where], np.inf, self.drive[where])
+        given = self.drive[where].copy()
+        given[self.clamp[where]] = np.inf
         given[self.lesioned[where] if self.running else ...] = np.nan
         self._external[: self.size][where] = given
 

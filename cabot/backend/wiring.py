@@ -6,7 +6,8 @@ from dataclasses import astuple, dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from cabot.backend.pooling import Pooling
+from cabot.backend.cache import cached_matrix
+from cabot.backend.pooling import merge_pooled
 from cabot.checks import Indices
 from cabot.connectors import AllToAll, Matrix, Pools, Synapses
 from cabot.groups import Group
@@ -57,13 +58,14 @@ def wire(net: Network, part: str | None = None) -> list[Wiring]:
     for projection in net.projections:
         if part is None or projection.target.subnet.part == part:
             routes[route(projection)].append(projection)
-    wirings, pooling = [], Pooling()
+    wirings, order = [], sorted(routes, key=_summing_order)
+    all_pools = iter(merge_pooled([routes[each] for each in order if each[-1]]))
     parallel: Counter[str] = Counter()
-    for source, target, rule, delay, pooled in sorted(routes, key=_summing_order):
+    for source, target, rule, delay, pooled in order:
         pair = f"{source}>{target}"
         parallel[pair] += 1
         projections = routes[source, target, rule, delay, pooled]
-        pools = pooling.merge(projections) if pooled else None
+        pools = next(all_pools) if pooled else None
         matrix, shared = (pools.matrix, True) if pools else merge(projections)
         if matrix.indices.dtype != np.int32:
             raise ValueError(f"{source} has more than 2**31 synapses to {target}; split one")
@@ -77,7 +79,9 @@ def wire(net: Network, part: str | None = None) -> list[Wiring]:
 def merge(projections: list[Projection]) -> tuple[csr_array, bool]:
     """The matrix of some projections of one route, and whether it is the network's own."""
     ready = _ready_made(projections)
-    return (_expand(projections), False) if ready is None else (ready, True)
+    if ready is not None:
+        return ready, True
+    return cached_matrix(projections, lambda: _expand(projections)), False
 
 
 def _summing_order(route: Route) -> tuple[str, str, str, tuple[float, ...], int, bool]:
