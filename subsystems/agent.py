@@ -60,6 +60,12 @@ def build_agent(
     return net
 
 
+def is_shipped(settings: Settings) -> bool:
+    """Whether every subsystem is described by our own code."""
+    references = settings.get("agent", AgentConfig).subsystems.values()
+    return all(reference.startswith(SHIPPED) for reference in references)
+
+
 def _builder(name: str, reference: str) -> Callable[[Circuit, Settings], None]:
     try:
         return resolve_name(reference)

@@ -1,12 +1,16 @@
 """The build: projections merged into one sparse matrix for each source, target, rule and delay."""
 
+import hashlib
 from collections import Counter, defaultdict
 from dataclasses import astuple, dataclass
+from importlib.resources import files
 
 import numpy as np
+import scipy
 from scipy.sparse import csr_array
 
-from cabot.backend.cache import cached_matrix
+from cabot.backend import cache
+from cabot.backend.description import pack_projections
 from cabot.backend.pooling import merge_pooled
 from cabot.checks import Indices
 from cabot.connectors import AllToAll, Matrix, Pools, Synapses
@@ -14,12 +18,15 @@ from cabot.groups import Group
 from cabot.learning import Rule
 from cabot.network import Network
 from cabot.projection import Projection
+from cabot.topography import FeatureMap
 from cabot_common.garbage import uncollected
 
 Route = tuple[str, str, Rule | None, int, bool]
 """The names of a source and a target subnet, a learning rule, a delay, and whether it is pooled."""
 
 SMALL_BLOCK = 4096  # synapses; blocks up to this size are expanded many at a time
+WORTH_CACHING = range(100_000, cache.MOST_BYTES // 20)  # synapses of feature maps, on one route
+EXPANDED_BY = "backend/wiring.py", "connectors.py", "projection.py", "topography.py"
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +88,48 @@ def merge(projections: list[Projection]) -> tuple[csr_array, bool]:
     ready = _ready_made(projections)
     if ready is not None:
         return ready, True
-    return cached_matrix(projections, lambda: _expand(projections)), False
+    if (name := _cache_name(projections)) is None:
+        return _expand(projections), False
+    if found := cache.fetch(name, 3):
+        return csr_array(tuple(found), _shape(projections)), False
+    matrix = _expand(projections)
+    cache.keep(name, [matrix.data, matrix.indices, matrix.indptr])
+    return matrix, False
+
+
+def compacted(projections: list[Projection]) -> list[Projection]:
+    """The same synapses, with one projection for all the pooled ones on a route within a part."""
+    others, routes = [], defaultdict(list)
+    for each in projections:
+        if each.pooled and each.source.subnet.part == each.target.subnet.part:
+            routes[route(each)].append(each)
+        else:
+            others.append(each)
+    return others + [
+        Projection(first.source.subnet[:], first.target.subnet[:], pools, delay=first.delay)
+        for (first, *_), pools in zip(
+            routes.values(), merge_pooled([*routes.values()]), strict=True
+        )
+    ]
+
+
+def _cache_name(projections: list[Projection]) -> str | None:
+    """Feature maps are short to describe and long to expand, and are the same for every seed."""
+    maps = [each.connector for each in projections if isinstance(each.connector, FeatureMap)]
+    if sum(each.most_synapses for each in maps) not in WORTH_CACHING:
+        return None
+    try:
+        key = hashlib.sha256(pack_projections(projections))
+    except TypeError:
+        return None
+    key.update(f"{_shape(projections)} {np.__version__} {scipy.__version__}".encode())
+    for source in EXPANDED_BY:
+        key.update(files("cabot").joinpath(source).read_bytes())
+    return f"synapses-{key.hexdigest()[:32]}"
+
+
+def _shape(projections: list[Projection]) -> tuple[int, int]:
+    return projections[0].source.subnet.size, projections[0].target.subnet.size
 
 
 def _summing_order(route: Route) -> tuple[str, str, str, tuple[float, ...], int, bool]:
@@ -103,7 +151,6 @@ def _ready_made(projections: list[Projection]) -> csr_array | None:
 
 
 def _expand(projections: list[Projection]) -> csr_array:
-    first = projections[0]
     blocks: defaultdict[tuple[int, int], list[tuple[Indices, Indices, float]]] = defaultdict(list)
     pieces = []
     for projection in projections:
@@ -119,7 +166,7 @@ def _expand(projections: list[Projection]) -> csr_array:
     pieces += [_expand_blocks(alike) for alike in blocks.values()]
     if len(pieces) > 1:
         pieces = [Synapses(*(np.concatenate(column) for column in zip(*pieces, strict=True)))]
-    return pieces[0].matrix((first.source.subnet.size, first.target.subnet.size))
+    return pieces[0].matrix(_shape(projections))
 
 
 def _expand_blocks(blocks: list[tuple[Indices, Indices, float]]) -> Synapses:

@@ -4,14 +4,14 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from cabot import FLIF, Network, Simulator
-from cabot.connectors import Connector, Pooled
+from cabot.backend.wiring import compacted
+from cabot.connectors import Connector
 
 
 def fingerprints(net: Network) -> dict[str, str]:
@@ -22,13 +22,14 @@ def fingerprints(net: Network) -> dict[str, str]:
     hashes: dict[str, Any] = defaultdict(hashlib.sha256)
     for name, subnet in net.subnets.items():
         hashes[subnet.part].update(_bytes((name, subnet.size, replace(subnet.neuron, noise=0))))
-    pattern = cache(_bytes)  # a few pooled connectors serve most projections
-    for each in net.projections:
+    projections = compacted(net.projections)  # as the command line has them
+    patterns = {id(each.connector): each.connector for each in projections}
+    contents = {key: _bytes(connector) for key, connector in patterns.items()}
+    for each in projections:
         source, target, update = each.source, each.target, hashes[each.target.subnet.part].update
         update(f"{source.subnet.name}>{target.subnet.name} {each.learning} {each.delay}".encode())
         update(source.indices.tobytes() + b">" + target.indices.tobytes())
-        connector = each.connector
-        update(pattern(connector) if type(connector) is Pooled else _bytes(connector))
+        update(contents[id(each.connector)])
     return {part: hashes[part].hexdigest()[:16] for part in net.parts}
 
 

@@ -28,12 +28,12 @@ def build(options: Options, stack: ExitStack, progress: Progress) -> "BaseSimula
     progress.show_briefly("Building the network")
     from cabot import Simulator, compile_kernels
     from cabot.cluster import Cluster, Runtime, load_placement
+    from launch.commands.cabot3.cached_agent import cached_agent
     from launch.runtime.names import named_subnets
-    from subsystems.agent import build_agent
 
     flags, lesions = options.flags, options.lesions
     runtime = None if flags.local else stack.enter_context(Runtime(flags.address, SUBSYSTEMS))
-    net = options.saved.net if options.saved else build_agent(options.seed, options.settings)
+    net = options.saved.net if options.saved else cached_agent(options.seed, options.settings)
     named_subnets(net, lesions, "--lesion")
     named_subnets(net, [name for name in flags.record_only if name != "all"], "--record-only")
     by_subnet(net, flags.kill, "--kill")

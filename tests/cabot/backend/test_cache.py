@@ -16,7 +16,7 @@ SIDE = 40
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    return tmp_path / "cabot3" / "synapses"
+    return tmp_path / "cabot3" / "built"
 
 
 def network(seed=0, weight=1.0, edge="cut", first=0, listed=1.0, connector=AllToAll):
@@ -59,7 +59,7 @@ def test_a_connector_of_the_users_own_is_never_cached(folder):
         lambda data: b"",
         lambda data: data[:100],
         lambda data: data[:-8],
-        lambda data: data + data,
+        lambda data: data + data[:64],
         lambda data: data[:20_000] + bytes(4096) + data[24_096:],
         lambda data: data[:20_000] + data[28_192:36_384] + data[20_000:28_192] + data[36_384:],
         lambda data: data[:-9000] + bytes([data[-9000] ^ 1]) + data[-8999:],
