@@ -14,7 +14,7 @@ MODELS = {
     "control": "subsystems.control:ControlConfig",
     "doors": "cabot_models.doors.experiment:DoorsConfig",
     "grammar": "subsystems.parser.language.grammar:Grammar",
-    "lexicon": "subsystems.parser.language.lexicon:Lexicon",
+    "lexicon": "subsystems.parser.language.lexicon:LexiconFile",
     "matching": "cabot_models.matching.experiment:MatchingConfig",
     "novelty": "cabot_models.novelty.experiment:NoveltyConfig",
     "parser": "subsystems.parser.config:ParserConfig",

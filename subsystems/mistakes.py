@@ -6,8 +6,9 @@ from functools import cache
 
 from cabot import Network
 from cabot_common.files import InputError, Settings, suggest
-from subsystems.parser.language.grammar import Grammar, Language
+from subsystems.parser.language.grammar import Language
 from subsystems.parser.language.mistakes import grammar_mistakes
+from subsystems.parser.language.reading import read_language
 from subsystems.planning.listing import Listing
 from subsystems.planning.mistakes import plan_mistakes
 
@@ -38,24 +39,24 @@ def find_mistakes(
         with suppress(InputError):  # likewise, when the parser runs alone
             listing = Listing(settings)
     if "parser" in built:
-        language = Language.read(settings)
+        language = read_language(settings)
         yield from grammar_mistakes(settings, language)
         if listing:
-            yield from _ignored_by_planning(settings, language.grammar, listing)
+            yield from _ignored_by_planning(settings, language, listing)
     if listing and "planning" in built:
         yield from plan_mistakes(listing, heard)
 
 
-def _ignored_by_planning(settings: Settings, grammar: Grammar, listing: Listing) -> Iterator[str]:
+def _ignored_by_planning(settings: Settings, language: Language, listing: Listing) -> Iterator[str]:
     """The acts and values that the parser can put in a case frame, and planning cannot hear."""
-    plans = listing.merged.plan
+    grammar, plans = language.grammar, listing.merged.plan
     commands = [name for name, plan in plans.items() if plan.command]
     for name, clause in grammar.clauses.items():
-        if clause.act not in commands:
+        if clause.act and clause.act not in commands:
             cure = suggest(clause.act, commands) or "; write one, with command = true"
             if clause.act in plans:
                 cure = f"; give the plan {clause.act!r} command = true"
-            where = settings.locate("grammar", "clauses", name, "act")
+            where = language.locate(settings, "grammar", "clauses", name, "act")
             yield f"{where}: no plan carries out the act {clause.act!r}{cure}"
     for table in ("verb_slots", "noun_slots"):
         for slot, values in getattr(grammar, table).items():

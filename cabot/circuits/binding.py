@@ -7,6 +7,7 @@ import numpy as np
 from cabot import Explicit, ShortTerm
 from cabot.circuits.assembly import FIRE, THRESHOLD, Assemblies, Assembly
 from cabot.circuits.circuit import Circuit
+from cabot.learning import Rule
 
 FAN_IN = 12  # the most neurons of one slot that reach one neuron of a filler
 RECALL = 4 * FIRE
@@ -43,16 +44,31 @@ class Bindings:
 
     def allow(self, slots: Sequence[Assembly], fillers: Sequence[Assembly]) -> None:
         """Let any of these slots, which are gates of one subnet, be bound to any of the fillers."""
-        size = len(slots[0].cells)
-        fan_in = min(FAN_IN, size)
-        heard = (np.arange(size)[:, None] + np.arange(fan_in)) % size
-        senders = np.stack([slot.cells.indices[heard] for slot in slots])
-        receivers = np.stack([filler.cells.indices for filler in fillers])
-        pairs = np.broadcast_arrays(senders[:, None], receivers[:, :, None])
-        bound = RECALL * THRESHOLD / fan_in
-        synapses = Explicit(pairs[0].ravel(), pairs[1].ravel(), FLOOR * bound)
+        bound = RECALL * THRESHOLD / fan_in(slots[0])
         rule = ShortTerm(bound, bound / 2 / self._lifetime, FLOOR * bound, bound)
-        self._circuit.net.connect(slots[0].cells.subnet, fillers[0].cells.subnet, synapses, rule)
+        connect_plastic(self._circuit, slots, fillers, rule, FLOOR * bound)
+
+
+def fan_in(source: Assembly) -> int:
+    """How many of an assembly's neurons reach each neuron of another by plastic synapses."""
+    return min(FAN_IN, len(source.cells))
+
+
+def connect_plastic(
+    circuit: Circuit,
+    sources: Sequence[Assembly],
+    targets: Sequence[Assembly],
+    rule: Rule,
+    weight: float,
+) -> None:
+    """Join every source to every target. Each list is of gates in one subnet."""
+    size = len(sources[0].cells)
+    heard = (np.arange(size)[:, None] + np.arange(fan_in(sources[0]))) % size
+    senders = np.stack([source.cells.indices[heard] for source in sources])
+    receivers = np.stack([target.cells.indices for target in targets])
+    pairs = np.broadcast_arrays(senders[:, None], receivers[:, :, None])
+    synapses = Explicit(pairs[0].ravel(), pairs[1].ravel(), weight)
+    circuit.net.connect(sources[0].cells.subnet, targets[0].cells.subnet, synapses, rule)
 
 
 class Ring:

@@ -20,9 +20,13 @@ class Speech:
 
     def say(self, start: Assembly, words: Sequence[str]) -> Assembly:
         """Speak after a pulse of `start`, and return the gate that pulses when all is said."""
+        circuit = self._circuit
         for word in words:
-            self._circuit.ignite(start, self._word(word))
-            start = delay(self._circuit, start, WORD_CYCLES, self._subnet)
+            circuit.ignite(start, self._word(word))
+            if circuit.size:  # one slow link does for a chain, with half the neurons
+                start = circuit.gate(self._subnet, any_of=start, cycles=WORD_CYCLES)
+            else:
+                start = delay(circuit, start, WORD_CYCLES, self._subnet)
         return start
 
     def _word(self, word: str) -> Assembly:

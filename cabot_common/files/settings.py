@@ -12,7 +12,7 @@ from cabot_common.files.text import plain
 from cabot_common.files.validation_errors import name_field
 
 SHIPPED = Path(__file__).parents[2] / "configs"
-NOT_SECTIONS = {"presets", "worlds"}
+NOT_SECTIONS = {"presets", "topics", "worlds"}
 FORMAT = 1
 
 

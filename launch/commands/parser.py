@@ -50,8 +50,10 @@ def run(args: argparse.Namespace) -> int:
         for number, frame in enumerate(parse.frames, start=1):
             print(f"{number}.", "  ".join(f"{slot}={value}" for slot, value in frame.items()))
         if not parse.frames:
-            note = f" (unknown: {', '.join(map(repr, unknown))})" if unknown else ""
-            print(f"refused: {parse.reply}{note}" if parse.reply else "no case frame")
+            unnamed = unknown and unknown != [parse.reply.rpartition(": ")[2]]
+            note = f" (unknown: {', '.join(map(repr, unknown))})" if unnamed else ""
+            status = "refused" if parse.refused else "done"
+            print(f"{status}: {parse.reply}{note}" if parse.reply else "no case frame")
         print(f"{parse.cycles} cycles")
     if args.plot:
         draw(text, parse, activity).savefig(args.plot)

@@ -83,7 +83,8 @@ class Transcript:
             text += f' ("{event["text"]}")'
         if event["reply"]:
             text += f": {event['reply']}"
-        if event.get("unknown"):
+        named = event["reply"].rpartition(": ")[2]
+        if event.get("unknown", [named]) != [named]:
             text += f" (unknown: {', '.join(event['unknown'])})"
         return text
 

@@ -15,7 +15,7 @@ from launch.runtime.ports import PortReader
 from world.telemetry import MAX_NAMES, MAX_ROWS, AssemblyRow
 
 WHOLE_LINE = None
-VERDICTS = "parser/out/accepted", "parser/out/outcome.refused"  # either ends a line
+VERDICTS = "parser/out/accepted", "parser/out/outcome."  # any of these ends a line
 
 
 class Stage(NamedTuple):

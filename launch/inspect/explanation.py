@@ -9,6 +9,7 @@ from launch.inspect.parser_bench import Parse, ParserBench
 from subsystems.parser.config import MAX_CLAUSES, ParserConfig
 from subsystems.parser.language.grammar import Language
 from subsystems.parser.language.notation import name_of, split_terms
+from subsystems.parser.language.reading import read_language
 from subsystems.spells import Spells
 
 MOST_LISTED = 8  # of the words that could have come next
@@ -57,7 +58,7 @@ def explain(bench: ParserBench, settings: Settings, text: str) -> tuple[Parse, E
     bench.watchers.append(lambda _: spells.update(bench.sim))
     parse = bench.parse(text)
     bench.watchers.pop()
-    language = Language.read(settings)
+    language = read_language(settings)
     replies = {name: rule.reply for name, rule in language.grammar.refusals.items()}
     history = History(spells.found(), replies)
     return parse, _Writer(settings, language, bench.speller.shown(text), history).explanation()
@@ -90,7 +91,8 @@ class _Writer:
         return {"start": part.start, "end": min(part.end, len(self._words)), "text": text}
 
     def _rule(self, table: str, name: str, **more: str) -> Data:
-        return {"name": name, "file": self._settings.source("grammar", table, name), **more}
+        file = self._language.source(self._settings, "grammar", table, name)
+        return {"name": name, "file": file, **more}
 
     def _phrase(self, phrase: FoundPhrase) -> Data:
         found = self._span(phrase) | {"rules": [self._rule("phrases", it) for it in phrase.rules]}
@@ -137,6 +139,8 @@ class _Writer:
             case "no_clause" if clause:
                 why = f"no clause fits the roles {' '.join(self._roles(clause))}"
                 return why, self._nearest(clause)
+            case "incomplete" if clause:
+                return "the clause lacks a piece", self._nearest(clause)
             case "two_clauses" if clause:
                 rules = [self._rule("clauses", name, note="fits") for name in clause.rules]
                 return "more than one clause fits", rules
@@ -156,17 +160,19 @@ class _Writer:
     def _awaited(self, fault: Fault) -> dict[str, list[str]]:
         """For each phrase that had places on, what its pattern allows after those."""
         places, awaited = self._language.places, dict[str, list[str]]()
-        for place, name in places.items():
-            if any(places[before] in fault.detail for before in place.after):
-                awaited.setdefault(name.rpartition(".")[0], []).append(place.terminal)
+        for name, pattern in self._language.patterns.items():
+            for place in pattern.positions:
+                if any(places[before] in fault.detail for before in place.after):
+                    awaited.setdefault(name, []).append(place.terminal)
         return awaited
 
     def _nearest(self, clause: FoundClause) -> list[Data]:
         """The clause rules that the fewest latches kept from firing, and which those were."""
         language, on = self._language, set(clause.features)
+        sole = clause.start == 0 and clause.end == len(self._words)
         misses = {}
         for name, rule in language.grammar.clauses.items():
-            if on.intersection(rule.allowed):
+            if rule.rank == 1 and on.intersection(rule.allowed):
                 terms = split_terms(" ".join([*rule.required, rule.when]))
                 wanted = zip(terms, language.condition(" ".join(terms)), strict=True)
                 barred = set[str]().union(*language.condition(rule.unless))
@@ -174,6 +180,7 @@ class _Writer:
                 misses[name] = [
                     *(f"needs {term}" for term, it in wanted if name_of(it) not in on),
                     *(f"does not take {it}" for it in clause.features if it in barred),
+                    *(["must be alone in its line"] if rule.alone and not sole else []),
                 ]
         fewest = min(map(len, misses.values()), default=0)
         return [

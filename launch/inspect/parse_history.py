@@ -17,6 +17,7 @@ CHECKS = {
     "checks/unknown_word": "word",
     "length/too_long": "length",
     "checks/too_many_clauses": "length",
+    "checks/incomplete": "incomplete",
     "checks/partial": "syntax",
     "checks/stray": "syntax",
     "checks/role_twice": "syntax",
@@ -24,7 +25,7 @@ CHECKS = {
     "checks/two_clauses": "syntax",
     "verdict/unbound": "syntax",
 }
-CLAUSE_FAULTS = ("no_clause", "two_clauses", "too_many_clauses")
+CLAUSE_FAULTS = ("incomplete", "no_clause", "two_clauses", "too_many_clauses")
 
 
 @dataclass
@@ -107,6 +108,8 @@ class History:
     def _read_fault(self, replies: Mapping[str, str]) -> Fault | None:
         """The first fault of the kind that the parser spoke of. Later ones follow from it."""
         spoken = {name for _, name in self._events("refusal/reply.")}
+        # A question says more than the reply "incomplete", and is about the same fault.
+        spoken |= {"incomplete" for name in spoken if name.startswith("clause.")}
         checks = CHECKS | {f"boundary/refuse.{name}": reply for name, reply in replies.items()}
         fired = [
             (cycle, rank, label)

@@ -10,11 +10,12 @@ from cabot_common.files import Settings
 from launch.runtime.ports import PortReader
 from subsystems.bench import Bench
 from subsystems.parser import Speller
+from subsystems.parser.language.spelling import SPELT, letters_of, ports_of, written
 
-Frame = dict[str, str | int]
+Frame = dict[str, str | int | float]
 
 PARTS = ("parser", "control")
-_PLACE_VALUES = {"hundreds": 100, "tens": 10, "ones": 1}
+_PLACE_VALUES = {"hundreds": 100, "tens": 10, "ones": 1, "tenths": 0.1}
 # A line is given up after this many cycles in which the parser asks for no word.
 _MAX_SILENT_CYCLES = 400
 
@@ -25,10 +26,11 @@ class Parse:
 
     frames: list[Frame] = field(default_factory=list)
     reply: str = ""
+    refused: bool = False
     words: list[tuple[int, str]] = field(default_factory=list)
     """Each word that the parser asked for, after the cycle in which it was heard."""
     verdict: int | None = None
-    """When the line was accepted or refused, if it was."""
+    """When the line was accepted, refused or replied to, if it was."""
     cycles: int = 0
     """When the parser was ready for another."""
 
@@ -52,19 +54,23 @@ class ParserBench(Bench):
         self.watchers: list[Callable[[frozenset[str]], None]] = []
         self._ports = PortReader(outputs(self.net))
         self._on: frozenset[str] = frozenset()
+        self._said: list[str] = []
         self.ignite("planning.idle")
         self._await_request(Parse(), self.sim.cycle)
 
     def parse(self, text: str) -> Parse:
         """Type a line, and run until the parser asks for the first word of the next."""
-        parse, typed = Parse(), self.sim.cycle
+        parse, typed, self._said = Parse(), self.sim.cycle, []
         words = deque(self.speller.spell(text))
         while words and parse.verdict is None and "parser.next" in self._on:
-            parse.words.append((self.sim.cycle + 1 - typed, words.popleft()))
-            port = f"body.word.{parse.words[-1][1]}"
-            self.ignite(port)
+            word = words.popleft()
+            parse.words.append((self.sim.cycle + 1 - typed, word.partition(".")[0]))
+            groups = self._cells(ports_of(word))
+            for group in groups:
+                self.sim.clamp(group, True)
             self._step(parse, typed)
-            self.extinguish(port)
+            for group in groups:
+                self.sim.clamp(group, False)
             self._await_request(parse, typed)
         parse.cycles = self.sim.cycle - typed
         return parse
@@ -83,9 +89,11 @@ class ParserBench(Bench):
             if port.startswith("parser.clause."):
                 parse.frames.append(_frame(on))
             elif port.startswith("parser.say."):
-                parse.reply = f"{parse.reply} {port.removeprefix('parser.say.')}".lstrip()
-            elif port in ("parser.accepted", "parser.outcome.refused"):
-                parse.verdict = self.sim.cycle - typed
+                word = port.removeprefix("parser.say.")
+                self._said.append(letters_of(on) if word == SPELT else word)
+                parse.reply = written(self._said)
+            elif port == "parser.accepted" or port.startswith("parser.outcome."):
+                parse.verdict, parse.refused = self.sim.cycle - typed, port.endswith("refused")
         for watcher in self.watchers:
             watcher(on)
         return ignited
@@ -94,10 +102,12 @@ class ParserBench(Bench):
 def _frame(ports: Iterable[str]) -> Frame:
     """The frame ports that are on, with the digits of the amount written as one number."""
     frame: Frame = {}
+    amount = 0.0
     for port in sorted(port for port in ports if port.startswith("parser.frame.")):
         slot, _, value = port.removeprefix("parser.frame.").partition(".")
         if slot in _PLACE_VALUES:
-            frame["amount"] = int(frame.get("amount", 0)) + _PLACE_VALUES[slot] * int(value)
+            amount = round(amount + _PLACE_VALUES[slot] * int(value), 1)
+            frame["amount"] = int(amount) if amount.is_integer() else amount
         elif slot in frame:  # a grammar that binds two values to one slot should not go unseen
             frame[slot] = f"{frame[slot]}+{value}"
         else:

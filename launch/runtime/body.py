@@ -6,6 +6,7 @@
 | a bump clamps `body.bump` | a word assembly ignites: that word is said |
 | the heading clamps one `body.heading` | |
 | the parser asks: one `body.word` is clamped | an outcome assembly ignites: a line has ended |
+| with an unknown word, each `body.letter` of it | as the word `<letters>`, those that are on |
 """
 
 import math
@@ -19,6 +20,7 @@ from cabot.base import BaseSimulator
 from cabot.circuits.ports import inputs, outputs
 from launch.runtime.conversation import Conversation
 from launch.runtime.ports import PortReader
+from subsystems.parser.language.spelling import SPELT, letters_of, ports_of, written
 from world.base import Observation, World
 from world.space.movement import Action, Size
 
@@ -31,6 +33,7 @@ LISTENED_TO = (
     "parser.outcome.",
     "planning.outcome.",
     "parser.next",
+    "parser.letter.",
 )
 
 DARKNESS = 1 - np.arange(256, dtype=np.float32) / 255  # for each light level
@@ -54,7 +57,7 @@ class Body:
         self._light = [group for same in _named(senses, "body.light").values() for group in same]
         self._bump = senses.get("body.bump", [])
         self._compass = _named(senses, "body.heading.")
-        self._words = _named(senses, "body.word.")
+        self._senses = senses
         offered = outputs(net)
         ports = {
             kind + rest: port
@@ -77,7 +80,7 @@ class Body:
     @property
     def vocabulary(self) -> list[str]:
         """The words that the network can hear."""
-        return list(self._words)
+        return list(_named(self._senses, "body.word."))
 
     def transduce(self) -> None:
         """Act on the cycle that has just run, and set the inputs of the next."""
@@ -150,29 +153,31 @@ class Body:
 
     def _act(self, port: str) -> None:
         now = self._sim.cycle
-        match port.split("."):
-            case ["planning", "action", action, size]:
+        match port.split(".", 2):
+            case ["planning", "action", move]:
+                action, _, size = move.partition(".")
                 self.observe()
                 self._world.begin_move(cast(Action, action), cast(Size, size))
                 self._move, self._sense_due = (action, size, now), True
             case [part, "say", word]:
-                self._said[part].append(word)
+                self._said[part].append(letters_of(self._on) if word == SPELT else word)
             case ["parser", "next"]:
                 self._asked = True
             case ["parser", "accepted"]:
                 self._conversation.accepted()
-            case ["parser", "outcome", "refused"]:
-                self._conversation.refused(self._reply("parser"), now)
+            case ["parser", "outcome", status]:
+                self._conversation.answered(status, self._reply("parser"), now)
             case ["planning", "outcome", status]:
                 self._conversation.ended(status, self._reply("planning"), now)
 
     def _reply(self, part: str) -> str:
         words, self._said[part] = self._said[part], []
-        return " ".join(words)
+        return written(words)
 
     def _clamp_word(self, on: bool) -> None:
-        for group in self._words.get(self._word or "", ()):
-            self._sim.clamp(group, on)
+        for port in ports_of(self._word or ""):
+            for group in self._senses.get(port, ()):
+                self._sim.clamp(group, on)
 
 
 def _named(ports: dict[str, Port], prefix: str) -> dict[str, Port]:

@@ -1,7 +1,7 @@
 """The lines typed to the agent, from the keyboard to their one outcome each.
 
 The neurons say only that something ended, and how. This is the bookkeeping that tells which line
-they meant: a refusal is about the line being read, any other outcome about the oldest accepted.
+they meant: the parser's outcome is about the line being read, the planner's the oldest accepted.
 """
 
 from collections.abc import Callable
@@ -84,10 +84,10 @@ class Conversation:
         if self._reading is not None and not self._reading.unread:
             self._reading.accepted, self._reading = True, None
 
-    def refused(self, reply: str, now: int) -> None:
-        """The parser has refused the line that it was reading."""
+    def answered(self, status: str, reply: str, now: int) -> None:
+        """The parser has refused the line that it was reading, or has itself replied to it."""
         if self._reading is not None:
-            self._close(self._reading, "refused", reply, now)
+            self._close(self._reading, status, reply, now)
 
     def ended(self, status: str, reply: str, now: int) -> None:
         """The planner has ended its command, which is the oldest line that was accepted."""

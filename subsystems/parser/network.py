@@ -6,7 +6,8 @@ from subsystems.parser.clauses import Clauses, word_cycles
 from subsystems.parser.config import ParserConfig
 from subsystems.parser.faults import Faults
 from subsystems.parser.instances import Instances
-from subsystems.parser.language.grammar import Language
+from subsystems.parser.language.reading import read_language
+from subsystems.parser.letters import Letters
 from subsystems.parser.phrases import Phrases
 from subsystems.parser.readout import read_out
 from subsystems.parser.reference import track_topic
@@ -15,14 +16,15 @@ from subsystems.parser.words import Words
 
 def build(circuit: Circuit, settings: Settings) -> None:
     """Read words as they are asked for, and either offer a line's case frames or refuse it."""
-    language = Language.read(settings)
+    language = read_language(settings)
     config = settings.get("parser", ParserConfig)
     clear = circuit.input("control.clear")
 
     circuit.pulsed("beat", "delay", "readout", "verdict")
     cycles = word_cycles(language)
 
-    faults = Faults(circuit, language.grammar.replies, clear, drain=3 * cycles + 2)
+    letters = Letters(circuit, clear)
+    faults = Faults(circuit, language, letters.held, clear, drain=3 * cycles + 2)
     words = Words(circuit, language, cycles)
     phrases = Phrases(circuit, language, words, faults, clear)
     clauses = Clauses(circuit, language, phrases, faults, clear)

@@ -31,11 +31,12 @@ class Phrases:
         self._arriving: dict[Options, Assembly] = {}
         self._any_place: dict[frozenset[Assembly], Assembly] = {}
 
-        positions = language.places
-        self._places = {place: circuit.latch(f"places/{name}") for place, name in positions.items()}
-        circuit.extinguish([words.beat, clear], self._places.values())
+        positions = {name: position for position, name in language.places.items()}
+        latches = {name: circuit.latch(f"places/{name}") for name in positions}
+        self._places = {position: latches[name] for position, name in language.places.items()}
+        circuit.extinguish([words.beat, clear], latches.values())
 
-        self._continuing = {place: self._continue(place) for place in positions if place.after}
+        self._continuing = {it: self._continue(it) for it in positions.values() if it.after}
         self._trying = circuit.gate("beat", when=words.beat)  # cycle 3
         tried = circuit.gate("beat", when=self._trying)
         self._taken = circuit.gate("beat", when=tried)  # cycle 5
@@ -49,6 +50,7 @@ class Phrases:
         complete = {name: self._reduce(name) for name in language.patterns}
         idioms = [complete[name] for name, it in language.grammar.phrases.items() if it.idiom]
         self._held = self._hold(idioms, clear)
+        self._pass_asides()
 
         begun = circuit.latch("begun")
         circuit.ignite(self._break, begun)
@@ -115,7 +117,9 @@ class Phrases:
     def _hold(self, idioms: list[Assembly], clear: Assembly) -> dict[str, Assembly]:
         """Latches that keep what the words of the open phrase mean, until it ends."""
         circuit, language = self._circuit, self._language
-        shifted = [value for slot in language.grammar.shifts for value in language.slots[slot]]
+        shifted = [
+            value for slot in language.grammar.shifts for value in language.slots.get(slot, ())
+        ]
         features = dict.fromkeys([*self._words.features, *shifted])
         held = {feature: circuit.latch(f"meaning/{feature}") for feature in features}
         circuit.extinguish([self._break, clear], held.values())
@@ -126,9 +130,30 @@ class Phrases:
         for feature, latch in held.items():
             passed = circuit.gate("uptake", when=[latch, self._break], unless=idioms)
             self._sources[feature].append(passed)
-        for slot in language.grammar.shifts:
-            self._shift(slot, held, uptake)
+        for slot, shift in language.grammar.shifts.items():
+            (self._divert if shift.within else self._shift)(slot, held, uptake)
         return held
+
+    def _pass_asides(self) -> None:
+        """A word that is passed over is in no phrase, so its marks arrive by themselves."""
+        lexicon = self._language.lexicon
+        asides = (lexicon.words[name] for name in lexicon.terminals[self._language.grammar.aside])
+        for mark in dict.fromkeys(it for word in asides for it in word.entry.means.split()):
+            if mark not in self._language.values:
+                when = [self._words.aside, self._words.features[mark]]
+                self._sources[mark].append(self._circuit.gate("uptake", when, cycles=3))
+
+    def _divert(self, slot: str, held: dict[str, Assembly], uptake: dict[str, Assembly]) -> None:
+        """In "one point five", take the five up as tenths and not as ones."""
+        circuit, language = self._circuit, self._language
+        shift = language.grammar.shifts[slot]
+        within = [gate for at, gate in self._continuing.items() if shift.within in at.parts]
+        diverting = circuit.gate("number_rules", any_of=within)  # cycle 5
+        for source in filter(uptake.__contains__, language.slots[shift.slot]):
+            circuit.extinguish(diverting, uptake[source])
+            if (target := slot + source.removeprefix(shift.slot)) in held:
+                rule = circuit.gate("number_rules", [self._words.features[source], diverting])
+                circuit.reignite(rule, held[target])
 
     def _shift(self, slot: str, held: dict[str, Assembly], uptake: dict[str, Assembly]) -> None:
         """Compose numbers: in "two hundred", move the two from the ones to the hundreds."""
@@ -136,10 +161,13 @@ class Phrases:
         shift, terminals = language.grammar.shifts[slot], language.lexicon.terminals
         before = language.pattern(shift.before).first
         words = {word for position in before for word in terminals[position.terminal]}
-        triggers = [
-            gate
-            for position, gate in self._continuing.items()
-            if words.issuperset(terminals[position.terminal])
+        reaching: dict[str, list[Position]] = defaultdict(list)
+        for position in self._continuing:
+            if (fitting := terminals[position.terminal]) and words.issuperset(fitting):
+                reaching[position.terminal] += position.after
+        triggers = [  # in cycle 4, as such a word continues any phrase
+            circuit.gate("matches", [self._words.spoken(terminal), self._reached(after)])
+            for terminal, after in reaching.items()
         ]
         overruled = [uptake[value] for value in language.slots[slot] if value in uptake]
         for source in language.slots[shift.slot]:

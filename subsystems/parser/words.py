@@ -6,7 +6,7 @@ cycle 0 in the comments here and in the stages that follow; the next word comes 
 
 from cabot.circuits import Assembly, Circuit, delay
 from subsystems.parser.language.grammar import Language
-from subsystems.parser.language.lexicon import END
+from subsystems.parser.language.lexicon import END, UNKNOWN
 
 
 class Words:
@@ -31,11 +31,14 @@ class Words:
 
         self.heard = circuit.gate("beat", any_of=ports)
         """Pulses in cycle 1."""
-        self.more = circuit.gate("beat", self.heard, unless=self._access[END], cycles=cycles - 3)
-        """Pulses two cycles before the next word is due, unless the line has ended."""
+        last = [self._access[END], self._access[UNKNOWN]]
+        self.more = circuit.gate("beat", self.heard, unless=last, cycles=cycles - 3)
+        """Pulses two cycles before the next word is due, unless this one ends the reading."""
         asides = [self._access[name] for name in self._terminals[language.grammar.aside]]
         self.beat = circuit.gate("beat/word", when=self.heard, unless=asides)
         """Pulses in cycle 2, unless the word is one that the grammar passes over."""
+        self.aside = circuit.gate("beat", when=self.heard, any_of=asides, cycles=2)
+        """Pulses in cycle 3 if it is one of those."""
         circuit.extinguish(delay(circuit, self.heard, 3, "beat"), self._access.values())
 
         # A word's meaning is its sense, its hypernyms and its features together, so synonyms

@@ -37,7 +37,7 @@ class Facts:
                 raise InputError(f"{name!r} is a sign, counter or port, which no rule can set")
             self.latches[name] = circuit.output(name, circuit.latch(f"fact/{name}"))
         self._known |= self.latches
-        self._known.setdefault(DAMAGED, circuit.failing)
+        self.own(DAMAGED, circuit.failing)
         for name in list(self._definitions):
             self[name]
 
@@ -54,6 +54,11 @@ class Facts:
         if self._is_port(name):
             return self._circuit.input(name)
         raise InputError(f"nothing sets or defines {name!r}{suggest(name, self._known)}")
+
+    def own(self, name: str, assembly: Assembly) -> Assembly:
+        """Let rules test an assembly of the planner's own circuits."""
+        self._known.setdefault(name, assembly)
+        return assembly
 
     def condition(self, text: str) -> tuple[list[Assembly], list[Assembly]]:
         """The assemblies that a condition wants on, and those that it wants off."""

@@ -17,6 +17,7 @@ class PlanningConfig(Strict):
     look_cycles: int = Field(ge=1, le=1000)
     feel_cycles: int = Field(ge=1, le=1000)
     hears: list[str]
+    unrepeated: str
     slots: dict[str, list[str]]
     tables: dict[str, list[dict[str, str]]]
 

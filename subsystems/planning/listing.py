@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cabot_common.files import Settings
-from subsystems.planning.language import PlanFiles, PlanningConfig, Rule, all_tables, expand_rules
-
-Key = tuple[str | int, ...]
+from subsystems.planning.language import Rule, all_tables, expand_rules
+from subsystems.planning.overrides import Key, read_config, read_plans
 
 
 @dataclass(frozen=True)
@@ -30,8 +29,8 @@ class Listing:
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.config = settings.get("planning", PlanningConfig)
-        self._files = settings.get("plans", PlanFiles)
+        self.config = read_config(settings)
+        self._files, self.overrides = read_plans(settings)
         self.merged = self._files.merged()
         self.tables = all_tables(self.config, self.merged)
 

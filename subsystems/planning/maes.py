@@ -13,6 +13,7 @@ from typing import TypeVar
 from cabot.circuits import Assembly, Circuit, Speech, delay, first_of
 from cabot.circuits.populations import gate_cycles
 from cabot_common.files import InputError, suggest
+from subsystems.planning.agenda import FETCH_CYCLES
 from subsystems.planning.facts import Facts
 from subsystems.planning.language import Plan, PlanningConfig, Rule, names, terms
 
@@ -65,6 +66,9 @@ class MaesNet:
         # A planner whose gates may err neither moves nor claims success, whatever its plans say.
         circuit.extinguish(circuit.failing, [*self._actions.values(), self._outcomes["done"]])
 
+        self.moved = circuit.gate("clock", any_of=self._actions.values())
+        """Pulses after every action."""
+
         circuit.extinguish(self.ended, facts.latches.values())
         for steps in self._goals.values():
             circuit.extinguish(self.ended, steps.values())
@@ -84,7 +88,7 @@ class MaesNet:
         self._think = circuit.gate("clock", self._pulse, cycles=self._matching + 2)
         # A counter, too, must be ready for another pulse.
         spacing = max((counter.spacing for counter in self._facts.counters.values()), default=0)
-        settling = max(self._facts.depth, spacing - self._think.cycles, 1)
+        settling = max(self._facts.depth, spacing - self._think.cycles, FETCH_CYCLES)
         circuit.ignite(delay(circuit, self._think, settling - 1, "clock"), self._pulse)
         self._look, self._feel = circuit.gate("clock"), circuit.gate("clock")
         for start, cycles in ((self._look, config.look_cycles), (self._feel, config.feel_cycles)):

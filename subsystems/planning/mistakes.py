@@ -3,8 +3,10 @@
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 
 from cabot_common.files import suggest
+from subsystems.planning.agenda import agenda_facts
 from subsystems.planning.language import expand, names, terms
-from subsystems.planning.listing import Key, Listing, WrittenRule
+from subsystems.planning.listing import Listing, WrittenRule
+from subsystems.planning.overrides import SET_ASIDE, Key
 
 Finding = tuple[Key, str]
 Heard = Callable[[str, bool], bool]
@@ -15,7 +17,8 @@ Condition = frozenset[tuple[str, bool]]
 
 def plan_mistakes(listing: Listing, heard: Heard) -> Iterator[str]:
     """A line for each likely mistake, in plans that compile."""
-    findings = [*_untested(listing, heard), *_uncalled(listing), *_unreached(listing)]
+    findings = [*listing.overrides, *_untested(listing, heard)]
+    findings += [*_uncalled(listing), *_unreached(listing)]
     findings += [found for rules in listing.groups.values() for found in _hidden(rules)]
     return (f"{listing.settings.locate(*key)}: {text}" for key, text in findings)
 
@@ -28,7 +31,7 @@ def _untested(listing: Listing, heard: Heard) -> Iterator[Finding]:
     for sign, alternatives in plans.signs.items():
         conditions += [filled for it in alternatives for _, filled in expand([sign, it], tables)]
     tested = {name for condition in conditions for side in terms(condition) for name in side}
-    tested |= {f"fetch.{row['clause']}" for row in tables["clauses"]}  # by the agenda's circuit
+    tested |= {*agenda_facts(listing.config.clauses)}  # by the agenda's circuit
     tested |= {name for written in plans.watched for (name,) in expand([written], tables)}
     users_files = {source for source, _ in listing.settings.changes}
 
@@ -63,7 +66,7 @@ def _uncalled(listing: Listing) -> Iterator[Finding]:
     rules = [rule for group in listing.groups.values() for rule in group]
     called = {copy.call for rule in rules for copy in rule.copies}
     for name, steps in listing.steps.items():
-        if name not in called and any(steps.values()):
+        if name not in called and any(steps.values()) and not name.endswith(SET_ASIDE):
             cure = f"; give a rule call = {name!r}, or the plan command = true"
             near = suggest(name, sorted(called - {""})).replace(";", ", or", 1)
             yield listing.key("plan", name), f"nothing calls this plan{cure}{near}"

@@ -43,7 +43,7 @@ def moves(agent):
 )
 def test_a_move_ends_at_the_right_pose(agent, text, x, y, heading):
     outcome = agent.say(text)
-    assert (outcome.status, outcome.reply) == ("done", "done")
+    assert outcome.status == "done"
     assert (outcome.pose.x, outcome.pose.y) == pytest.approx((x, y), abs=0.01)
     assert apart(outcome.pose.heading, heading) < 0.01
 

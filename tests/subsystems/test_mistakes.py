@@ -12,8 +12,8 @@ from hypothesis import given, strategies as st
 from cabot_common.files import InputWarning, Settings, settings as settings_module
 from launch.inspect.parser_bench import ParserBench
 from subsystems.agent import build_agent
-from subsystems.parser.language.grammar import Language
 from subsystems.parser.language.mistakes import grammar_mistakes
+from subsystems.parser.language.reading import read_language
 from subsystems.planning.listing import Listing
 from subsystems.planning.mistakes import plan_mistakes
 
@@ -37,7 +37,7 @@ def in_plans(settings):
 
 
 def in_grammar(settings):
-    return list(grammar_mistakes(settings, Language.read(settings)))
+    return list(grammar_mistakes(settings, read_language(settings)))
 
 
 @pytest.fixture(autouse=True)
@@ -101,7 +101,7 @@ def test_the_file_that_gave_the_key_is_named_however_it_spelt_it():
         (STOP + 'start = [{ set = "saw.{side}" }]', "'saw.{side}' is set and never tested"),
         (
             'plans.mine.reflexes = [{ if = "control.interrupt, not idle" }]',
-            "reflex 1 of",
+            "reflex 2 of",
         ),
         ('plans.mine.plan.hop.steps.a = [{ then = "end" }]', "plan.hop: nothing calls this plan"),
         ('plans.mine.signs.stuck = ["body.bump"]', "signs.stuck: .* never tested"),
@@ -191,7 +191,7 @@ def test_the_neurons_do_refuse_the_line_that_a_hidden_phrase_is_said_to_lose():
     [
         ('grammar.clauses.explore.act = "explor"', "explore.act: no plan.*mean 'explore'"),
         ('grammar.clauses.explore.act = "survey"', "the plan 'survey' command = true"),
-        ('grammar.noun_slots.unit = "degree foot metre yard"', "'yard'.*planning.slots.unit"),
+        ('grammar.noun_slots.unit = "degree foot metre mile"', "'mile'.*planning.slots.unit"),
     ],
 )
 def test_what_planning_cannot_hear_gets_a_warning(text, warning):

@@ -127,7 +127,8 @@ class RemoteWorld(World):
                 text = event.get("reply") or role
                 if text == role:  # say which command it was, since a later one may be running
                     text = f"“{event.get('text', '')}”"
-                if unknown := event.get("unknown"):
+                unknown = event.get("unknown")
+                if unknown and unknown != [event["reply"].rpartition(": ")[2]]:
                     text += f" (not in the lexicon: {', '.join(unknown)})"
             case {"event": "recovered", "cause": cause}:
                 role, text = "notice", f"Recovered: {cause}"

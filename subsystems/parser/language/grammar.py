@@ -1,13 +1,15 @@
 """The grammar file, and its checks against the lexicon."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from cabot_common.files import InputError, Settings, Strict, suggest
+from cabot_common.files import FieldError, InputError, Settings, Strict, suggest
+from cabot_common.files.validation_errors import name_field
 from subsystems.parser.language.lexicon import Lexicon
 from subsystems.parser.language.notation import (
     Names,
@@ -21,6 +23,8 @@ from subsystems.parser.language.notation import (
 END_ROLE = "End"
 PRONOUN = "pronoun"
 
+Key = tuple[str, ...]
+
 
 class Phrase(Strict):
     pattern: str
@@ -31,7 +35,9 @@ class Phrase(Strict):
 
 class Shift(Strict):
     slot: str
-    before: str
+    before: str = ""
+    within: str = ""
+    drop: bool = False
 
 
 class Rule(Strict):
@@ -42,6 +48,7 @@ class Rule(Strict):
 
 class Boundary(Rule):
     marks: Names = ""
+    forgets: Names = ""
 
 
 class Refusal(Rule):
@@ -49,12 +56,32 @@ class Refusal(Rule):
 
 
 class Clause(Strict):
-    act: str = Field(pattern=r"^[a-z_]+$")
-    roles: Names = Field(pattern=r"\S")
+    """A command has an `act`, an incomplete one `asks`, and to a remark the parser `says`."""
+
+    act: str = Field("", pattern=r"^[a-z_]*$")
+    asks: str = ""
+    says: str = ""
+    roles: Names = ""
     when: str = ""
     unless: str = ""
     means: Names = ""
+    alone: bool = False
+    keeps: Names = ""
+    answers: Names = ""
     example: str = ""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if [self.act, self.asks, self.says].count("") != 2:
+            raise FieldError(("act",), "a clause needs just one of act, asks and says")
+        if not (self.roles.strip() or self.when.strip()):
+            raise FieldError(("roles",), "a clause needs roles, or a mark under `when`")
+        return self
+
+    @property
+    def rank(self) -> int:
+        """An answer prevails over a command, and that over the rest."""
+        return 0 if self.answers else 1 if self.act else 2
 
     @property
     def required(self) -> list[str]:
@@ -81,31 +108,59 @@ class Grammar(Strict):
     replies: dict[str, str]
 
 
+class Reply(NamedTuple):
+    """What the parser itself says to a line, and whether that refuses it."""
+
+    text: str
+    refuses: bool = True
+
+
+def reply_of(clause: str) -> str:
+    """The name of the reply that a clause asks or says."""
+    return f"clause.{clause}"
+
+
 @dataclass(frozen=True)
 class Language:
     """A lexicon and a grammar that agree.
 
     A *feature* is a role (`Side`), a slot's value (`way.left`) or a mark (`abrupt`).
+    `origins` has the file of each key that a topic supplied, and `overrides` the warnings for a
+    user's keys that displaced one. Rules may name `spare` features, though no phrase has them.
     """
 
     lexicon: Lexicon
     grammar: Grammar
+    origins: Mapping[Key, str]
+    overrides: Sequence[tuple[Key, str]]
+    spare: frozenset[str] = frozenset()
 
-    @classmethod
-    def read(cls, settings: Settings) -> "Language":
-        language = cls(settings.get("lexicon", Lexicon), settings.get("grammar", Grammar))
-        try:
-            language._check()
-        except InputError as error:
-            files = [name for name, table in settings.changes if {"lexicon", "grammar"} & {*table}]
-            raise InputError(f"{', '.join(files) or 'configs'}: {error}") from error
-        return language
+    def source(self, settings: Settings, *key: str) -> str:
+        """The file or `--set` that gave a key."""
+        return self.origins.get(key[:3]) or settings.source(*key)
+
+    def locate(self, settings: Settings, *key: str) -> str:
+        """That, and the key itself, as a message about it begins."""
+        return f"{self.source(settings, *key)}: {name_field(key)}"
+
+    @cached_property
+    def replies(self) -> dict[str, Reply]:
+        """All that the parser can say, the most telling first."""
+        grammar = self.grammar
+        general = ("incomplete", "syntax")
+        replies = {name: Reply(it) for name, it in grammar.replies.items() if name not in general}
+        for name, clause in grammar.clauses.items():
+            if not clause.act:
+                replies[reply_of(name)] = Reply(clause.asks or clause.says, not clause.says)
+        return replies | {name: Reply(grammar.replies[name]) for name in general}
 
     @cached_property
     def slots(self) -> dict[str, list[str]]:
         """The values of each slot of a case frame."""
         grammar = self.grammar
-        acts = " ".join(dict.fromkeys(clause.act for clause in grammar.clauses.values()))
+        named = [clause.act for clause in grammar.clauses.values()]
+        named += sorted(it.removeprefix("act.") for it in self.spare if it.startswith("act."))
+        acts = " ".join(dict.fromkeys(named))  # each has a port, which its plan listens to
         slots = {"act": acts} | grammar.verb_slots | grammar.noun_slots
         return {slot: [f"{slot}.{value}" for value in text.split()] for slot, text in slots.items()}
 
@@ -119,12 +174,29 @@ class Language:
 
     @cached_property
     def places(self) -> dict[Position, str]:
-        """Every place in every pattern, named by its phrase and its number there: `Turn.4`."""
-        return {
+        """Every place in every pattern, named by its phrase and its number there: `Turn.4`.
+
+        Places that the same words always lead to are one, and have the name of the first.
+        """
+        names = {
             position: f"{name}.{number}"
             for name, pattern in self.patterns.items()
             for number, position in enumerate(pattern.positions, start=1)
         }
+        first = {position for pattern in self.patterns.values() for position in pattern.first}
+        shifting = frozenset(shift.within for shift in self.grammar.shifts.values())
+        # Start with places alike, and tell them apart until those of one name follow the same.
+        places = dict.fromkeys(names, "")
+        while True:
+            kinds: dict[object, str] = {}
+            refined = {}
+            for position, name in names.items():
+                own = position.terminal, position in first, shifting.intersection(position.parts)
+                after = frozenset(places[it] for it in position.after)
+                refined[position] = kinds.setdefault((own, places[position], after), name)
+            if refined == places:
+                return places
+            places = refined
 
     def roles_of(self, phrase: str) -> list[str]:
         role = self.grammar.phrases[phrase].role
@@ -150,12 +222,12 @@ class Language:
         return read_condition(text, self._expand)
 
     @cached_property
-    def _features(self) -> set[str]:
+    def features(self) -> frozenset[str]:
         grammar = self.grammar
         texts = [word.entry.means for word in self.lexicon.words.values()]
         texts += [phrase.means for phrase in grammar.phrases.values()]
         texts += [rule.marks for rule in (*grammar.splits.values(), *grammar.joins.values())]
-        return {END_ROLE, *self.roles, *self.values, *" ".join(texts).split()}
+        return self.spare | {END_ROLE, *self.roles, *self.values, *" ".join(texts).split()}
 
     def _expand(self, name: str, within: tuple[str, ...] = ()) -> Options:
         """The features that a name in a condition stands for."""
@@ -166,10 +238,11 @@ class Language:
             return frozenset().union(*(self._expand(one, (*within, name)) for one in members))
         if name in self.slots:
             return frozenset(self.slots[name])
-        _require(name, self._features, "role, group, slot, value or mark")
+        _require(name, self.features, "role, group, slot, value or mark")
         return frozenset([name])
 
-    def _check(self) -> None:
+    def check(self) -> None:
+        """Raise `InputError` at the first name that stands for nothing."""
         grammar = self.grammar
         for name, word in self.lexicon.words.items():
             with _blaming(f"lexicon: {name}.means"):
@@ -186,8 +259,11 @@ class Language:
                 _require(slot, grammar.noun_slots, "noun slot")
         for name, shift in grammar.shifts.items():
             with _blaming(f"grammar.shifts.{name}"):
-                self.pattern(shift.before)
-                for slot in (name, shift.slot):
+                if shift.within:
+                    _require(shift.within, grammar.parts, "part")
+                else:
+                    self.pattern(shift.before)
+                for slot in (shift.slot,) if shift.drop else (name, shift.slot):
                     _require(slot, self.slots, "slot")
         for table in ("splits", "joins", "refusals"):
             for name, rule in getattr(grammar, table).items():
@@ -195,12 +271,18 @@ class Language:
                     self.condition(f"{rule.next} {rule.when} {rule.unless}")
                     if isinstance(rule, Refusal):
                         _require(rule.reply, grammar.replies, "reply")
+                    else:
+                        self.condition(rule.forgets)
         for name, clause in grammar.clauses.items():
             with _blaming(f"grammar.clauses.{name}"):
                 self.condition(f"{clause.when} {clause.unless}")
                 self._check_values(clause.means, marks=False)
                 for role in clause.allowed:
-                    _require(role, self.roles, "role")
+                    _require(role, self.spare.union(self.roles), "role")
+                for slot in clause.keeps.split():
+                    _require(slot, self.slots, "slot")
+                for question in clause.answers.split():
+                    _require(question, grammar.clauses, "clause")
 
     def _check_values(self, means: str, marks: bool) -> None:
         for feature in means.split():

@@ -4,10 +4,11 @@ import textwrap
 
 from cabot_common.files import Settings
 from subsystems.parser.config import MAX_CLAUSES, ParserConfig
-from subsystems.parser.language.grammar import Grammar
+from subsystems.parser.language.topics import Topics
 
 _TOPICS = {
     "turn": "Turn",
+    "orient": "Turn",
     "walk": "Walk",
     "face": "Face",
     "centre": "Face",
@@ -15,25 +16,30 @@ _TOPICS = {
     "before": "Travel",
     "explore": "Travel",
     "stop": "Stop",
+    "redo": "Repeat",
+    "ask_heading": "Ask",
     "ask_see": "Ask",
     "ask_where": "Ask",
     "ask_before": "Ask",
     "ask_after": "Ask",
     "praise": "Teach",
     "blame": "Teach",
+    "": "Chat",
 }
 
 
 def help_text(settings: Settings) -> str:
     """The examples of the grammar's clauses, by topic, and the limits of a line."""
     examples: dict[str, list[str]] = {}
-    for clause in settings.get("grammar", Grammar).clauses.values():
+    for clause in Topics(settings).grammar().clauses.values():
         if clause.example:
             examples.setdefault(_TOPICS.get(clause.act, "Also"), []).append(clause.example)
     max_words = settings.get("parser", ParserConfig).max_words
-    lines = [f"{topic + ':':8}{' / '.join(said)}" for topic, said in examples.items()]
+    topics = sorted(examples, key=[*_TOPICS.values(), "Also"].index)
+    lines = [f"{topic + ':':8}{' / '.join(examples[topic])}" for topic in topics]
     lines.append(
         f'{"Join:":8}up to {MAX_CLAUSES} of these, in {max_words} words: "turn left then go to the '
-        'door". Amounts are whole numbers, up to 360 degrees or 30 feet, metres or steps.'
+        'door". Amounts go up to 360 degrees, inches or centimetres, or 30 feet, yards, metres '
+        "or steps."
     )
     return "\n".join(textwrap.fill(line, 78, subsequent_indent=" " * 8) for line in lines)

@@ -13,6 +13,9 @@ from subsystems.parser.language.notation import Names
 UNKNOWN = "unknown"
 END = "end"
 """The body's two signals. They have ports as words do, but cannot be typed."""
+NOTHING = "∅"
+"""The terminal that no word fits."""
+ENTRY_TABLES = ("nouns", "verbs", "numbers", "others")
 
 
 class Entry(Strict):
@@ -36,7 +39,9 @@ class Word:
     entry: Entry
 
 
-class Lexicon(Strict):
+class LexiconFile(Strict):
+    """The section `lexicon`. Its words may refer to those that the topics add."""
+
     nouns: dict[Lower, Entry]
     verbs: dict[Lower, Entry]
     numbers: dict[Lower, Entry]
@@ -45,13 +50,26 @@ class Lexicon(Strict):
     spellings: dict[Lower, Lower]
 
     @cached_property
+    def listed(self) -> dict[str, tuple[str, str]]:
+        """Every word and spelling, with the table and the key that list it."""
+        listed = {spelling: ("spellings", spelling) for spelling in self.spellings}
+        listed |= dict.fromkeys(self.particles.words.split(), ("particles", "words"))
+        for table in ENTRY_TABLES:
+            for head, entry in getattr(self, table).items():
+                listed |= dict.fromkeys([head, *entry.synonyms.split()], (table, head))
+        return listed
+
+
+class Lexicon(LexiconFile):
+    """All the words, which agree with each other."""
+
+    @cached_property
     def words(self) -> dict[str, Word]:
         """Every word that has an input assembly."""
         words = {signal: Word("word", signal, Entry()) for signal in (UNKNOWN, END)}
-        tables = {"nouns": self.nouns, "verbs": self.verbs, "numbers": self.numbers}
-        tables["others"] = self.others
+        tables: dict[str, dict[str, Entry]] = {it: getattr(self, it) for it in ENTRY_TABLES}
         tables["particles"] = dict.fromkeys(self.particles.words.split(), Entry())
-        listed = [(table, *item) for table, entries in tables.items() for item in entries.items()]
+        listed = [(table, head, it) for table in tables for head, it in tables[table].items()]
         for table, head, entry in sorted(listed, key=lambda item: bool(item[2].like)):
             word = Word({"nouns": "noun", "verbs": "verb"}.get(table, "word"), head, entry)
             if entry.like:
@@ -68,7 +86,7 @@ class Lexicon(Strict):
     @cached_property
     def terminals(self) -> dict[str, list[str]]:
         """Every name that a pattern may use, with the words that it stands for."""
-        terminals: dict[str, list[str]] = {}
+        terminals: dict[str, list[str]] = {NOTHING: []}
         for name, word in self.words.items():
             hypernyms = [f"<{hypernym}>" for hypernym in word.entry.hypernyms.split()]
             for terminal in (f"'{name}'", word.sense, *word.entry.category.split(), *hypernyms):

@@ -1,24 +1,27 @@
 """What a lexicon and a grammar may say, but to no effect or with two meanings."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import combinations
 
 from cabot_common.files import Settings, suggest
-from subsystems.parser.language.grammar import PRONOUN, Clause, Language, Rule
-from subsystems.parser.language.lexicon import Entry
+from subsystems.parser.language.grammar import PRONOUN, Clause, Key, Language, Rule
+from subsystems.parser.language.lexicon import ENTRY_TABLES, Entry
 from subsystems.parser.language.notation import Options
-from subsystems.parser.language.overlaps import Overlaps
+from subsystems.parser.language.overlaps import Overlaps, example, fitting
+from subsystems.parser.language.reading import read_language
 
-Key = tuple[str, ...]
 Finding = tuple[Key, str]
 
 
 def grammar_mistakes(settings: Settings, language: Language) -> Iterator[str]:
     """A line for each likely mistake, in a language that has passed its own checks."""
     checks = _Checks(settings, language)
+    findings = list(language.overrides)
     for check in (checks.words, checks.marks, checks.phrases, checks.boundaries, checks.clauses):
-        yield from (f"{settings.locate(*key)}: {text}" for key, text in check())
+        # What a user's changes leave idle in a topic is no mistake of the user's.
+        findings += [it for it in check() if not (language.spare and it[0][:3] in language.origins)]
+    return (f"{language.locate(settings, *key)}: {text}" for key, text in findings)
 
 
 class _Checks:
@@ -78,15 +81,15 @@ class _Checks:
                     cure = suggest(role, sorted(allowed)) or "; add it to a clause's roles"
                     yield key, f"no clause has the role {role!r}{cure}"
         # The shipped phrases overlap on purpose, so only what a user's changes add is a clash.
-        if any({"lexicon", "grammar"} & change.keys() for _, change in self._settings.changes):
+        if language.spare:
             shipped = Settings()
-            meant = _Checks(shipped, Language.read(shipped))._clashes()
+            meant = _Checks(shipped, read_language(shipped))._clashes()
             found = [it for names, it in self._clashes().items() if names not in meant]
             yield from dict(reversed(found)).items()
 
     def _clashes(self) -> dict[Key, Finding]:
         """The shortest example of each clash, by the two phrases that compete for its words."""
-        language, overlaps = self._language, Overlaps(self._language)
+        overlaps = Overlaps(self._language)
         found: dict[Key, Finding] = {}
         for *pair, words in overlaps.same_words():
             if tuple(pair) not in found and len({self._effect(name) for name in pair}) > 1:
@@ -96,13 +99,7 @@ class _Checks:
                     f"matches {' '.join(words)!r}, and so does {other}, so a clause gets the "
                     "roles and meanings of both; take those words out of one pattern",
                 )
-        together = [{*clause.allowed} for clause in self._grammar.clauses.values()]
-
-        def adjacent(first: str, second: str) -> bool:
-            one, other = ({*language.roles_of(name)} for name in (first, second))
-            return not one & other and any(one | other <= roles for roles in together)
-
-        for it in sorted(overlaps.strandings(adjacent), key=lambda it: len(it.words)):
+        for it in sorted(overlaps.strandings(), key=lambda it: len(it.words)):
             if (clash := ("hides", it.hider, it.first)) not in found:
                 found[clash] = (
                     self._blame("phrases", [it.second, it.first, it.hider])[0],
@@ -116,7 +113,8 @@ class _Checks:
     def boundaries(self) -> Iterator[Finding]:
         """Splits, joins and refusals that never apply."""
         for key, rule in self._boundary_rules():
-            if self._example(self._language.condition(rule.when), self._named(rule.unless)) is None:
+            wanted = self._language.condition(rule.when)
+            if example(self._language, wanted, self._named(rule.unless)) is None:
                 yield key, "never applies, as its `when` and `unless` cannot both hold; loosen one"
         for name, split in self._grammar.splits.items():
             for other, join in self._grammar.joins.items():
@@ -129,10 +127,10 @@ class _Checks:
 
     def clauses(self) -> Iterator[Finding]:
         """Clauses that nothing fits, that fit what another does, or that fill a slot twice."""
-        clauses = self._grammar.clauses
+        language, clauses = self._language, self._grammar.clauses
         for name, clause in clauses.items():
             key: Key = ("grammar", "clauses", name)
-            if self._fitting(clause) is None:
+            if fitting(language, clause) is None:
                 yield key, "nothing can fit its `roles`, `when` and `unless` at once; loosen one"
             if pair := self._parted(clause):
                 yield (
@@ -140,41 +138,19 @@ class _Checks:
                     f"nothing can fit it, as {' and '.join(pair)} each start a new clause; "
                     "add a join for the second, or make them one phrase",
                 )
-            if self._example([frozenset([it]) for it in clause.means.split()], set()) is None:
+            if example(language, [frozenset([it]) for it in clause.means.split()], set()) is None:
                 yield (*key, "means"), "gives one slot two values; keep one"
-        roles = {name: ({*it.required}, {*it.allowed}) for name, it in clauses.items()}
-        for one, other in combinations(clauses, 2):
-            if roles[one][0] <= roles[other][1] and roles[other][0] <= roles[one][1]:
-                if (features := self._fitting(clauses[one], clauses[other])) is None:
-                    continue
+        for one, other in combinations([name for name, it in clauses.items() if it.act], 2):
+            answered = [{*clauses[name].answers.split()} for name in (one, other)]
+            if any(answered) and not set.intersection(*answered):
+                continue
+            if (features := fitting(language, clauses[one], clauses[other])) is not None:
                 key, rival = self._blame("clauses", [one, other])
                 yield (
                     key,
                     f"fits {' '.join(features)!r}, and so does {rival}, so such a clause is "
                     "refused; tell them apart by their `roles`, or with `when` and `unless`",
                 )
-
-    def _fitting(self, *clauses: Clause) -> list[str] | None:
-        """Features that fit all of these clauses, if any do."""
-        language = self._language
-        wanted = " ".join(" ".join([*clause.required, clause.when]) for clause in clauses)
-        barred = self._named(" ".join(clause.unless for clause in clauses))
-        for clause in clauses:
-            barred |= {*language.roles} - {*clause.allowed}
-        return self._example(language.condition(wanted), barred)
-
-    def _example(self, terms: Sequence[Options], barred: set[str]) -> list[str] | None:
-        """Features that meet every term, with none that is barred and one value to a slot."""
-        terms = [term - barred for term in terms]
-        if not terms or not all(terms):
-            return None if terms else []
-        for feature in sorted(terms[0]):
-            slot, is_value, _ = feature.partition(".")
-            rivals = {*self._language.slots.get(slot, ())} - {feature} if is_value else set()
-            rest = self._example([term for term in terms if feature not in term], rivals)
-            if rest is not None:
-                return [feature, *rest]
-        return None
 
     def _parted(self, clause: Clause) -> tuple[str, str] | None:
         """Two roles that a clause needs, though each always starts a new one."""
@@ -211,7 +187,7 @@ class _Checks:
         return set[str]().union(*self._language.condition(condition))
 
     def _entries(self) -> Iterator[tuple[Key, Entry]]:
-        for table in ("nouns", "verbs", "numbers", "others"):
+        for table in ENTRY_TABLES:
             for word, entry in getattr(self._lexicon, table).items():
                 yield ("lexicon", table, word), entry
 
@@ -221,7 +197,7 @@ class _Checks:
                 yield ("grammar", table, name), rule
 
     def _cite(self, table: str, name: str) -> str:
-        return f"{name} ({self._settings.source('grammar', table, name)})"
+        return f"{name} ({self._language.source(self._settings, 'grammar', table, name)})"
 
     def _blame(self, table: str, names: Iterable[str]) -> tuple[Key, str]:
         """The key of the rule that was given last, and another of the rules with its file."""

@@ -7,7 +7,8 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
-_TOKEN = re.compile(r"[()|?+]|[^\s()|?+]+")
+_NAME = re.compile(r"[^\s()|?+]+")
+_TOKEN = re.compile(rf"[()|?+]|{_NAME.pattern}")
 
 
 def _spaced(names: object) -> object:
@@ -24,9 +25,13 @@ Options = frozenset[str]
 
 @dataclass(eq=False)
 class Position:
-    """One place in a pattern: the word that it takes, and the places that may come just before."""
+    """One place in a pattern: the word that it takes, and the places that may come just before.
+
+    `parts` are those that it lies within.
+    """
 
     terminal: str
+    parts: tuple[str, ...] = ()
     after: list["Position"] = field(default_factory=list)
 
 
@@ -101,13 +106,18 @@ def read_pattern(text: str, parts: Mapping[str, str], within: tuple[str, ...] = 
             raise ValueError(f"the part {name} contains itself, which would need a stack")
         if name in parts:
             return read_pattern(parts[name], parts, (*within, name))
-        position = Position(name)
+        position = Position(name, within)
         return Pattern([position], [position], [position])
 
     pattern = choice()
     if tokens[-1]:
         raise ValueError(f"a bracket is not opened in {text!r}")
     return pattern
+
+
+def replace_names(pattern: str, replacement: Callable[[str], str]) -> str:
+    """The text of a pattern with each of its words, categories and parts replaced."""
+    return _NAME.sub(lambda name: replacement(name[0]), pattern)
 
 
 def read_condition(text: str, expand: Callable[[str], Options]) -> list[Options]:

@@ -1,12 +1,13 @@
-"""Find phrases that get in each other's way, by following all their patterns at once."""
+"""Find phrases, and clauses, that get in each other's way."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations
 
-from subsystems.parser.language.grammar import Language
-from subsystems.parser.language.notation import Position
+from subsystems.parser.language.grammar import Clause, Language
+from subsystems.parser.language.notation import Options, Position
 
 State = frozenset[Position]
 """The places that fit the words so far."""
@@ -63,8 +64,26 @@ class Overlaps:
             for one, other in combinations(self._complete(state), 2):
                 yield one, other, words
 
-    def strandings(self, adjacent: Callable[[str, str], bool]) -> Iterator[Stranding]:
-        """Two phrases in a row that are refused because a third runs on into the second."""
+    def clashes(self) -> set[tuple[str, ...]]:
+        """The names of those pairs, and of the three phrases in each stranding."""
+        pairs: set[tuple[str, ...]] = {(one, other) for one, other, _ in self.same_words()}
+        return pairs | {(it.hider, it.first, it.second) for it in self.strandings()}
+
+    def strandings(self) -> Iterator[Stranding]:
+        """Two phrases of one clause that are refused because a third runs on into the second.
+
+        The topics' phrases fill in the gaps between the others, so only those others count as lost.
+        """
+        language = self._language
+        together = [{*clause.allowed} for clause in language.grammar.clauses.values()]
+
+        @cache
+        def adjacent(first: str, second: str) -> bool:
+            if self._added(first) or self._added(second):
+                return False
+            one, other = ({*language.roles_of(name)} for name in (first, second))
+            return not one & other and any(one | other <= roles for roles in together)
+
         for state, words in self._reached.items():
             if firsts := self._complete(state):
                 for word, onward in self._follow(state).items():
@@ -103,7 +122,10 @@ class Overlaps:
             for place in stuck
             if not set(self._next[place]) & set(patterns[name := self._phrase[place]].first)
         ]
-        return min(blamed, default=None)
+        return min(blamed, key=lambda name: (self._added(name), name), default=None)
+
+    def _added(self, phrase: str) -> bool:
+        return ("grammar", "phrases", phrase) in self._language.origins
 
     def _complete(self, state: State) -> list[str]:
         return sorted({self._phrase[place] for place in state & self._last})
@@ -130,3 +152,28 @@ class Overlaps:
                 found[state] = words
                 queue += [(it, (*words, word)) for word, it in self._follow(state).items()]
         return found
+
+
+def fitting(language: Language, *clauses: Clause) -> list[str] | None:
+    """Features that fit all of these clauses, if any do."""
+    if not all({*one.required} <= {*other.allowed} for one in clauses for other in clauses):
+        return None
+    wanted = " ".join(" ".join([*clause.required, clause.when]) for clause in clauses)
+    barred = set[str]().union(*language.condition(" ".join(it.unless for it in clauses)))
+    for clause in clauses:
+        barred |= {*language.roles} - {*clause.allowed}
+    return example(language, language.condition(wanted), barred)
+
+
+def example(language: Language, terms: Sequence[Options], barred: set[str]) -> list[str] | None:
+    """Features that meet every term, with none that is barred and one value to a slot."""
+    terms = [term - barred for term in terms]
+    if not terms or not all(terms):
+        return None if terms else []
+    for feature in sorted(terms[0]):
+        slot, is_value, _ = feature.partition(".")
+        rivals = {*language.slots.get(slot, ())} - {feature} if is_value else set()
+        rest = example(language, [term for term in terms if feature not in term], rivals)
+        if rest is not None:
+            return [feature, *rest]
+    return None

@@ -1,10 +1,15 @@
 """The body's share of reading: from typed text to the names of word ports, a token at a time."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from cabot_common.files import Settings
-from subsystems.parser.language.lexicon import END, UNKNOWN, Lexicon
+from subsystems.parser.language.lexicon import END, UNKNOWN
+from subsystems.parser.language.topics import Topics
+
+MOST_LETTERS = 16
+SPELT = "<letters>"
+"""In a reply, this stands for the word that the parser's letter assemblies spell."""
 
 _SMALL = (
     "one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen "
@@ -25,7 +30,8 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE,
 )
-_WHOLE_NUMBER = re.compile(r"([0-9]{1,3})(?:\.00?)?")
+_NUMBER = re.compile(r"([0-9]{0,3})(?:\.([0-9]{1,2}))?")
+_LETTERS = re.compile(f"[a-z]{{1,{MOST_LETTERS}}}")
 
 
 class Speller:
@@ -35,13 +41,20 @@ class Speller:
     """
 
     def __init__(self, settings: Settings, words: Collection[str] | None = None) -> None:
-        lexicon = settings.get("lexicon", Lexicon)
+        lexicon = Topics(settings).lexicon
         self._words = set(lexicon.words if words is None else words) - {UNKNOWN, END}
         self._spellings = lexicon.spellings
 
     def spell(self, text: str) -> list[str]:
-        """The words of a line, with `unknown` for any that the lexicon lacks, and then `end`."""
-        return [word for token in self._tokens(text) for word in self._spell(token)] + [END]
+        """The words of a line, and then `end`.
+
+        One that the lexicon lacks is `unknown`, or `unknown.xyzzy` if it is of plain letters.
+        """
+        spelt = ((token, word) for token in self._tokens(text) for word in self._spell(token))
+        return [
+            f"{word}.{token}" if word == UNKNOWN and _LETTERS.fullmatch(token) else word
+            for token, word in spelt
+        ] + [END]
 
     def shown(self, text: str) -> list[str]:
         """The same without `end`, but with an unknown word as it was typed."""
@@ -64,11 +77,31 @@ class Speller:
     def _spell(self, token: str) -> list[str]:
         if token in self._words:
             return [token]
-        if number := _WHOLE_NUMBER.fullmatch(token):
-            words = _in_words(int(number[1]))
+        if number := _NUMBER.fullmatch(token):
+            words = _in_words(int(number[1] or 0))
+            if decimals := (number[2] or "").rstrip("0"):
+                words += ["decimal", *(_NAMES.get(int(digit), "zero") for digit in decimals)]
         else:
             words = self._spellings.get(token, "").split()
         return words if words and self._words.issuperset(words) else [UNKNOWN]
+
+
+def ports_of(word: str) -> list[str]:
+    """The input ports that present one of the words of `Speller.spell`."""
+    name, _, letters = word.partition(".")
+    places = enumerate(letters, start=1)
+    return [f"body.word.{name}", *(f"body.letter.{place}.{letter}" for place, letter in places)]
+
+
+def letters_of(ports: Iterable[str]) -> str:
+    """The word that is spelt by the parser's letters among these output ports."""
+    found = (port.split(".")[2:] for port in ports if port.startswith("parser.letter."))
+    return "".join(letter for _, letter in sorted((int(at), letter) for at, letter in found))
+
+
+def written(words: Iterable[str]) -> str:
+    """A reply's words as text. A word that is only punctuation follows the last one closely."""
+    return re.sub(r" (?=[,:;](?: |$))", "", " ".join(words)).strip(",:; ")
 
 
 def _in_words(number: int) -> list[str]:

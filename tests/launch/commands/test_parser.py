@@ -20,7 +20,7 @@ def test_json_has_the_frames_and_the_plot_is_drawn(capsys, tmp_path):
 
 def test_a_refusal_names_the_unknown_word(capsys):
     assert main(["parser", "turn", "sideways"]) == 0
-    assert "refused: I do not understand that word (unknown: 'sideways')" in capsys.readouterr().out
+    assert "refused: I do not understand that word: sideways\n" in capsys.readouterr().out
 
 
 def test_a_wrong_lesion_is_bad_input(capsys):

@@ -73,7 +73,7 @@ def test_the_rows_lead_from_words_to_action(session, earlier):
     assert rows["words"] == ["turn", "left", "then", "turn", "left", "end"]
     assert rows["case frame"] == ["act.turn", "way.left", "tens.9", "unit.degree"] * 2
     assert {name.partition(".")[0] for name in rows["action"]} == {"left"}
-    assert rows["reply"] == ["done"]
+    assert rows["reply"] == ["I", "turned", "left", ";", "I", "turned", "left"]
     assert all(rows.values())
 
 

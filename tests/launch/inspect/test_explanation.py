@@ -41,7 +41,8 @@ def test_phrases_boundaries_and_clauses_are_found_with_their_words(bench):
     [
         ("turn rihgt now", "unknown_word", "rihgt", "did you mean 'right'"),
         ("stop or go", "stray", "or", "neither continues"),
-        ("go to the stop", "partial", "to the", "Goal (configs/grammar.toml) needs Pattern | Sh"),
+        ("make a u stop", "partial", "a u", "UTurn (configs/grammar.toml) needs turn"),
+        ("turn 45 degrees", "incomplete", "turn forty five degree", "needs Side"),
         ("turn left right", "role_twice", "right", "has Side already"),
         ("turn left and", "refusal", "", "dangling (configs/grammar.toml)"),
         ("turn left 370 degrees", "refusal", "three hundred seventy degree", "past_360"),
@@ -81,7 +82,7 @@ PIECES = st.sampled_from([*WORDS, "turn left", "go to the door", "explore", "bac
 @given(st.lists(PIECES, max_size=7))
 def test_there_is_a_fault_just_when_the_line_is_refused(bench, pieces):
     parse, why = explain(bench, Settings(), " ".join(pieces))
-    assert (why.fault is None) == bool(parse.frames)
+    assert (why.fault is not None) == parse.refused
     if parse.frames:
         assert len(why.clauses) == len(parse.frames)
         assert " ".join(clause["text"] for clause in why.clauses) == " ".join(why.words)

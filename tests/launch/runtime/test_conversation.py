@@ -38,7 +38,7 @@ class Talk:
         self.heard.append(word)
         self._line.append(word)
         if word == "unknown":
-            self.conversation.refused(self._line[0], self.now)
+            self.conversation.answered("refused", self._line[0], self.now)
         elif word == "end":
             self.conversation.accepted()
             if self._running:

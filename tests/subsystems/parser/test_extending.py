@@ -66,7 +66,7 @@ def test_the_manual_s_alternatives_mean_the_same(parser):
 
 def test_the_manual_s_refusals_get_their_replies(parser):
     for reply, _, example in rows("Refusals"):
-        assert parser.parse(example).reply == reply
+        assert parser.parse(example).reply.startswith(reply)
 
 
 @pytest.mark.parametrize(
@@ -76,7 +76,7 @@ def test_the_manual_s_refusals_get_their_replies(parser):
         ('lexicon.nouns.walk.category = "Shape"', "'walk' is in the lexicon already"),
         ('lexicon.verbs."back off".like = "go"', "not one word"),
         ('lexicon.nouns.cube.means = "shape.cube"', "cube.means: 'shape.cube' is no slot value"),
-        ('lexicon.spellings.yd = "yard"', "spellings.yd.*not in the lexicon"),
+        ('lexicon.spellings.mi = "mile"', "spellings.mi.*not in the lexicon"),
         ('grammar.phrases.X.pattern = "turn (left"', "X.pattern: a bracket is not closed"),
         ('grammar.phrases.X.pattern = "turn |"', "a word is missing"),
         ('grammar.phrases.X.pattern = "turn?"', "not optional"),

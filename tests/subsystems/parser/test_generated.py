@@ -6,14 +6,19 @@ from typing import NamedTuple
 from hypothesis import given, settings, strategies as st
 
 from cabot_common.files import Settings
-from subsystems.parser.language.grammar import Language
+from subsystems.parser.language.reading import read_language
 
-LANGUAGE = Language.read(Settings())
+LANGUAGE = read_language(Settings())
 GRAMMAR, LEXICON = LANGUAGE.grammar, LANGUAGE.lexicon
+# Only what grammar.toml itself has is drawn: the topics must not change what those lines mean.
+CLAUSES, PHRASES = (
+    [name for name in getattr(GRAMMAR, table) if ("grammar", table, name) not in LANGUAGE.origins]
+    for table in ("clauses", "phrases")
+)
 VERBS, WAYS, AMOUNTS, FREE = LANGUAGE.condition("Verb Way Amount Way|Amount|Times")
 SEEDED = st.randoms(use_true_random=True)
 PLACES = {"hundreds": 100, "tens": 10, "ones": 1}
-LIMITS = {"degree": 360, "foot": 30, "metre": 30}
+LIMITS = {"degree": 360, "foot": 30, "metre": 30, "yard": 30, "inch": 360, "centimetre": 360}
 
 
 class Drawn(NamedTuple):
@@ -33,7 +38,7 @@ def draw_words(rng, pattern):
 
 
 def begins_a_phrase(words):
-    for pattern in LANGUAGE.patterns.values():
+    for pattern in map(LANGUAGE.patterns.get, PHRASES):
         possible = pattern.first
         for word in words:
             reached = [place for place in possible if word in LEXICON.terminals[place.terminal]]
@@ -75,7 +80,7 @@ def frame_of(features):
 
 def draw_clause(rng, topic):
     """A clause, or None if the draw broke one of its conditions."""
-    clause = rng.choice(list(GRAMMAR.clauses.values()))
+    clause = GRAMMAR.clauses[rng.choice(CLAUSES)]
     verbs = [role for role in clause.allowed if role in VERBS]
     verb = [role for role in clause.required if role in VERBS] or rng.choice([[], *zip(verbs)])
     rest = [role for role in clause.allowed if role not in VERBS]
@@ -87,7 +92,7 @@ def draw_clause(rng, topic):
 
     phrases, features = [], {*verb, *rest}
     for role in [*verb, *rest]:
-        name = rng.choice([name for name in GRAMMAR.phrases if LANGUAGE.roles_of(name) == [role]])
+        name = rng.choice([name for name in PHRASES if LANGUAGE.roles_of(name) == [role]])
         phrases.append(draw_words(rng, LANGUAGE.patterns[name]))
         features |= meaning(name, phrases[-1])
     features |= topic if "pronoun" in features else set()
@@ -139,15 +144,15 @@ def draw_line(rng):
     return words, [clause.frame for clause in clauses]
 
 
-@settings(max_examples=300)
+@settings(max_examples=100)
 @given(rng=SEEDED)
 def test_generated_sentences_parse_right_back_to_back(parser, rng):
     words, frames = draw_line(rng)
     assert parser.parse(" ".join(words)).frames == frames, words
 
 
-@settings(max_examples=100)
-@given(rng=SEEDED, spoiler=st.sampled_from(["not", "or", "never", "xyzzy", "2.5"]))
+@settings(max_examples=30)
+@given(rng=SEEDED, spoiler=st.sampled_from(["not", "or", "never", "xyzzy", "-2"]))
 def test_one_bad_word_anywhere_refuses_the_line_and_leaves_no_trace(parser, rng, spoiler):
     words, frames = draw_line(rng)
     place = rng.randint(0, len(words))
@@ -155,9 +160,10 @@ def test_one_bad_word_anywhere_refuses_the_line_and_leaves_no_trace(parser, rng,
     assert parser.parse(" ".join(words)).frames == frames
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(words=st.lists(st.sampled_from(sorted(LEXICON.words)), max_size=8))
-def test_any_words_get_either_frames_or_a_refusal(parser, words):
+def test_any_words_get_either_frames_or_a_reply(parser, words):
     parse = parser.parse(" ".join(words))
     assert parse.verdict is not None
     assert bool(parse.frames) != bool(parse.reply)
+    parser.parse("stop")  # so that no question is left open

@@ -4,7 +4,7 @@ import pytest
 
 from cabot_common.files import Settings
 from subsystems.parser import help_text
-from subsystems.parser.language.grammar import Language
+from subsystems.parser.language.reading import read_language
 
 LEFT, RIGHT = "turn left 90 degree", "turn right 90 degree"
 FORWARD, BACK = "walk forward 1 metre", "walk backward 1 metre"
@@ -115,7 +115,7 @@ SEQUENCES = {
 
 REFUSED = {
     "word": ["jump", "turn left quickly", "go to the red pyramid", "end", "turn left end"],
-    "number": ["move forward 1.5 m", "turn left -90", "turn left 0 degrees", "move 1/2 a metre"],
+    "number": ["move forward 1,5 m", "turn left -90", "turn left 0 degrees", "move 1/3 of a metre"],
     "amount": ["turn left 361 degrees", "turn left 370", "move 31 feet", "go back 100 steps"],
     "negation": ["do not turn left", "don't move", "never stop", "turn left or right"],
     "scrambled": ["left turn the go", "pyramid the to go", "forward move", "to the door go"],
@@ -124,7 +124,7 @@ REFUSED = {
     "unclear": ["turn 90 degrees", "move forward 15", "turn left right", "turn left, 45 right"],
     "no unit": ["turn left 5", "left 5", "go left 2", "take two", "move forward two three feet"],
     "unsaid": ["move two steps in the opposite direction", "go the opposite way"],
-    "doubtful": ["make one ninety degree turn left", "turn left a bit", "turn left. Again."],
+    "doubtful": ["make one ninety degree turn left", "turn left a lot", "turn left. Again."],
     "impossible": ["move before the door", "go to the striped door", "turn forward", "go up"],
     "order": ["go to the door, turn left first", "turn left before you explore"],
     "late": ["turn left then go to the door then explore the", "turn left, stop, pyramid"],
@@ -145,7 +145,7 @@ def test_what_people_say(parser, brief, text, meaning):
 @pytest.mark.parametrize("text", [text for texts in REFUSED.values() for text in texts])
 def test_a_line_is_refused_whole_and_the_next_is_understood(parser, brief, text):
     parse = parser.parse(text)
-    assert parse.frames == []
+    assert (parse.frames, parse.refused) == ([], True)
     assert parse.reply.startswith("I do not understand")
     assert brief(parser.parse("turn right").frames) == RIGHT
 
@@ -153,7 +153,9 @@ def test_a_line_is_refused_whole_and_the_next_is_understood(parser, brief, text)
 @pytest.mark.parametrize(
     ("text", "ending"),
     [
-        ("turn left quickly", "that word"),
+        ("turn left quickly", "that word: quickly"),
+        ("turn left 1,5 degrees", "that word"),
+        ("move forward then turn 45 degrees", "its amount or its object"),
         ("move 31 feet", "that amount"),
         ("left, left, left, left, left", "so much at once"),
         ("pyramid the to go", "understand"),
@@ -176,6 +178,7 @@ def test_the_reply_says_why(parser, text, ending):
 def test_no_other_order_of_the_words_is_obeyed(parser, text, also):
     orders = map(" ".join, permutations(text.split()))
     assert {order for order in orders if parser.parse(order).frames} == {text, *also}
+    parser.parse("stop")  # so that no question is left open
 
 
 def test_every_amount_in_range_is_composed(parser):
@@ -200,7 +203,10 @@ def test_it_is_the_last_thing_named_in_a_line_that_was_understood(parser, brief)
 
 def test_help_shows_examples_that_their_own_clauses_accept(parser):
     shown = " ".join(help_text(Settings()).split())
-    for clause in Language.read(Settings()).grammar.clauses.values():
+    for clause in read_language(Settings()).grammar.clauses.values():
         if clause.example:
             assert clause.example in shown
-            assert [frame["act"] for frame in parser.parse(clause.example).frames] == [clause.act]
+            parse = parser.parse(clause.example)
+            assert (parse.frames[0]["act"] if parse.frames else parse.reply) == (
+                clause.act or clause.says
+            )

@@ -41,7 +41,8 @@ def test_clauses_are_carried_out_in_order_and_then_it_is_idle(bench):
     planner = bench("planning")
     tell(planner, "act.turn way.left unit.degree tens.1", "act.walk way.backward unit.metre ones.1")
     assert not planner.is_on("planning.idle")
-    assert deeds(planner, 300) == [*["left.small"] * 2, *["backward.large"] * 2, "done", "done"]
+    moves, reply = ["left.small"] * 2 + ["backward.large"] * 2, "I turned left ; I walked backward"
+    assert deeds(planner, 400) == [*moves, *reply.split(), "done"]
     assert planner.is_on("planning.idle")
     assert not planner.is_on("planning.goal")
     assert not planner.is_on("planning.fact")
@@ -55,7 +56,7 @@ def test_a_module_needs_both_its_goal_and_its_fact(bench):
     assert set(deeds(planner, 100)) == {"right.small"}
     planner.extinguish("vision.pyramid.right")
     planner.ignite("vision.pyramid.centre")
-    planner.assert_ignites("planning.outcome.done", within=60)
+    planner.assert_ignites("planning.outcome.done", within=120)
 
 
 def test_turning_to_and_fro_ends_in_failure(bench):
@@ -79,7 +80,7 @@ def test_a_silent_map_is_a_failure_and_not_a_hang(bench):
 def test_an_interruption_gives_one_outcome_whenever_it_comes(bench):
     planner = bench("planning")
     outcomes = set()
-    for wait in range(0, 150, 4):
+    for wait in range(0, 190, 5):
         tell(planner, "act.turn way.left unit.degree tens.1")
         done = deeds(planner, wait)
         planner.ignite("control.interrupt")
@@ -87,7 +88,7 @@ def test_an_interruption_gives_one_outcome_whenever_it_comes(bench):
         planner.extinguish("control.interrupt")
         assert planner.is_on("planning.idle")
         said_and_reported = [deed for deed in done if "." not in deed]
-        assert said_and_reported in (["done"] * 2, ["stopped"] * 2)
+        assert said_and_reported in (["I", "turned", "left", "done"], ["done"], ["stopped"] * 2)
         outcomes.add(done[-1])
     assert outcomes == {"done", "stopped"}
 

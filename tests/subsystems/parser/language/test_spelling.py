@@ -3,10 +3,10 @@ from hypothesis import given, strategies as st
 
 from cabot_common.files import Settings
 from subsystems.parser import Speller
-from subsystems.parser.language.lexicon import Lexicon
+from subsystems.parser.language.topics import Topics
 
 SPELLER = Speller(Settings())
-WORDS = Settings().get("lexicon", Lexicon).words
+WORDS = Topics(Settings()).lexicon.words
 
 
 @pytest.mark.parametrize(
@@ -19,6 +19,11 @@ WORDS = Settings().get("lexicon", Lexicon).words
         ("2ft", "two foot"),
         ("3m", "three metre"),
         ("2.0 meters", "two metre"),
+        ("1.5m", "one decimal five metre"),
+        (".05", "decimal zero five"),
+        ("0.50", "decimal five"),
+        ("Zigzag café", "unknown.zigzag unknown"),
+        ("x" * 17, "unknown"),
         ("215", "two hundred fifteen"),
         ("Let’s go", "let us go"),
         ("left,90", "left comma ninety"),
@@ -34,17 +39,16 @@ def test_spelling(text, words):
 @pytest.mark.parametrize(
     "number",
     [
-        "1.5",
+        "1.555",
+        "0.0",
         "1,5",
-        ".5",
         ",5",
         "-90",
         "−90",
         "- 90",
         "+5",
         "2-3",
-        "1/2",
-        "½",
+        "1/3",
         "3²",
         "1000",
         "2.000",
@@ -56,14 +60,14 @@ def test_a_number_that_is_not_plain_is_never_read_as_another(number):
 
 
 def test_unknown_tokens_are_named_once_each():
-    assert SPELLER.unknown("Jump 1.5 m and jump") == ["jump", "1.5"]
+    assert SPELLER.unknown("Jump 1,5 m and jump") == ["jump", "1,5"]
 
 
 def test_a_brain_hears_only_its_own_words():
     assert Speller(Settings(), ["amble", "two"]).spell("amble 2 ft") == [
         "amble",
         "two",
-        "unknown",
+        "unknown.ft",
         "end",
     ]
 
@@ -71,5 +75,5 @@ def test_a_brain_hears_only_its_own_words():
 @given(st.text())
 def test_any_text_becomes_words_with_one_end(text):
     words = SPELLER.spell(text)
-    assert set(words) <= set(WORDS)
+    assert {word.partition(".")[0] for word in words} <= set(WORDS)
     assert words.index("end") == len(words) - 1

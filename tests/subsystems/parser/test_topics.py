@@ -1,0 +1,160 @@
+"""The lines that the files in configs/topics/ add, and how they give way to a user's own."""
+
+import re
+
+import pytest
+from hypothesis import given, settings, strategies as st
+
+from cabot_common.files import InputWarning, Settings
+from launch.inspect.parser_bench import ParserBench
+from subsystems.parser.language.lexicon import LexiconFile
+from subsystems.parser.language.mistakes import grammar_mistakes
+from subsystems.parser.language.reading import read_language
+
+LINES = {
+    "face north": "orient north",
+    "turn to the south-west": "orient south_west",
+    "look northeast": "orient north_east",
+    "go east": "walk east 1 metre",
+    "proceed three feet in a northwesterly direction": "walk north_west 3 foot",
+    "can you continue moving south maybe another three feet": "walk south 3 foot",
+    "what direction are you facing": "ask_heading",
+    "move forward six inches": "walk forward 6 inch",
+    "twenty more inches": "walk forward 20 inch",
+    "forward 150 cm": "walk forward 150 centimetre",
+    "back up 1.5 metres": "walk backward 1.5 metre",
+    "back twelve point seven five yards": "walk backward 12.7 yard",
+    "forward 1.05 m, back .5m": "walk forward 1 metre; walk backward 0.5 metre",
+    "go forward half a metre": "walk forward 0.5 metre",
+    "move two and a half feet back": "walk backward 2.5 foot",
+    "go a metre and a half forward": "walk forward 1.5 metre",
+    "go forward two and a left turn": "walk forward 2 metre; turn left 90 degree",
+    "like, turn left a little": "turn left 15 degree",
+    "take a hard left": "turn left 90 degree",
+    "move forward a tiny bit": "walk forward 0.3 metre",
+    "hello, turn left, thanks": "turn left 90 degree",
+    "again": "redo",
+    "do the same thing twice": "redo 2",
+}
+REFUSED = [
+    "turn another ten inches to your right",
+    "back two feet and six inches",
+    "five feet go forward",
+    "go north south",
+    "walk 31 yards",
+    "walk in a circle",
+    "turn left, twice",
+    "turn left and do it again",
+    "hello there pyramid",
+]
+
+
+@pytest.mark.parametrize(("text", "meaning"), LINES.items())
+def test_what_newcomers_say(parser, brief, text, meaning):
+    assert brief(parser.parse(text).frames) == meaning
+
+
+@pytest.mark.parametrize("text", REFUSED)
+def test_what_might_be_misread_is_refused(parser, text):
+    assert parser.parse(text).refused
+
+
+@pytest.mark.parametrize(
+    ("text", "reply"),
+    [
+        ("Hi there!", "hello"),
+        ("thank you very much", "you are welcome"),
+        ("hello, who are you?", "I am CABot3, an agent made of simulated neurons"),
+    ],
+)
+def test_the_parser_itself_replies_to_a_remark(parser, text, reply):
+    parse = parser.parse(text)
+    assert (parse.frames, parse.refused, parse.reply) == ([], False, reply)
+
+
+def test_the_examples_that_it_gives_are_understood(parser):
+    reply = parser.parse("what can you do?").reply
+    examples = re.findall('"(.*?)"', reply)
+    assert reply.endswith("for more")
+    assert len(examples) >= 3
+    assert all(parser.parse(example).frames for example in examples)
+
+
+@pytest.mark.parametrize(
+    ("lines", "meaning"),
+    [
+        ("turn 45 degrees / left", "turn left 45 degree"),
+        ("turn 45 degrees twice / to the right then stop", "turn right 45 degree 2; stop"),
+        ("turn a little / clockwise", "turn right 15 degree"),
+        ("go / left", "walk left 1 metre"),
+        ("go to the striped / stalactite", "go striped stalactite"),
+        ("move back 15 / inches", "walk backward 15 inch"),
+        ("turn 45 degrees / turn 30 degrees / left", "turn left 30 degree"),
+        # Only the very next line answers, and only if it is no more than an answer.
+        ("turn 45 degrees / turn left", "turn left 90 degree"),
+        ("turn 45 degrees / left ten degrees", "turn left 10 degree"),
+        ("turn 45 degrees / xyzzy / left", "turn left 90 degree"),
+        ("turn 45 degrees / left / left", "turn left 90 degree"),
+        ("turn 400 degrees / left", "turn left 90 degree"),
+    ],
+)
+def test_the_next_line_may_answer_a_question(parser, brief, lines, meaning):
+    first, *_, last = [parser.parse(line) for line in lines.split(" / ")]
+    assert first.refused
+    assert brief(last.frames) == meaning
+
+
+@settings(max_examples=20)
+@given(word=st.from_regex("[a-z]{0,14}qx", fullmatch=True))
+def test_the_first_unknown_word_is_said_back(parser, word):
+    assert parser.parse(f"turn {word} zzz").reply == f"I do not understand that word: {word}"
+
+
+def test_without_its_letters_it_cannot_name_the_word(parser):
+    bench = ParserBench(net=parser.net, lesions=["parser.letters"])
+    assert bench.parse("xyzzy").reply == "I do not understand that word"
+
+
+MINE = """
+lexicon.nouns.north = { like = "pyramid" }
+lexicon.nouns.lighthouse = { like = "west" }
+lexicon.spellings.yards = "metre"
+lexicon.verbs.stop.synonyms = "halt repeat"
+grammar.noun_slots.unit = "degree foot metre"
+grammar.phrases.About = { pattern = "the same", role = "Around" }
+grammar.clauses.nudge = { act = "turn", roles = "Turn Side Vague", means = "ones.5 unit.degree" }
+lexicon.others.same = {}
+grammar.phrases.Spin = { pattern = "in a circle", role = "Around" }
+"""
+
+
+def test_a_user_s_words_and_rules_override_the_topics_with_a_warning(tmp_path, brief):
+    (tmp_path / "mine.toml").write_text(MINE)
+    with pytest.warns(InputWarning) as caught:
+        bench = ParserBench(Settings([tmp_path / "mine.toml"]))
+    for text, meaning in {
+        "face the north": "face pyramid",
+        "face northward": "orient north",
+        "face lighthouse": "orient west",
+        "walk 2 yards": "walk forward 2 metre",
+        "walk 2 inches": "walk forward 2 inch",
+        "repeat": "stop",
+        "turn the same": "turn left 180 degree",
+        "turn in a circle": "turn left 180 degree",
+        "turn left a bit": "turn left 5 degree",
+    }.items():
+        assert brief(bench.parse(text).frames) == meaning
+    warnings = "\n".join(str(it.message) for it in caught)
+    assert all("mine.toml" in line and "overrides" in line for line in warnings.splitlines())
+    for overridden in ("'north'", "'yards'", "'repeat'", "phrases.Circle", "clauses.turn_a_little"):
+        assert f"{overridden} of configs/topics/" in warnings
+
+
+def test_no_word_that_a_user_may_have_taken_keeps_the_grammar_from_building():
+    shipped = read_language(Settings()).lexicon.listed
+    words = [it for it in shipped if it.isalpha() and it.isascii()]
+    core = Settings().get("lexicon", LexiconFile).listed
+    taken = [f"lexicon.nouns.{word}.like=pyramid" for word in words if word not in core]
+    mine = Settings(assignments=taken)
+    warnings = list(grammar_mistakes(mine, read_language(mine)))
+    assert len([it for it in warnings if "overrides the word" in it]) == len(taken) > 100
