@@ -14,7 +14,7 @@ SECONDS = 30
 
 def missing_tools() -> list[str]:
     """The programs that a `Desktop` needs, and that are not installed."""
-    return [tool for tool in ("Xvfb", "xdotool") if not shutil.which(tool)]
+    return [tool for tool in ("Xvfb", "xdotool", "xclip") if not shutil.which(tool)]
 
 
 class Desktop:
@@ -48,6 +48,12 @@ class Desktop:
     def press(self, *keys: str) -> None:
         """Press keys one after another, by X11's names for them."""
         self.run("xdotool", "key", *keys)
+
+    def copy(self, text: str) -> None:
+        """Put text on the clipboard. The program that holds it ends with the X server."""
+        command, env = ["xclip", "-selection", "clipboard"], os.environ | self.env
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        subprocess.run(command, input=text.encode(), env=env, check=True, timeout=SECONDS, **quiet)
 
     def resize(self, width: int, height: int) -> None:
         """Give the window this size, in the screen's corner."""

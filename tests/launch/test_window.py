@@ -53,7 +53,8 @@ def test_typed_commands_are_obeyed_and_the_window_changes_no_spike():
         assert run.wait_for("outcome")["status"] == "refused"
         until(lambda: shows(desktop, CONVERSATION, AMBER))
 
-        desktop.press("ctrl+Up", "BackSpace", "t", "Return")
+        desktop.copy("eft")
+        desktop.press("ctrl+Up", "Left", "Left", "Left", "ctrl+v", "ctrl+Delete", "Return")
         outcome = run.wait_for("outcome", 2)
         assert (outcome["text"], outcome["status"]) == ("Turn left", "done")
         assert outcome["heading"] == pytest.approx(180)

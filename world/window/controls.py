@@ -1,12 +1,11 @@
 """What the keys do. Letters always go to the command line, so the controls use the other keys."""
 
 import math
-import unicodedata
-from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from world.protocol import MAX_TEXT, Message, Pace, Step, Typed, Watch
+from world.protocol import Message, Pace, Step, Typed, Watch
+from world.window.line import Line
 from world.window.screen import Key
 
 Choice = TypeVar("Choice")
@@ -21,8 +20,9 @@ KILLED = 0.05  # of the living neurons, at each press of F9
 KEYS = (
     ("Enter", "send the command that you have typed"),
     ("Ctrl ↑  Ctrl ↓", "bring back earlier commands"),
+    ("Ctrl V", "paste"),
     ("Ctrl W  Ctrl U", "rub out a word, or the line"),
-    ("↑ ↓ ← →", "walk and turn, seeing through your own eyes"),
+    ("↑ ↓ ← →", "edit the line; if it is empty, walk and turn"),
     ("Tab", "next camera: following, yours, the agent's"),
     ("F1", "this help"),
     ("F2", "the whole conversation"),
@@ -38,10 +38,14 @@ KEYS = (
 
 
 class Controls:
-    """The state that the user sets. What the launcher must hear of gathers in `outbox`."""
+    """The state that the user sets. What the launcher must hear of gathers in `outbox`.
 
-    def __init__(self) -> None:
-        self.line = ""
+    `copied` gives the text of the selection `CLIPBOARD` or `PRIMARY`.
+    """
+
+    def __init__(self, copied: Callable[[str], str]) -> None:
+        self._copied = copied
+        self.line = Line()
         self.camera = CAMERAS[0]
         self.page = "overview"
         self.speed = 1.0
@@ -52,8 +56,6 @@ class Controls:
         self.subnet = "vision.retina"
         self.subnets: Sequence[str] = ()
         self.outbox: list[Message] = []
-        self._sent: deque[str] = deque(maxlen=200)
-        self._recalled = 0
         self._held: set[str] = set()
         self._tapped: set[str] = set()
 
@@ -61,12 +63,12 @@ class Controls:
         """Act on one key."""
         if key.kind == "up":
             self._held.discard(key.name)
-        elif key.kind == "down":
+        elif key.kind == "typed":
+            self.line.insert(key.name)
+        elif not self._edit(key.name):
             self._held.add(key.name)
             act = self._press_with_control if "control" in self._held else self._press
             act(key.name)
-        elif unicodedata.category(key.name) not in ("Cc", "Cs"):  # Enter and its like, as text
-            self.line = (self.line + key.name)[:MAX_TEXT]
 
     def walking(self) -> tuple[int, int]:
         """Return 1, 0 or -1 for ahead and for leftward. A tap between two calls counts once."""
@@ -85,12 +87,41 @@ class Controls:
             self.outbox.append(Watch(subnet=self.subnet if page == "spikes" else None))
         self.page, self.scrolled = page, 0
 
+    def _edit(self, name: str) -> bool:
+        """Act on a key that edits the line, and say whether it was one."""
+        line, control = self.line, "control" in self._held
+        if name in ARROWS and not (line.text or control):
+            return False
+        match name, control:
+            case "arrow_up" | "arrow_down", _:
+                line.recall(1 if name == "arrow_up" else -1)
+            case "arrow_left", _:
+                line.move(line.word_before if control else line.cursor - 1)
+            case "arrow_right", _:
+                line.move(line.word_after if control else line.cursor + 1)
+            case ("home", _) | ("a", True):
+                line.move(0)
+            case ("end", _) | ("e", True):
+                line.move(len(line.text))
+            case ("backspace", _) | ("w", True):
+                line.delete(line.word_before if control else line.cursor - 1)
+            case "delete", _:
+                line.delete(line.word_after if control else line.cursor + 1)
+            case "u", True:
+                line.move(0)
+                line.delete(len(line.text))
+            case ("v", True) | ("insert", False) if control or "shift" in self._held:
+                line.paste(self._copied("CLIPBOARD"))
+            case "mouse2", _:
+                line.paste(self._copied("PRIMARY"))
+            case _:
+                return False
+        return True
+
     def _press(self, name: str) -> None:
         match name:
             case "enter":
                 self._send_line()
-            case "backspace":
-                self.line = self.line[:-1]
             case "tab":
                 self.camera = CAMERAS[(CAMERAS.index(self.camera) + 1) % len(CAMERAS)]
             case "escape":
@@ -115,25 +146,15 @@ class Controls:
                 self._tapped.add(name)
 
     def _press_with_control(self, name: str) -> None:
-        match name:
-            case "arrow_up" | "arrow_down":
-                back = self._recalled + (1 if name == "arrow_up" else -1)
-                self._recalled = min(max(back, 0), len(self._sent))
-                self.line = self._sent[-self._recalled] if self._recalled else ""
-            case "w" | "backspace":
-                self.line = self.line[: self.line.rstrip().rfind(" ") + 1]
-            case "u":
-                self.line = ""
-            case "q":
-                self.quit = True
-            case _ if name in SCROLLS:
-                self._scroll(10 * SCROLLS[name])
+        if name == "q":
+            self.quit = True
+        elif name in SCROLLS:
+            self._scroll(10 * SCROLLS[name])
 
     def _send_line(self) -> None:
-        if text := self.line.strip():
+        if text := self.line.take():
             self.outbox.append(Typed(text=text))
-            self._sent.append(text)
-        self.line, self._recalled, self.scrolled = "", 0, 0
+        self.scrolled = 0
         if self.page == "help":
             self.turn_to("overview")
 

@@ -111,6 +111,10 @@ class Screen:
             elif event.type in _KINDS:
                 yield Key(_KINDS[event.type], event.button.name)
 
+    def copied(self, selection: str) -> str:
+        """The text of an X11 selection. On Windows, Panda3D pastes by typing."""
+        return x11.selection(selection) if sys.platform == "linux" else ""
+
     def arrange(self, x: int, y: int, across: int, down: int) -> None:
         """Take every picture down, and put the 3D view here."""
         for card in self._cards.values():

@@ -70,18 +70,20 @@ def header(pen: Pen, cycle: int, speed: float, paused: bool, camera: str, dead: 
         x -= _keycap(pen, x, y, key, align=1) + 14
 
 
-def command_line(pen: Pen, line: str) -> None:
-    """What the user is typing; its end, if it is too long."""
+def command_line(pen: Pen, line: str, cursor: int) -> None:
+    """What the user is typing; if it is too long, the part of it before the cursor."""
     pen.box(0, 0, pen.width, pen.height, BLUE, radius=7)
     pen.box(1, 1, pen.width - 2, pen.height - 2, "#101722", radius=6)
     x, y, size = 32, pen.height / 2, 15
     pen.text(13, y, ">", BLUE, size=size, bold=True)
+    room, before = pen.width - 50, line[:cursor]
+    tail = pen.wrap(before[::-1].replace(" ", "\xa0"), room - 20 * (before != line), size)[0]
+    start = cursor - len(tail)
+    width = pen.measure(before[start:], size)
     if line:
-        tail = pen.wrap(line[::-1].replace(" ", "\xa0"), pen.width - 50, size)[0]
-        width = pen.text(x, y, line[-len(tail) :], size=size)
+        pen.text(x, y, line[start:], size=size, room=room)
     else:
-        width = 0
-        pen.text(x + 6, y, "Type a command, such as: explore", DIM, size=size)
+        pen.text(x + 6, y, "Type a command, or ask: what can you do?", DIM, size=size)
     pen.box(x + width, y - 9, 1.5, 18, INK)
 
 
@@ -120,7 +122,7 @@ def help_page(pen: Pen) -> None:
         for key in reversed(keys.split("  ")):
             x -= _keycap(pen, x, y, key, align=1) + 5
         pen.text(175, y, meaning)
-        y += 26
+        y += 25
     pen.text(MARGIN, y + 12, "THINGS TO SAY", DIM, size=10.5, bold=True)
     for number, example in enumerate(EXAMPLES):
         pen.text(2 * MARGIN, y + 40 + 24 * number, example, size=14)

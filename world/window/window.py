@@ -52,7 +52,7 @@ class Window:
 
     def __init__(self, screen: Screen, layout: Layout, seen: Observation) -> None:
         self._screen = screen
-        self._controls = Controls()
+        self._controls = Controls(screen.copied)
         self._view = View(layout, screen.view, seen.pose)
         self._seen = seen
         self._path: deque[Point] = deque([seen.pose[:2]], maxlen=3000)
@@ -146,7 +146,7 @@ class Window:
         return view, {
             "header": (header, text_panels.header, (*pace, self._telemetry.dead)),
             "conversation": (said, text_panels.conversation, (tuple(self._said),)),
-            "line": (line, text_panels.command_line, (controls.line,)),
+            "line": (line, text_panels.command_line, (controls.line.text, controls.line.cursor)),
             "plan": (floor, map_panels.plan_view, positions),
             **self._page(brain),
         }

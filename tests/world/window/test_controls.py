@@ -21,6 +21,8 @@ from world.window.controls import ARROWS, PAGES, SCROLLS, Controls
 from world.window.pen import Pen
 from world.window.screen import Key
 
+COPIED = {"CLIPBOARD": "turn left\r\nthen\tgo\x1b\n", "PRIMARY": "é"}
+
 
 def press(controls, *chords):
     for chord in chords:
@@ -37,7 +39,7 @@ def type_in(controls, text):
 
 
 def test_a_line_is_edited_sent_and_recalled():
-    controls = Controls()
+    controls = Controls(COPIED.get)
     type_in(controls, "turn right")
     press(controls, "control+w")
     type_in(controls, "leftt\b")
@@ -46,8 +48,39 @@ def test_a_line_is_edited_sent_and_recalled():
     assert controls.walking() == (0, 0)
 
 
+def test_the_cursor_keys_edit_a_line_and_do_not_walk():
+    controls = Controls(COPIED.get)
+    type_in(controls, "xturn lft now")
+    press(controls, "control+arrow_left", *["arrow_left"] * 4, "arrow_right")
+    type_in(controls, "e")
+    press(controls, "control+arrow_right", "control+delete", "home", "backspace", "delete", "end")
+    type_in(controls, "!")
+    assert (controls.walking(), controls.camera) == ((0, 0), "following")
+    assert press(controls, "enter") == [Typed(text="turn left!")]
+
+
+def test_going_through_the_history_keeps_what_was_being_typed():
+    controls = Controls(COPIED.get)
+    for text in ("one", "two", "two"):
+        type_in(controls, text)
+        press(controls, "enter")
+    type_in(controls, "thr")
+    shown = []
+    for key in ["arrow_up"] * 3 + ["arrow_down"] * 3:
+        press(controls, key)
+        shown.append(controls.line.text)
+    assert shown == ["two", "one", "one", "two", "thr", "thr"]
+
+
+def test_a_paste_goes_in_at_the_cursor_as_one_line_and_is_not_sent():
+    controls = Controls(COPIED.get)
+    type_in(controls, "[]")
+    assert press(controls, "arrow_left", "control+v", "mouse2", "insert") == []
+    assert controls.line.text == "[turn left then goé]"
+
+
 def test_pausing_stepping_and_speed():
-    controls = Controls()
+    controls = Controls(COPIED.get)
     assert press(controls, "f8", "f5", "f5") == [Pace(speed=2), Pace(speed=0), Pace(speed=2)]
     assert press(controls, "f6", "f6") == [Pace(speed=0), Step(), Step()]
     assert press(controls, *["f8"] * 9)[-1] == Pace(speed=math.inf)
@@ -56,19 +89,21 @@ def test_pausing_stepping_and_speed():
 
 
 def test_spikes_are_sent_only_while_they_are_on_show():
-    controls = Controls()
+    controls = Controls(COPIED.get)
     controls.subnets = "a", "b"
     told = press(controls, "f3", "page_down", "page_down", "escape", "page_up")
     assert told == [Watch(subnet=name) for name in ("a", "b", "b", None)]
 
 
 def test_a_tap_on_an_arrow_walks_once_through_the_users_eyes():
-    controls = Controls()
+    controls = Controls(COPIED.get)
     press(controls, "arrow_up", "arrow_right")
     assert (controls.walking(), controls.walking(), controls.camera) == ((1, -1), (0, 0), "user")
 
 
-NAMES = sorted({*ARROWS, *PAGES, *SCROLLS, "enter", "control", "tab", "f5", "f6", "f7", "f8", "w"})
+NAMES = sorted(
+    {*ARROWS, *PAGES, *SCROLLS, "enter", "control", "tab", "f5", "f6", "f7", "f8", *"wvau"}
+)
 KEYS = st.builds(Key, st.sampled_from(["down", "up"]), st.sampled_from(NAMES)) | st.builds(
     Key, st.just("typed"), st.characters(exclude_categories=())
 )
@@ -76,14 +111,14 @@ KEYS = st.builds(Key, st.sampled_from(["down", "up"]), st.sampled_from(NAMES)) |
 
 @given(st.lists(KEYS, min_size=30, max_size=200))
 def test_whatever_is_pressed_can_be_sent(keys):
-    controls = Controls()
+    controls = Controls(COPIED.get)
     for key in keys:
         controls.press(key)
     assert [decode(encode(told), FROM_WORLD)[0] for told in controls.outbox] == controls.outbox
 
 
 def test_a_line_stops_at_its_limit():
-    controls = Controls()
+    controls = Controls(COPIED.get)
     type_in(controls, "x" * (MAX_TEXT + 1))
     assert press(controls, "enter") == [Typed(text="x" * MAX_TEXT)]
 
@@ -102,7 +137,7 @@ def test_control_characters_and_markup_are_shown_as_text():
 @given(st.text(max_size=300), st.sampled_from([1, 1.5]))
 def test_any_text_is_wrapped_whole_and_within_its_room(text, scale):
     pen = Pen(450, 40, scale)
-    text_panels.command_line(pen, text)
+    text_panels.command_line(pen, text, len(text) // 2)
     lines = pen.wrap(printable(text), 200)
     assert "".join(lines).replace(" ", "") == printable(text).replace(" ", "")
     assert max(map(pen.measure, lines)) <= 205
