@@ -1,1 +1,1 @@
-"""What the engine, the world and the launcher share: users' files, and authenticated links."""
+"""What the engine, the world and the launcher share: users' files, links, and the system."""

@@ -196,6 +196,7 @@ class Recording:
         """A `neo.SpikeTrain` for each neuron of a subnet or assembly. Cycle 1 is at 0 ms."""
         try:
             import neo
+            from quantities import Hz
         except ImportError as error:
             raise ImportError('spike trains need Neo: pip install ".[neo]"') from error
 
@@ -207,6 +208,7 @@ class Recording:
             neo.SpikeTrain(
                 times[slice(*np.searchsorted(who, [neuron, neuron + 1]))],
                 units="ms",
+                sampling_rate=1000 / CYCLE_MS * Hz,
                 t_start=(self.cycles.start - 1) * CYCLE_MS,
                 t_stop=(self.cycles.stop - 1) * CYCLE_MS,
                 name=f"{subnet}[{neuron}]",

@@ -6,14 +6,17 @@ import ipaddress
 import threading
 from collections.abc import Iterable
 from contextlib import suppress
+from socket import AF_INET, SOCK_STREAM, getaddrinfo
 from typing import Self
 
 import zmq
 from zmq.utils import z85
 
 from cabot_common.links.keys import Keys, check_key
+from cabot_common.links.packing import Malformed
 
 ZAP_ENDPOINT = "inproc://zeromq.zap.01"
+ZAP_DOMAIN = b"cabot"  # with none, the protocol lets a socket skip the check of keys
 HANDSHAKE_BYTES = 1024  # the size cap also applies to the handshake's own frames
 CURVE_BYTES = 64  # more than encryption adds to a frame
 
@@ -34,6 +37,30 @@ def endpoint(host: str, port: int) -> str:
     """ZeroMQ's name for a TCP address. Port 0 asks for any free port."""
     host = "127.0.0.1" if host.lower() == "localhost" else host.strip("[]")
     return f"tcp://{f'[{host}]' if ':' in host else host}:{port or '*'}"
+
+
+def ip_address(host: str) -> str:
+    """The address that a host's name stands for on this machine. ZeroMQ binds to no name."""
+    with suppress(ValueError):
+        return str(ipaddress.ip_address(host.strip("[]")))
+    try:
+        found = getaddrinfo(host, None, type=SOCK_STREAM)
+    except (OSError, UnicodeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise LinkError(f"cannot find the address of {host}: {reason}") from error
+    # A machine's own name often stands for loopback too, where no other could reach it.
+    best = min(found, key=lambda each: (is_loopback(str(each[4][0])), each[0] != AF_INET))
+    return str(best[4][0])
+
+
+def receive(socket: zmq.Socket[bytes]) -> bytes:
+    """The rest of the next message. It must be one frame, since only a frame's size is capped."""
+    frame = socket.recv(copy=False)
+    if not frame.more:
+        return frame.bytes
+    while socket.recv(copy=False).more:
+        pass
+    raise Malformed("a message must be one frame")
 
 
 class SocketContext:
@@ -61,9 +88,10 @@ class SocketContext:
         self, kind: int, host: str, port: int = 0, *, limit: int
     ) -> tuple[zmq.Socket[bytes], str]:
         """Bind a socket, and return it with its endpoint. A frame over `limit` drops its sender."""
+        host = ip_address(host)
         socket = self._socket(kind, host, limit)
         if self.keys:
-            socket.curve_server = True
+            socket.curve_server, socket.zap_domain = True, ZAP_DOMAIN
         try:
             socket.bind(endpoint(host, port))
         except zmq.ZMQError as error:

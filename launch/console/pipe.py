@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from cabot_common.files import InputError
 from cabot_common.files.text import plain, straighten
+from cabot_common.system import take_standard_input
 from launch.console.pacing import POLL, Pacer
 from launch.console.terminal import note_empty
 from launch.runtime.script import LONGEST_LINE, ScriptPlayer, check_names, parse_line
@@ -29,7 +30,7 @@ def follow(loop: "RecoveringLoop", pacer: Pacer, obstacles: Obstacles) -> None:
     No cycle runs while there is nothing to do, so the spikes do not depend on the writer's pace.
     """
     lines: Lines = Queue(READ_AHEAD)
-    threading.Thread(target=_read, args=(0, lines), daemon=True).start()
+    threading.Thread(target=_read, args=[lines], daemon=True).start()
     player, number, empty = ScriptPlayer(loop), 0, True
     while True:
         while loop.busy and lines.empty():
@@ -65,11 +66,12 @@ def _next(lines: Lines, loop: "RecoveringLoop", pacer: Pacer) -> str | InputErro
         pacer.seconds_at_rest += time.monotonic() - since
 
 
-def _read(descriptor: int, lines: Lines) -> None:
+def _read(lines: Lines) -> None:
     # Unbuffered, because a thread that holds a buffer's lock would hang the interpreter's exit.
     codecs.register_error("as-cp1252", _as_cp1252)
     decoder, rest = None, ""
     try:
+        descriptor = take_standard_input()
         while True:
             data = os.read(descriptor, 65536)
             if decoder is None:

@@ -5,10 +5,7 @@ from types import FrameType
 from typing import Any, Self
 
 from cabot_common.entry import exit_if_importing
-
-ENDING = [
-    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
-]
+from cabot_common.system import ENDING_SIGNALS
 
 
 class Signals:
@@ -21,7 +18,7 @@ class Signals:
         self._before: dict[int, Any] = {}
 
     def __enter__(self) -> Self:
-        for number in ENDING:
+        for number in ENDING_SIGNALS:
             if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:  # nohup
                 self._before[number] = signal.signal(number, self._handle)
         return self

@@ -44,6 +44,7 @@ def test_elephant_finds_the_spontaneous_rate(tmp_path):
     trains = Recording(tmp_path / "a.spikes").spike_trains("part.cells")
     rates = [float(statistics.mean_firing_rate(train).rescale("Hz")) for train in trains]
     assert len(rates) == 200
+    assert trains[0].sampling_rate.rescale("Hz") == 100
     assert np.mean(rates) == pytest.approx(10, rel=0.03)
 
 

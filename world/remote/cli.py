@@ -3,8 +3,9 @@
 import argparse
 import os
 import sys
-import threading
 from pathlib import Path
+
+from cabot_common.system import when_input_ends
 
 EXAMPLE = """\
 example, to show the window on this desktop while the agent runs elsewhere:
@@ -16,7 +17,7 @@ def main() -> int:
     """Serve until the launcher says to quit. Exit statuses are those of `python -m launch`."""
     args = _parser().parse_args()
     if args.ticket is None:
-        threading.Thread(target=_end_with_standard_input, daemon=True).start()
+        when_input_ends(lambda: os._exit(0))
 
     import world.render.eye  # noqa: F401 - loaded now, while the launcher builds its network
     from cabot_common.files import InputError
@@ -49,7 +50,7 @@ def _parser() -> argparse.ArgumentParser:
         type=_address,
         default="127.0.0.1:0",
         metavar="HOST:PORT",
-        help="this machine's IP address as the launcher sees it (default: loopback, any port)",
+        help="this machine's address as the launcher sees it (default: loopback, any port)",
     )
     parser.add_argument(
         "--ticket",
@@ -68,10 +69,3 @@ def _address(text: str) -> tuple[str, int]:
     if host in ("*", "0.0.0.0", "[::]"):
         raise argparse.ArgumentTypeError(f"the ticket needs one IP address, not {host!r}")
     return host, int(port)
-
-
-def _end_with_standard_input() -> None:
-    """The launcher holds the pipe's other end, which closes however the launcher dies."""
-    while os.read(sys.stdin.fileno(), 4096):
-        pass
-    os._exit(0)

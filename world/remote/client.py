@@ -11,7 +11,7 @@ import numpy as np
 import zmq
 
 from cabot_common.files import InputError, Settings, load
-from cabot_common.links import Keys, LinkError, Malformed, SocketContext
+from cabot_common.links import Keys, LinkError, Malformed, SocketContext, receive
 from world import protocol
 from world.base import EYE_CELLS, Observation, World
 from world.layout import Layout
@@ -230,7 +230,7 @@ class RemoteWorld(World):
         waiting = self._socket.poll(max(0, round(seconds * 1000)))
         while waiting:
             with suppress(Malformed):
-                self._take(*protocol.decode(bytes(self._socket.recv()), FROM_WORLD))
+                self._take(*protocol.decode(receive(self._socket), FROM_WORLD))
             waiting = int(self._socket.get(zmq.EVENTS)) & zmq.POLLIN
 
     def _take(self, message: Message, serial: int) -> None:

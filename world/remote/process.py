@@ -1,14 +1,12 @@
 """A world's process on this machine, tied to the life of the process that starts it."""
 
 import os
-import subprocess
-import sys
 import tempfile
 import threading
 import tomllib
 from itertools import takewhile
-from pathlib import Path
 
+from cabot_common.system import kill_family, start_python
 from world.remote.ticket import Ticket
 
 
@@ -18,17 +16,8 @@ class WorldProcess:
     def __init__(self) -> None:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - closed by `end`
         self._ticket: Ticket | None = None
-        # -P keeps a `world.py` or `configs/` in the user's folder from hiding ours.
-        paths = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "world"],
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(paths), "OPENBLAS_NUM_THREADS": "1"},
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._errors,
-            text=True,
-            start_new_session=True,  # Ctrl-C is for the launcher, which may still want to save
-        )
+        environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
+        self._process = start_python(["-m", "world"], environment, self._errors)
         self._reader = threading.Thread(target=self._read_ticket, daemon=True)
         self._reader.start()
 
@@ -50,11 +39,12 @@ class WorldProcess:
 
     def end(self) -> None:
         """End the process, even if it is frozen. It holds nothing that needs saving."""
-        self._process.kill()
+        kill_family(self._process)
         self._reader.join()
         with self._process, self._errors:
             pass
 
     def _read_ticket(self) -> None:
-        if text := "".join(takewhile(str.strip, self._process.stdout or ())):
+        lines = (line.decode() for line in self._process.stdout or ())
+        if text := "".join(takewhile(str.strip, lines)):
             self._ticket = Ticket.model_validate(tomllib.loads(text))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import zmq
 
 from cabot_common.files import InputError
-from cabot_common.links import Keys, Malformed, SocketContext
+from cabot_common.links import Keys, Malformed, SocketContext, receive
 from world import protocol
 from world.base import Observation
 from world.local import LocalWorld
@@ -74,10 +74,9 @@ class Server:
         return Refused(reason="the world is not open yet")
 
     def _serve_one(self) -> None:
-        sender, data, *_ = self._socket.recv_multipart()
-        serial = 0
+        sender, serial = self._socket.recv(), 0
         try:
-            request, serial = decode(data, TO_WORLD)
+            request, serial = decode(receive(self._socket), TO_WORLD)
             answer = self.answer(request)
             self._launcher = sender
         except (Malformed, InputError) as error:

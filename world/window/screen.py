@@ -1,14 +1,13 @@
 """The system's window: open it, read its keys, and put pictures on it."""
 
-import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import NamedTuple, Self
 
 from panda3d import core as p3d
 from PIL import Image
 
+from cabot_common.system import muted
 from world.render.frames import render
 from world.window import x11
 from world.window.pen import BACKDROP
@@ -32,19 +31,6 @@ _KINDS = {
 }
 
 
-@contextmanager
-def _silenced() -> Iterator[None]:
-    """Drop what Xlib and the renderers write straight to standard error as they load."""
-    kept, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
-    os.dup2(nowhere, 2)
-    try:
-        yield
-    finally:
-        os.dup2(kept, 2)
-        os.close(kept)
-        os.close(nowhere)
-
-
 class Screen:
     """A window that is drawn only when asked. Places on it are pixels from its top left."""
 
@@ -64,11 +50,11 @@ class Screen:
         self._cards: dict[str, p3d.NodePath] = {}
 
     @classmethod
-    @_silenced()
+    @muted()
     def open(cls) -> Self | None:
-        """Open the window; None where there is no display."""
-        if sys.platform == "linux" and not os.environ.get("DISPLAY"):
-            return None  # Panda3D would try display :0, which may be somebody else's
+        """Open the window; None where there is no display, or it does not answer."""
+        if sys.platform == "linux" and not x11.answers():
+            return None
         # Waiting for the monitor would keep the agent waiting too.
         p3d.load_prc_file_data("", "sync-video false\nnotify-level fatal\nprint-pipe-types false")
         planes = p3d.FrameBufferProperties(p3d.FrameBufferProperties.get_default())

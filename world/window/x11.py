@@ -1,8 +1,11 @@
-"""What Panda3D does not tell under X11: whether a window is still there, and what was copied."""
+"""What Panda3D does not tell under X11: whether display and window are there, and the clipboard."""
 
 import ctypes
+import os
 import select
+import threading
 import time
+from contextlib import suppress
 from ctypes import byref, c_int, c_long, c_ulong, c_void_p
 from functools import cache
 
@@ -10,6 +13,25 @@ EVENT_BYTES = 256  # more than an XWindowAttributes, or an XEvent
 SELECTION_NOTIFY = 31
 PASTE_SECONDS = 0.5  # for the program that holds the selection to answer
 MOST_BYTES = 16_384
+ANSWER_SECONDS = 3
+
+
+def answers() -> bool:
+    """Whether a display is named, and lets us in soon. Xlib itself would wait for ever."""
+    if not os.environ.get("DISPLAY"):
+        return False  # Panda3D would try display :0, which may be somebody else's
+    connected = threading.Event()
+
+    def connect() -> None:
+        with suppress(OSError):  # there is no Xlib
+            if _connection()[1]:
+                connected.set()
+
+    _connection.cache_clear()
+    attempt = threading.Thread(target=connect, daemon=True)
+    attempt.start()
+    attempt.join(ANSWER_SECONDS)
+    return connected.is_set()
 
 
 def exists(window: int) -> bool:
@@ -49,8 +71,8 @@ def _convert(name: c_ulong, target: c_ulong, window: c_ulong, deadline: float) -
         select.select([xlib.XConnectionNumber(display)], [], [], left)
     kind, bits, count, data = c_ulong(), c_int(), c_ulong(), c_void_p()
     wanted = c_long(0), c_long(MOST_BYTES // 4), False, c_ulong()  # of any type
-    answers = map(byref, (kind, bits, count, c_ulong(), data))
-    if xlib.XGetWindowProperty(display, window, target, *wanted, *answers) or not data:
+    results = map(byref, (kind, bits, count, c_ulong(), data))
+    if xlib.XGetWindowProperty(display, window, target, *wanted, *results) or not data:
         return b""
     text = ctypes.string_at(data, count.value) if bits.value == 8 else b""
     xlib.XFree(data)

@@ -1,7 +1,9 @@
+import socket
+
 import pytest
 import zmq
 
-from cabot_common.links import Keys, LinkError, SocketContext, is_loopback
+from cabot_common.links import Keys, LinkError, SocketContext, ip_address, is_loopback
 
 LIMIT = 2000
 
@@ -35,6 +37,22 @@ def test_a_client_tells_nothing_to_a_server_with_another_key(server):
 def test_an_oversized_frame_is_dropped_and_the_socket_lives(server):
     assert not arrives(*server, message=bytes(2 * LIMIT))
     assert arrives(*server, message=bytes(LIMIT), wait_ms=10_000)
+
+
+def test_the_guard_is_asked_even_where_a_domain_is_required(server):
+    assert server[0].zap_domain
+
+
+def test_a_host_s_name_is_bound_as_its_address_and_loopback_comes_last(monkeypatch):
+    def known(*addresses):
+        found = [(socket.AF_INET, 0, 0, "", (each, 0)) for each in addresses]
+        monkeypatch.setattr("cabot_common.links.sockets.getaddrinfo", lambda *_, **__: found)
+
+    known("127.0.1.1", "192.0.2.1")
+    assert ip_address("lab") == "192.0.2.1"
+    known("127.0.0.1")
+    with SocketContext(Keys.generate()) as sockets:
+        assert sockets.listen(zmq.PULL, "lab", limit=LIMIT)[1].startswith("tcp://127.0.0.1:")
 
 
 def test_a_port_in_use_is_a_clear_error(server):

@@ -105,6 +105,12 @@ def test_another_version_is_refused_by_name(link):
     assert f"version {VERSION + 1}, not {VERSION}" in answer.reason
 
 
+def test_a_message_of_several_frames_is_refused_whole(link):
+    link.send_multipart([encode(protocol.Look(), 1)] * 3)
+    (answer,) = answers_to(link)
+    assert "one frame" in answer.reason
+
+
 @pytest.mark.parametrize("fault", ["no key", "another key", "oversized"])
 def test_a_stranger_or_an_oversized_message_moves_nothing(served, fault):
     path, world = served
