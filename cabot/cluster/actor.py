@@ -3,20 +3,21 @@
 import gc
 import os
 import pickle
-import platform
 import socket
-from collections.abc import Mapping
-from importlib.metadata import version
-from pathlib import Path
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from cabot.backend.compiler import cache_folder
+from cabot.cluster.board import memory
+from cabot.cluster.board.worker import BoardWorker
 from cabot.cluster.partition import Partition
-from cabot.cluster.transport.base import Address, Transport
-from cabot.cluster.transport.curve import CurveTransport
-from cabot.cluster.transport.unix import UnixTransport
+from cabot.cluster.transport.curve import Address, Transport
+from cabot.cluster.versions import versions
 from cabot.cluster.worker import Worker
 from cabot.simulator import Simulator
+from cabot_common.garbage import uncollected
+from cabot_common.links import ip_address
 
 
 class Built(NamedTuple):
@@ -28,25 +29,23 @@ class Built(NamedTuple):
     state_bytes: int
 
 
-def versions() -> dict[str, str]:
-    """The releases that must be the same everywhere, for one seed to give one result."""
-    found = {"Python": platform.python_version()} | {n: version(n) for n in ("numpy", "numba")}
-    return {name: ".".join(release.split(".")[:2]) for name, release in found.items()}
-
-
 def must_compile() -> bool:
     """Whether this machine has yet to compile the kernels."""
     folder = cache_folder()
     return folder is None or not (folder / "ready").exists()
 
 
-def open_transport(name: str, host: str, folder: Path | None, limit: int) -> Transport:
-    """A transport on the network, unless everyone shares a private folder."""
-    return UnixTransport(name, folder, limit) if folder else CurveTransport(name, host, limit)
+def look_up(hosts: Iterable[str]) -> dict[str, str]:
+    """The addresses of those of these hosts that this machine can find."""
+    found = {}
+    for host in hosts:
+        with suppress(OSError):
+            found[host] = ip_address(host)
+    return found
 
 
 class PartActor:
-    """The launcher calls these methods in order, and the last two again at each restart."""
+    """The launcher calls these methods in order, and the last three again at each restart."""
 
     def greet(self) -> tuple[dict[str, str], bool]:
         """This machine's versions, and whether it has yet to compile the kernels."""
@@ -54,22 +53,34 @@ class PartActor:
 
     def build(self, partition: bytes, options: Mapping[str, Any]) -> Built:
         """The partition comes pickled, because Ray would hand over its arrays read-only."""
-        self._partition: Partition = pickle.loads(partition)
-        self._sim = Simulator(self._partition.net, part=self._partition.part, **options)
-        gc.freeze()  # a collection that walked all this would hold up every other part
+        with uncollected():
+            self._partition: Partition = pickle.loads(partition)
+            self._sim = Simulator(self._partition.net, part=self._partition.part, **options)
+            gc.freeze()  # a collection that walked all this would hold up every other part
         state = self._sim.state()
         size = sum(array.nbytes + len(key) + 100 for key, array in state.items())
         return Built(os.getpid(), socket.gethostname(), self._sim.synapses, size)
 
-    def listen(self, host: str, folder: Path | None, limit: int) -> Address:
-        """Open a new transport, with new keys."""
-        self._transport = open_transport(self._partition.part, host, folder, limit)
-        return self._transport.address
+    def look_up(self, hosts: Iterable[str]) -> dict[str, str]:
+        """The addresses of some hosts, as this machine knows them."""
+        return look_up(hosts)
 
-    def serve(self, directory: Mapping[str, Address]) -> None:
+    def listen(self, host: str, limit: int, board: memory.Handle | None) -> tuple[Address, bool]:
+        """Open a new transport, with new keys. Also open the board, and say if that worked."""
+        self._transport = Transport(self._partition.part, host, limit)
+        self._board = None
+        if board:
+            with suppress(OSError):
+                self._board = memory.Board.open(board)
+                self._board.close()
+                memory.kernels()
+        return self._transport.address, self._board is not None
+
+    def serve(self, directory: Mapping[str, Address], on_board: bool) -> None:
         """Run cycles until stopped. Ray has no hand in them."""
+        own = self._partition, self._sim, self._transport
         try:
             self._transport.set_peers(directory)
-            Worker(self._partition, self._sim, self._transport).serve()
+            (BoardWorker(*own, self._board) if on_board and self._board else Worker(*own)).serve()
         finally:
             self._transport.close()

@@ -8,7 +8,6 @@ from weakref import WeakSet
 from numpy.typing import NDArray
 
 from cabot import checks
-from cabot.cluster.coordinator import Coordinator
 from cabot.cluster.placement import Placement, check_placement
 from cabot.cluster.ray_node.runtime import Runtime
 from cabot.cluster.remote import RemoteSimulator
@@ -28,7 +27,8 @@ class Cluster(RemoteSimulator):
         threads: How many each part uses.
         watch: Groups whose spikes will be read in most cycles.
         profile: Accepted as by `Simulator`; a cluster's parts are always timed.
-        address: HOST:PORT of a Ray cluster to join. By default a private Ray is started.
+        address: HOST:PORT of a Ray cluster to join, or "auto" for this machine's. By default it is
+            the Ray that this program has started, or failing that a private one.
         runtime: Ray, if it is already started or joined. It is left open.
         placement: For some parts, the labels that their node must have. The rest are spread.
         deadline: Seconds of silence after which a part is lost. A cycle must take less.
@@ -104,7 +104,7 @@ class Cluster(RemoteSimulator):
             runtime = runtime or stack.enter_context(
                 Runtime.shared(self._address, len(self._partitions))
             )
-            progress(f"Joining Ray at {runtime.address}" if runtime.address else "Starting Ray")
+            progress(runtime.awaited)
             runtime.connect()
             from cabot.cluster.actor_pool import ActorPool  # Ray is imported once it is set up
 
@@ -117,10 +117,11 @@ class Cluster(RemoteSimulator):
             self._stack = stack.pop_all()
 
     def _link(self) -> None:
-        transport = self._actors.link()
-        self._links.close()
-        self._links.callback(transport.close)
-        self._attach(Coordinator(self._partitions, transport, self._actors.check, self._deadline))
+        with ExitStack() as links:
+            coordinator = self._actors.link(links, self._deadline)
+            self._links.close()
+            self._links.push(links.pop_all())
+        self._attach(coordinator)
 
 
 def _ignore(message: str) -> None:

@@ -7,8 +7,9 @@ from typing import Any
 
 from cabot.checks import Indices
 from cabot.cluster.errors import ClusterError, PartLost
-from cabot.cluster.transport.base import LAUNCHER, SLICE, Kind, Message, Transport
 from cabot.cluster.transport.bundles import BundleReader
+from cabot.cluster.transport.curve import Transport
+from cabot.cluster.transport.messages import LAUNCHER, SLICE, Kind, Message
 from cabot.cluster.worker import LEAD
 from cabot.groups import Subnet
 from cabot.interrupts import Uninterrupted
@@ -43,6 +44,7 @@ class Coordinator:
         self._queued_bytes = 0
         self._watched: dict[str, list[str]] = {part: [] for part in self._numbers}
         self._readers = {part: BundleReader([]) for part in self._numbers}
+        self._cycles = 0  # commanded since the parts began to serve
         self._batch = 1
         self._lead = 0  # cycles commanded since every part last answered
         self._lead_began = 0.0
@@ -83,11 +85,9 @@ class Coordinator:
         self._lead += cycles
         self.fired = {}
         if self._lead < self._batch:
-            self._exchange(
-                self._numbers, cycles, {p for p, names in self._watched.items() if names}
-            )
+            self._run(cycles, await_all=False)
         else:
-            self._exchange(self._numbers, cycles, set(self._numbers))
+            self._run(cycles, await_all=True)
             quick = time.monotonic() - self._lead_began < BATCH_SECONDS
             self._batch = min(2 * self._batch, LEAD) if quick else max(self._batch // 2, 1)
             self._lead = 0
@@ -115,23 +115,31 @@ class Coordinator:
         """Refuse all further commands."""
         self._halted = reason
 
+    def _run(self, cycles: int, await_all: bool) -> None:
+        awaited = {part for part, names in self._watched.items() if names or await_all}
+        self._exchange(self._numbers, cycles, awaited)
+
     def _exchange(self, parts: Iterable[str], cycles: int, awaited: set[str]) -> dict[str, Any]:
         if self._halted:
             raise ClusterError(self._halted)
         self._halted = OUT_OF_STEP  # unless the answers come
         for part in parts:
-            self._numbers[part] += 1
-            command = [self._queues[part], cycles, part in awaited]
-            self._transport.send(part, Kind.COMMAND, self._numbers[part], command)
-            self._queues[part] = []
+            self._command(part, cycles, part in awaited)
+        self._cycles += cycles
         if not any(self._queues.values()):
             self._queued_bytes = 0
         return self._await(awaited, may_refuse=not cycles)
 
+    def _command(self, part: str, cycles: int, answer: bool) -> None:
+        self._numbers[part] += 1
+        command = [self._cycles, self._queues[part], cycles, answer]
+        self._transport.send(part, Kind.COMMAND, self._numbers[part], command)
+        self._queues[part] = []
+
     def _await(self, parts: set[str], may_refuse: bool = False) -> dict[str, Any]:
         results: dict[str, Any] = {}
         refusals = []
-        messages = self._messages(self._deadline, parts)
+        messages = self._messages(self._deadline)
         while parts:
             if (message := next(messages, None)) is None:
                 raise self._find_lost_part()
@@ -144,12 +152,16 @@ class Coordinator:
             elif kind == Kind.FAULT and due and may_refuse:
                 refusals.append(str(body))
                 parts.remove(part)
-            elif kind == Kind.FAULT and part in self._numbers:
-                raise PartLost(part, f"could not carry out a command: {body}")
+            else:
+                self._check_fault(message)
         self._halted = None
         if refusals:
             raise ValueError(refusals[0])
         return results
+
+    def _check_fault(self, message: Message) -> None:
+        if message.kind == Kind.FAULT and message.sender in self._numbers:
+            raise PartLost(message.sender, f"could not carry out a command: {message.body}")
 
     def _read_answer(self, part: str, body: object) -> Any:
         if not isinstance(body, list) or len(body) != 2:
@@ -157,14 +169,17 @@ class Coordinator:
         self.fired.update(zip(self._watched[part], self._readers[part].read(body[1]), strict=True))
         return body[0]
 
-    def _messages(self, seconds: float, awaited: Iterable[str] = ()) -> Iterator[Message]:
-        """What comes within `seconds`, not counting time for which this process was stopped."""
+    def _messages(self, seconds: float) -> Iterator[Message]:
+        """What comes within `seconds`."""
+        return filter(None, (self._transport.receive() for _ in self._patience(seconds)))
+
+    def _patience(self, seconds: float) -> Iterator[None]:
+        """Go on for `seconds`, not counting time for which this process was stopped."""
         before = checked = time.monotonic()
         while seconds > 0:
-            if message := self._transport.receive(next(iter(awaited), None)):
-                yield message
+            yield
             now = time.monotonic()
-            if not message and now - checked > SLICE / 2:  # a long message comes in many pieces
+            if now - checked > SLICE / 2:
                 self._check()
                 checked = now
             seconds, before = seconds - min(now - before, 2 * SLICE), now

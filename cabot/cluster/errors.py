@@ -15,3 +15,8 @@ class PartLost(ClusterError):
 
     def __str__(self) -> str:
         return f"{self.part} {self.cause}"
+
+
+def last_line(text: str) -> str:
+    """The line of a traceback that says what happened."""
+    return text.strip().rpartition("\n")[2] or "no reason was given"

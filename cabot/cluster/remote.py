@@ -14,7 +14,13 @@ from cabot.base import BaseSimulator, Input, Output
 from cabot.checks import Floats, Indices
 from cabot.cluster.coordinator import Coordinator
 from cabot.cluster.partition import split
-from cabot.cluster.transport.bundles import pack_array, pack_arrays, unpack_array, unpack_arrays
+from cabot.cluster.transport.bundles import (
+    pack_array,
+    pack_arrays,
+    pack_group,
+    unpack_array,
+    unpack_arrays,
+)
 from cabot.groups import Group, Subnet
 from cabot.interrupts import Uninterrupted
 from cabot.network import Network
@@ -56,6 +62,7 @@ class RemoteSimulator(BaseSimulator):
     def _attach(self, coordinator: Coordinator) -> None:
         self._coordinator = coordinator
         self._began = self._ended = 0.0
+        self._written: dict[str, list[Any]] = {}  # by part, the values that it was last sent
         coordinator.begin()
         self._apply_learning()
         self._apply_lesions()
@@ -114,11 +121,15 @@ class RemoteSimulator(BaseSimulator):
         self._tell_all("lesions", self._lesions)
 
     def _write(self, kind: Input, group: Group, values: NDArray[Any]) -> None:
+        """Values that repeat the last, as one picture does for many sheets, are sent once."""
         subnet = group.subnet
-        neurons = None if group is subnet else pack_array(group.indices)
-        plain = values.astype(np.float32 if kind in ("drive", "pulse") else np.bool_)
-        request = ["write", kind, subnet.name, neurons, pack_array(plain)]
-        self._coordinator.queue(subnet.part, request, 8 * len(group))
+        plain = pack_array(np.asarray(values, np.float32 if kind in ("drive", "pulse") else bool))
+        fresh = plain != self._written.get(subnet.part)
+        request = ["write", kind, subnet.name, pack_group(group), plain if fresh else None]
+        size = (0 if group is subnet else 4 * len(group)) + (4 * values.size if fresh else 0)
+        with Uninterrupted():
+            self._written[subnet.part] = plain
+            self._coordinator.queue(subnet.part, request, size)
 
     def _read(self, kind: Output, subnet: Subnet) -> NDArray[Any]:
         return unpack_array(self._ask(subnet.part, kind, subnet.name))

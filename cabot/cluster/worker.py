@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 from cabot.checks import Indices
 from cabot.cluster.partition import Partition
-from cabot.cluster.transport.base import LAUNCHER, Kind, Message, Transport
 from cabot.cluster.transport.bundles import (
     BundleReader,
     pack_array,
@@ -22,13 +21,15 @@ from cabot.cluster.transport.bundles import (
     pack_spikes,
     unpack_array,
     unpack_arrays,
+    unpack_group,
 )
+from cabot.cluster.transport.curve import Transport
+from cabot.cluster.transport.messages import LAUNCHER, Kind, Message
 from cabot.groups import Group
 from cabot.simulator import Simulator
 from cabot_common.links import Malformed
 
 LEAD = 64  # turns by which one part may be ahead of another; the launcher sees to it
-HEAVY = 0.002  # seconds; a part with longer cycles stays awake for its bundles, as waking is slow
 
 
 class Stopped(Exception):
@@ -44,14 +45,15 @@ class Worker:
             sender: BundleReader([len(group) for group in groups])
             for sender, groups in partition.receives.items()
         }
-        self._turn = 0
+        self._turn = self._cycles = 0
         self._heard = -1  # the last turn whose bundles the simulator has been given
         self._bundles: dict[tuple[int, str], list[Indices]] = {}  # by turn and sender
         self._given: dict[str, Indices] = {}  # by subnet
         self._commands: deque[Message] = deque()
         self._commands_taken = 0
         self._watched: list[Group] = []
-        self._computing = self._last_step = 0.0  # seconds
+        self._written = np.empty(0)  # the values of the latest input
+        self._computing = 0.0  # seconds
         self._bundle_bytes = 0
 
     def serve(self) -> None:
@@ -66,10 +68,14 @@ class Worker:
                 self._await_command()
 
     def _execute(self, command: Message) -> None:
+        """A command says after how many cycles it is due, what to do, and how many to run then."""
+        answer = False
         try:
             match command.body:
-                case [list(requests), int(cycles), bool(answer)] if 0 <= cycles <= LEAD:
-                    pass
+                case [int(due), list(requests), int(cycles), bool(answer)] if (
+                    self._cycles <= due <= due + cycles <= self._cycles + LEAD
+                ):
+                    self._run(due - self._cycles)
                 case _:
                     raise Malformed("not a command")
             self._await_bundles()
@@ -78,25 +84,34 @@ class Worker:
                 result = self._handle(request)
         except (ValueError, TypeError, LookupError) as error:
             self._transport.send(LAUNCHER, Kind.FAULT, command.number, str(error))
+            while not (answer or self._commands):  # run no cycle that lacks what was asked
+                self._read_message(LAUNCHER)
             return
-        for _ in range(cycles):
-            self._await_bundles()
-            began = time.thread_time()
-            self._sim.step()
-            self._last_step = time.thread_time() - began
-            self._computing += self._last_step
-            self._end_turn()
+        self._run(cycles)
         if answer:
             body = [result, self._bundle(self._watched)]
             self._transport.send(LAUNCHER, Kind.ANSWER, command.number, body)
+
+    def _run(self, cycles: int) -> None:
+        for _ in range(cycles):
+            self._await_bundles()
+            self._step()
+
+    def _step(self) -> None:
+        began = time.thread_time()
+        self._sim.step()
+        self._computing += time.thread_time() - began
+        self._cycles += 1
+        self._end_turn()
 
     def _handle(self, request: object) -> Any:
         """Do one thing that is not a cycle. The simulator checks every value."""
         sim, subnets = self._sim, self._partition.net.subnets
         match request:
             case ["write", str(kind), str(name), neurons, values]:
-                group = subnets[name] if neurons is None else subnets[name][unpack_array(neurons)]
-                self._write(kind, group, unpack_array(values))
+                if values is not None:
+                    self._written = unpack_array(values)
+                self._write(kind, unpack_group(subnets[name], neurons), self._written)
             case ["fired" | "activation" | "fatigue" | "lesioned" as verb, str(name)]:
                 return pack_array(getattr(sim, verb)(subnets[name]))
             case ["weights", int(index)]:
@@ -109,8 +124,7 @@ class Worker:
                 matrix = sim.matrix(subnets[source], subnets[target])
                 return [pack_array(each) for each in (matrix.data, matrix.indices, matrix.indptr)]
             case ["watch", list(names)]:
-                self._bundle([subnets[name] for name in names])
-                self._watched = [subnets[name] for name in names]
+                self._watch([subnets[name] for name in names])
             case ["learning", bool(on)]:
                 sim.learning = on
             case ["lesions", list(names)]:
@@ -133,6 +147,10 @@ class Worker:
             case _:
                 raise Malformed("not a request")
         return None
+
+    def _watch(self, subnets: list[Group]) -> None:
+        self._bundle(subnets)  # which refuses another part's
+        self._watched = subnets
 
     def _write(self, kind: str, group: Group, values: NDArray[Any]) -> None:
         sim = self._sim
@@ -167,11 +185,8 @@ class Worker:
     def _await_bundles(self) -> None:
         if self._heard == self._turn:
             return
-        awake_until = time.monotonic() + self._last_step / 2
         for sender, groups in self._partition.receives.items():
             while (self._turn, sender) not in self._bundles:
-                if self._last_step > HEAVY:
-                    self._transport.expect(sender, awake_until - time.monotonic())
                 self._read_message(sender)
             for group, neurons in zip(groups, self._bundles[self._turn, sender], strict=True):
                 name = group.subnet.name
@@ -183,9 +198,9 @@ class Worker:
             del self._bundles[self._turn, sender]
         self._heard = self._turn
 
-    def _read_message(self, awaited: str) -> None:
+    def _read_message(self, awaited: str, wait: bool = True) -> None:
         """File the next message. One that is late, early, repeated or malformed is dropped."""
-        message = self._transport.receive(awaited)
+        message = self._transport.receive(wait)
         if message is None:
             return
         kind, sender, number, body = message

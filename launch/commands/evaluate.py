@@ -4,12 +4,12 @@ import argparse
 import json
 import os
 import warnings
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from launch.commands.flags import add_damage, add_lesion, add_max_cycles, at_least, cores
+from launch.commands.flags import add_damage, add_jobs, add_lesion, add_max_cycles, at_least, cores
 
 if TYPE_CHECKING:
     from cabot import Network
@@ -38,9 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="TASK",
         help="; ".join(f"{task}: {meaning}" for task, meaning in TASKS.items()) + " (all)",
     )
-    add(
-        "--jobs", type=at_least(1), default=cores(), metavar="N", help="worlds at once (one a core)"
-    )
+    add_jobs(add, "worlds")
     add(
         "--failures",
         type=Path,
@@ -79,9 +77,13 @@ def run(args: argparse.Namespace) -> int:
         args.noise,
     )
     first = Setup(args.seed, show_progress=True)
-    built = {args.seed: net} if 1 in (args.jobs, args.worlds) else {}  # the first runs here
+    jobs = args.jobs or cores()
+    built = {args.seed: net} if 1 in (jobs, args.worlds) else {}  # the first runs here
     del net
-    worlds = run_seeds(partial(_one_world, sweep, built), first, args.worlds, args.jobs)
+    if args.address is None:
+        worlds = run_seeds(partial(_one_world, sweep, built), first, args.worlds, jobs)
+    else:
+        worlds = _spread(sweep, first, args)
     verdicts = [verdict for world in worlds for verdict in world["verdicts"]]
     rates = [Rate.of(task, verdicts) for task in tasks]
 
@@ -99,6 +101,23 @@ def _one_world(sweep: "Sweep", built: dict[int, "Network"], setup: "Setup") -> d
 
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         return {"verdicts": sweep.run(setup.seed, built.pop(setup.seed, None))}
+
+
+def _spread(sweep: "Sweep", first: "Setup", args: argparse.Namespace) -> list[dict[str, Any]]:
+    """Run on a cluster, and keep the failures' files here as they come."""
+    from launch.evaluation.spread import spread_seeds, users_modules
+
+    def keep(world: dict[str, Any]) -> None:
+        for path, content in world.pop("files").items():
+            sweep.write(path, content)
+
+    run, modules = partial(_one_world_elsewhere, sweep), users_modules(args.settings)
+    return spread_seeds(run, first, args.worlds, args.jobs, args.address, modules, keep)
+
+
+def _one_world_elsewhere(sweep: "Sweep", setup: "Setup") -> dict[str, Any]:
+    files: dict[Path, bytes] = {}
+    return _one_world(replace(sweep, write=files.__setitem__), {}, setup) | {"files": files}
 
 
 def _flags(args: argparse.Namespace) -> list[str]:

@@ -3,15 +3,17 @@
 import argparse
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any, cast
 
-from cabot_common.files import Settings
+from cabot_common.files import InputError, Settings
 from cabot_models.base import Experiment, Result, Row, Setup, presets, run_seeds, table
-from launch.commands.flags import at_least, cores, picture
+from launch.commands.flags import add_jobs, at_least, cores, picture
 
 FORMAT = 1
+ONLY_HERE = {"window": "opens a window", "save": "writes a file"}  # by flag
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,13 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_argument(
         "--runs", type=at_least(1), default=1, metavar="N", help="networks, a seed each"
     )
-    shared.add_argument(
-        "--jobs",
-        type=at_least(1),
-        default=cores(),
-        metavar="N",
-        help="runs at once (one to a core)",
-    )
+    add_jobs(shared.add_argument, "runs")
     shared.add_argument("--json", action="store_true", help="print the results as JSON")
     shared.add_argument("--plot", type=picture, metavar="FILE", help="draw them: PNG, SVG or PDF")
     shared.add_argument(
@@ -48,7 +44,10 @@ def run(args: argparse.Namespace) -> int:
     settings = Settings([*preset, *args.config], args.set)
     setup = Setup(args.seed, args.learning, settings, args, show_progress=True)
 
-    results = run_seeds(experiment.run, setup, args.runs, args.jobs)
+    if args.address is None:
+        results = run_seeds(experiment.run, setup, args.runs, args.jobs or cores())
+    else:
+        results = _run_on_cluster(experiment, setup, args)
     rows = experiment.compare(results)
     if args.json:
         print(json.dumps(_document(args, results, rows)))
@@ -57,6 +56,16 @@ def run(args: argparse.Namespace) -> int:
     if args.plot:
         _draw(experiment, results, _title(args), args.plot)
     return 0
+
+
+def _run_on_cluster(experiment: Experiment, setup: Setup, args: argparse.Namespace) -> list[Result]:
+    from launch.evaluation.spread import spread_seeds
+
+    for flag, does in ONLY_HERE.items():
+        if getattr(args, flag, None):
+            raise InputError(f"--{flag} {does} on this machine, so it cannot go with --address")
+    setup = replace(setup, options=argparse.Namespace(**vars(args) | {"plot": None}))
+    return spread_seeds(experiment.run, setup, args.runs, args.jobs, args.address)
 
 
 def _experiment(name: str) -> Experiment:

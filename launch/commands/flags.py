@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from cabot_common.files import InputError
+from cabot_common.system import cores as cores
 from launch.runtime.conversation import MAX_CYCLES
 from launch.runtime.damage import Dose, Kind, read_doses
 
@@ -51,6 +52,13 @@ def at_least(least: int) -> Callable[[str], int]:
     return number
 
 
+def add_jobs(add: Callable[..., Action], what: str) -> None:
+    """`--jobs` and `--address`, by this `add_argument`."""
+    add("--jobs", type=at_least(1), metavar="N", help=f"{what} at once (one to a core)")
+    meaning = f"spread the {what} over the Ray cluster at HOST:PORT, or with auto this machine's"
+    add("--address", help=meaning)
+
+
 def add_lesion(add: Callable[..., Action]) -> None:
     """`--lesion`, by this `add_argument`."""
     meaning = "silence a subsystem or a subnet, as `describe` names them; repeatable"
@@ -86,8 +94,3 @@ def add_max_cycles(add: Callable[..., Action]) -> None:
     """`--max-cycles`, by this `add_argument`."""
     meaning = "give up on a command after N cycles of 10 ms (default: %(default)s)"
     add("--max-cycles", type=at_least(1), default=MAX_CYCLES, metavar="N", help=meaning)
-
-
-def cores() -> int:
-    """How many processor cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,8 +1,9 @@
 """Run the trials of one standard world, and keep what is needed to look into each failure."""
 
+import io
 import shlex
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from pathlib import Path
 
@@ -15,6 +16,12 @@ from world.layout import Layout
 from world.space.geometry import Point
 from world.standard import standard_layout
 from world.tasks import Explore, Trial, Walk, episodes
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """Keep one of a failure's files on this machine."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
 
 
 @dataclass(frozen=True)
@@ -41,6 +48,7 @@ class Sweep:
     lesions: Sequence[str]
     max_cycles: int
     folder: Path
+    write: Callable[[Path, bytes], object] = field(default=write_file, kw_only=True)
     flags: Sequence[str] = ()
     kill: Sequence[Dose] = ()
     noise: Sequence[Dose] = ()
@@ -94,15 +102,15 @@ class Sweep:
         world, lines, plan = (stem.with_suffix(suffix) for suffix in (".toml", ".txt", ".png"))
         flags = ["--seed", str(verdict.seed), "--world", str(world), "--script", str(lines)]
         repeat = shlex.join(["python", "-m", "launch", "cabot3", "--local", *flags, *self.flags])
-        stem.parent.mkdir(parents=True, exist_ok=True)
-        world.write_text(layout.as_toml(), encoding="utf-8")
+        self.write(world, layout.as_toml().encode())
         notes = [f"# The last line fails: {verdict.fault}", f"# {repeat}"]
-        lines.write_text("\n".join([*notes, *script, ""]), encoding="utf-8")
+        self.write(lines, "\n".join([*notes, *script, ""]).encode())
 
         figure = Figure(figsize=(8, 8), layout="constrained")
         figure.suptitle(f"seed {verdict.seed}: {verdict.text}\n{verdict.fault}", parse_math=False)
         draw_plan_view(figure.subplots(), layout, path, bumps)
-        figure.savefig(plan)
+        figure.savefig(picture := io.BytesIO(), format="png")
+        self.write(plan, picture.getvalue())
         return replace(verdict, repeat=repeat, plan=str(plan))
 
 

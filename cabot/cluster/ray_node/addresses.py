@@ -1,14 +1,14 @@
-"""The machines of a cluster: check an address before Ray is given it, and serve as a node."""
+"""Find a cluster, and check its address before Ray is given it."""
 
 import os
 import socket
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import PurePath
 
-from cabot.cluster.ray_node import node
+from cabot.cluster.ray_node.node import PRIVATE_SESSION
 from cabot_common.files import InputError
 
+AUTO = "auto"
 REACH_SECONDS = 3
 
 
@@ -21,82 +21,90 @@ class NodeInfo:
     labels: dict[str, str]
 
 
-def serve_node(
-    ip: str, port: int, join: str | None, labels: Mapping[str, str], ready: Callable[[str], object]
-) -> None:
-    """Be the head, or join it, and tell `ready` the cluster's address. Returns only if it fails."""
-    if reason := cannot_listen(ip, 0):
-        raise InputError(f"{ip} is not one of this machine's addresses: {reason}")
-    if join is not None:
-        check_reachable(join)
-    elif reason := cannot_listen(ip, port):
-        raise InputError(f"cannot be the head at {ip}:{port}: {reason}; choose another --port")
-    node.exit_on_signals()
-    with (
-        explained(join or f"{ip}:{port}"),
-        node.running_node(ip, port=port, join=join, labels=labels) as running,
-    ):
-        ready(running.gcs_address)
-        node.keep(running)
-
-
-def check_reachable(address: str) -> None:
-    """Raise InputError unless something listens at HOST:PORT. Ray would retry for minutes."""
+def find_cluster(address: str) -> str:
+    """HOST:PORT, at which something listens, or else InputError. Ray would retry for minutes."""
+    if address == AUTO:
+        address = os.environ.get("RAY_ADDRESS") or AUTO
+    if address == AUTO:
+        return _running_here()
+    if address.startswith("ray://"):
+        raise client_refusal(address)
     host, _, port = address.rpartition(":")
     if not host or "/" in host or not port.isdecimal() or not 0 < int(port) < 2**16:
-        raise InputError(f"the address {address!r} must be HOST:PORT, as the head node printed it")
-    if reason := cannot_reach(host.strip("[]"), int(port)):
+        raise InputError(
+            f"the address {address!r} must be HOST:PORT, as the head node printed it, or {AUTO}"
+        )
+    if reason := cannot_reach(address):
         raise InputError(f"no Ray cluster answers at {address}: {reason}")
+    return address
 
 
-def cannot_reach(host: str, port: int) -> str | None:
-    """Why a connection fails, if it does."""
+def client_refusal(address: str) -> InputError:
+    """Why a link through Ray Client will not do."""
+    return InputError(
+        f"{address} is for Ray Client, but this program must run on one of the cluster's nodes: "
+        f"start it there, by ssh or `ray job submit`, with the address {AUTO}; or make this "
+        "machine a node with `python -m launch node --ip THIS_MACHINE --join HEAD:6379`"
+    )
+
+
+def same_cluster(one: str, other: str) -> bool:
+    """Whether two addresses are of one port on one machine."""
+    (host, _, port), (other_host, _, other_port) = one.rpartition(":"), other.rpartition(":")
+    if port != other_port:
+        return False
+    here = not cannot_listen(host.strip("[]")) and not cannot_listen(other_host.strip("[]"))
+    return host == other_host or here or bool(_addresses(host) & _addresses(other_host))
+
+
+def cannot_reach(address: str) -> str | None:
+    """Why a connection to HOST:PORT fails, if it does."""
+    host, _, port = address.rpartition(":")
     try:
-        socket.create_connection((host, port), REACH_SECONDS).close()
+        socket.create_connection((host.strip("[]"), int(port)), REACH_SECONDS).close()
     except (OSError, UnicodeError) as error:
         return getattr(error, "strerror", None) or str(error)
     return None
 
 
-def cannot_listen(ip: str, port: int) -> str | None:
+def cannot_listen(host: str, port: int = 0) -> str | None:
     """Why this machine cannot listen there, if it cannot."""
     try:
-        with socket.socket(socket.AF_INET6 if ":" in ip else socket.AF_INET) as trial:
-            trial.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            trial.bind((ip, port))
+        socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        ).close()
     except OSError as error:
-        return error.strerror
+        return (error.strerror or str(error)).partition(" (while")[0]
     return None
 
 
-@contextmanager
-def _muted() -> Iterator[None]:
-    """Ray's C++ writes to standard error before it has read how much it is to say."""
-    kept = os.dup(2)
+def _addresses(host: str) -> set[object]:
     try:
-        with open(os.devnull, "w") as nowhere:  # noqa: PTH123
-            os.dup2(nowhere.fileno(), 2)
-        yield
-    finally:
-        os.dup2(kept, 2)
-        os.close(kept)
+        return {each[4][0] for each in socket.getaddrinfo(host.strip("[]"), None)}
+    except (OSError, UnicodeError):
+        return set()
 
 
-@contextmanager
-def explained(address: str) -> Iterator[None]:
-    """Turn Ray's ways of refusing to let this machine in into an InputError of one line."""
-    try:
-        with _muted():
-            yield
-    except Exception as error:
-        from ray.exceptions import AuthenticationError, RayError
+def _running_here() -> str:
+    """The address of the one cluster that has a node on this machine, private ones apart."""
+    import psutil
 
-        if isinstance(error, AuthenticationError):
-            raise InputError(
-                f"this machine lacks the token of the Ray cluster at {address}: "
-                "copy ~/.ray/auth_token from its head, or set RAY_AUTH_TOKEN"
-            ) from error
-        if isinstance(error, RayError | ConnectionError | RuntimeError):
-            reason = " ".join(str(error).split())
-            raise InputError(f"cannot use the Ray cluster at {address}: {reason}") from error
-        raise
+    found = set()
+    for process in psutil.process_iter(["cmdline"]):
+        program, *words = process.info["cmdline"] or [""]
+        flags = dict(word.partition("=")[::2] for word in words)
+        if (
+            PurePath(program).stem == "raylet"
+            and not flags.get("--session-name", "").startswith(PRIVATE_SESSION)
+            and not cannot_listen(flags.get("--node_ip_address", ""))  # it may be a container's
+        ):
+            found.add(flags.get("--gcs-address"))
+    answering = sorted(each for each in found if each and not cannot_reach(each))
+    if len(answering) > 1:
+        raise InputError(f"several Ray clusters run here; name one of {', '.join(answering)}")
+    if not answering:
+        raise InputError(
+            "no Ray cluster is running on this machine: start one with "
+            "`python -m launch node --ip THIS_MACHINE`, or give no address"
+        )
+    return answering[0]

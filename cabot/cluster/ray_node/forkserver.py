@@ -15,6 +15,8 @@ import sys
 import threading
 from importlib import import_module
 
+assert sys.platform == "linux"
+
 REQUEST_BYTES = 2**22
 
 
@@ -25,9 +27,12 @@ def serve(listener: socket.socket) -> socket.socket:
         import_module(module)
     from cabot.backend.compiler import kernels
     from cabot.cluster.actor import must_compile
+    from cabot.cluster.board import memory
 
     if not must_compile():  # that would keep the node waiting for its workers too long
         kernels()
+        if memory.is_compiled():
+            memory.kernels()
     gc.freeze()
     gc.enable()
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # so that no child lingers as a zombie

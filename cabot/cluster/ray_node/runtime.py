@@ -1,69 +1,61 @@
-"""The launcher's connection to Ray: a private node on loopback, or a cluster that it joins."""
+"""The launcher's connection to Ray: the program's own, one that it joins, or a private one."""
 
 from __future__ import annotations
 
 import logging
-import os
-import secrets
-import select
-import shutil
 import signal
-import subprocess
 import sys
-import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
+from contextlib import ExitStack, contextmanager
 from typing import Any, ClassVar, Self
 from unittest import mock
 
 from cabot.cluster.errors import ClusterError
-from cabot.cluster.ray_node import node
-from cabot.cluster.ray_node.addresses import (
-    REACH_SECONDS,
-    NodeInfo,
-    cannot_listen,
-    cannot_reach,
-    check_reachable,
-    explained,
-)
+from cabot.cluster.ray_node import access, addresses, node, shipping
+from cabot.cluster.ray_node.addresses import AUTO, NodeInfo
+from cabot.cluster.ray_node.private import STOP_SECONDS, PrivateNode
 from cabot_common.files import InputError
-
-START_SECONDS = 60
-STOP_SECONDS = 5
-SHIPPED_PACKAGES = ("cabot", "cabot_common")  # all that an actor imports of this project
-PROJECT = Path(__file__).parents[3]
+from cabot_common.system import ENDING_SIGNALS
 
 
 class Runtime:
     """Ray, for any number of `Cluster`s.
 
-    With no address it starts a private node, which listens on loopback only and ends with this
-    process. It returns at once, and `actors` workers start while the caller builds its network.
+    If the program has called `ray.init()`, that session is used, and left running. Otherwise it
+    joins the cluster at `address`, which is HOST:PORT or "auto". With no address it starts a
+    private node, which listens on loopback only and ends with this process. It returns at once,
+    and `actors` workers start while the caller builds its network.
+
+    Attributes:
+        awaited: What `connect` waits for, in words.
     """
 
     _connected: ClassVar[Runtime | None] = None  # a process can be connected to one Ray only
 
     def __init__(self, address: str | None = None, actors: int = 1) -> None:
-        self.private_folder: Path | None = None  # a private node's, once connected
-        self.address = address
+        if not access.has_ray():
+            raise InputError(f"{access.NO_RAY}: use a Simulator, or give no --address")
+        self.address = self._asked = address
         self._host: str | None = None
+        self._private: PrivateNode | None = None
         self._stack = ExitStack()
         self._borrowers = 0  # of one that `shared` made
-        self._environment = dict(node.ENVIRONMENT)
-        if address is None:
-            self._environment |= {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
-            self._start_private_node(actors)
+        if self._program_has_ray():
+            self.awaited = "Using this program's Ray"
+        elif address is None:
+            self.awaited, self._private = "Starting Ray", PrivateNode(actors)
+            self._stack.callback(self._private.close)
         else:
-            check_reachable(address)
+            self.address = addresses.find_cluster(address)
+            self.awaited = f"Joining Ray at {self.address}"
 
     @classmethod
     @contextmanager
     def shared(cls, address: str | None, actors: int) -> Iterator[Runtime]:
         """The runtime that is connected to this address, or a new one for as long as it is used."""
         runtime = cls._connected
-        if runtime is None or runtime.address != address:
+        if runtime is None or address not in (runtime.address, runtime._asked):
             runtime = cls(address, actors)
         elif not runtime._borrowers:  # its maker closes it
             yield runtime
@@ -78,29 +70,55 @@ class Runtime:
 
     def connect(self) -> str:
         """Wait until Ray is ready, and return this machine's address in the cluster."""
-        if self._host is None:
-            self._stack.enter_context(mock.patch.dict(os.environ, self._environment))
-            self._host = self._join(self.address or self._private_address())
-            Runtime._connected = self
-            self._stack.callback(setattr, Runtime, "_connected", None)
+        if self._host is not None:
+            return self._host
+        if other := Runtime._connected:
+            where = f"the cluster at {other.address}" if other.address else "a private Ray"
+            raise ClusterError(
+                f"this process is connected to {where}, and can use only one Ray at a time: "
+                "close what uses that one, or give each Cluster the same address or runtime"
+            )
+        if self._program_has_ray():
+            self._host = self._adopt()
+        else:
+            with ExitStack() as stack:
+                self._host = self._join(stack)
+                Runtime._connected = self
+                stack.callback(setattr, Runtime, "_connected", None)
+                self._stack.push(stack.pop_all())
         return self._host
+
+    def check(self) -> None:
+        """Raise ClusterError if Ray has ended. A call to it would then start another."""
+        import ray
+
+        if not ray.is_initialized():
+            raise ClusterError("Ray has been shut down: close the Cluster first")
 
     def machines(self) -> list[NodeInfo]:
         """The nodes that answer now. Ray itself takes a minute to notice a lost one."""
+        return [
+            NodeInfo(each["NodeID"], host, each["Labels"])
+            for each in self.nodes()
+            if (host := each["NodeManagerAddress"])
+            and not addresses.cannot_reach(f"{host}:{each['NodeManagerPort']}")
+        ]
+
+    def nodes(self) -> list[dict[str, Any]]:
+        """Ray's records of the nodes that it takes to be alive."""
         import ray
 
-        if not self.address and self._node.poll() is not None:
+        self.check()
+        if self._private and not self._private.alive:
             raise ClusterError("Ray's own processes have died")
         try:
-            nodes = ray.nodes()
+            return [each for each in ray.nodes() if each["Alive"]]
         except ray.exceptions.RayError as error:
             raise ClusterError(f"Ray's head node does not answer: {error}") from error
-        return [
-            NodeInfo(each["NodeID"], each["NodeManagerAddress"], each["Labels"])
-            for each in nodes
-            if each["Alive"]
-            and not cannot_reach(each["NodeManagerAddress"], each["NodeManagerPort"])
-        ]
+
+    def shipped(self, packages: tuple[str, ...]) -> dict[str, Any] | None:
+        """The runtime environment in which a node has these packages, as they are here."""
+        return None if self._private else shipping.shipped(packages)
 
     def close(self) -> None:
         """Leave the cluster, and end the private node if there is one."""
@@ -112,83 +130,66 @@ class Runtime:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _start_private_node(self, actors: int) -> None:
-        inherited = {key: value for key, value in os.environ.items() if not key.startswith("RAY_")}
-        path = os.pathsep.join(filter(None, [str(PROJECT), os.environ.get("PYTHONPATH")]))
-        self._errors = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-        self._node = subprocess.Popen(
-            [sys.executable, "-P", node.__file__, str(max(actors, 1))],
-            env=inherited | self._environment | {"PYTHONPATH": path},
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._errors,
-            start_new_session=True,  # Ctrl-C is for the launcher, which may still want a state
-        )
-        self._stack.callback(self._stop_private_node)
+    @classmethod
+    def _program_has_ray(cls) -> bool:
+        ray = sys.modules.get("ray")
+        return bool(ray and not cls._connected and ray.is_initialized())
 
-    def _private_address(self) -> str:
-        output: Any = self._node.stdout
-        if not select.select([output], [], [], START_SECONDS)[0]:
-            raise ClusterError(f"Ray did not start within {START_SECONDS} s")
-        if line := output.readline():
-            address, folder = line.decode().split()
-            self.private_folder = Path(folder)
-            return str(address)
-        self._errors.seek(0)
-        errors = self._errors.read().decode(errors="replace").strip()
-        raise ClusterError(f"Ray did not start: {last_line(errors)}")
-
-    def _stop_private_node(self) -> None:
-        self._node.terminate()
-        with suppress(subprocess.TimeoutExpired):
-            self._node.communicate(timeout=STOP_SECONDS)
-        if self._node.returncode in (None, -signal.SIGKILL):  # it has not cleared up
-            with suppress(ProcessLookupError):
-                os.killpg(self._node.pid, signal.SIGKILL)
-            self._node.wait()
-            if self.private_folder:
-                shutil.rmtree(self.private_folder, ignore_errors=True)
-
-    def _join(self, address: str) -> str:
+    def _adopt(self) -> str:
         import ray
-        from ray._raylet import AuthenticationTokenLoader
+        from ray._private.authentication.authentication_utils import is_token_auth_enabled
 
-        if ray.is_initialized():
-            raise ClusterError("this process already uses Ray: give each Cluster the same runtime")
-        AuthenticationTokenLoader.instance().reset_cache()
+        self._private = None
+        self._stack.close()  # a private node may have been started before the program's own
+        if ray.util.client.ray.is_connected():
+            raise addresses.client_refusal("this program's ray:// link")
+        own = ray.get_runtime_context().gcs_address
+        if self._asked not in (None, AUTO) and not addresses.same_cluster(own, self._asked or ""):
+            raise InputError(
+                f"this program's ray.init() is connected to {own}, not to {self._asked}: "
+                "give no address, or call ray.shutdown() first"
+            )
+        if not is_token_auth_enabled():
+            access.warn_of_no_token(own)
+        return str(ray.util.get_node_ip_address())
+
+    def _join(self, stack: ExitStack) -> str:
+        if self._private:
+            stack.enter_context(access.configured(self._private.variables))
+            address = self._private.address()
+        else:
+            address = addresses.find_cluster(self.address or AUTO)  # it may have gone since
+            stack.enter_context(access.configured(node.ENVIRONMENT))
+            stack.enter_context(access.configured(access.admission(address)))
+        import ray
+
         # Ray would print its own long account of a dead actor on standard output.
-        self._stack.enter_context(mock.patch("ray._private.worker.print_to_stdstream"))
-        code = {"py_modules": [str(PROJECT / package) for package in SHIPPED_PACKAGES]}
-        on_sigterm = signal.getsignal(signal.SIGTERM)
-        try:
-            with explained(address):
-                host = _own_node(address)
-                self._stack.callback(_disconnect)
-                ray.init(
-                    address,
-                    _node_ip_address=host,
-                    runtime_env=code if self.address else None,
-                    log_to_driver=False,
-                    logging_level=logging.ERROR,
-                )
-        finally:
-            if on_sigterm is not None and threading.current_thread() is threading.main_thread():
-                signal.signal(signal.SIGTERM, on_sigterm)  # Ray puts in its own
+        stack.enter_context(mock.patch("ray._private.worker.print_to_stdstream"))
+        with _own_handlers(), access.explained(address):
+            host = _own_node(address)
+            stack.callback(_disconnect)
+            ray.init(
+                address, _node_ip_address=host, log_to_driver=False, logging_level=logging.ERROR
+            )
         return host
 
 
-def last_line(text: str) -> str:
-    """The line of a traceback that says what happened."""
-    return text.strip().rpartition("\n")[2] or "no reason was given"
+@contextmanager
+def _own_handlers() -> Iterator[None]:
+    """Put back the program's handlers of signals, where Ray puts in its own."""
+    handlers = {number: signal.getsignal(number) for number in ENDING_SIGNALS}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            if handler is not None and signal.getsignal(number) is not handler:
+                signal.signal(number, handler)
 
 
 def _own_node(address: str) -> str:
     """The address of the cluster's node on this machine, through which a launcher must talk."""
-    from ray._raylet import GcsClient
-
-    nodes = GcsClient(address=address).get_all_node_info(timeout=REACH_SECONDS).values()
-    for each in nodes:
-        if each.state == each.ALIVE and not cannot_listen(each.node_manager_address, 0):
+    for each in access.nodes_at(address):
+        if not addresses.cannot_listen(each.node_manager_address):
             return str(each.node_manager_address)
     raise InputError(
         f"this machine is not a node of the cluster at {address}: "

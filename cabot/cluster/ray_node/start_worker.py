@@ -17,6 +17,7 @@ from pathlib import Path
 
 def fork_from(forkserver: str, command: list[str]) -> bool:
     """Have `forkserver.py` run the worker, if it is there, and wait. Each ends with the other."""
+    assert sys.platform == "linux"
     with socket.socket(socket.AF_UNIX) as link:
         if link.connect_ex(forkserver):
             return False
@@ -43,6 +44,6 @@ if __name__ == "__main__":
         from ray.core.generated.common_pb2 import Language
 
         context = RuntimeEnvContext.deserialize(known.context)
-        if context.py_executable == sys.executable:
+        if context.py_executable == sys.executable and sys.platform != "win32":
             context.py_executable = shlex.quote(sys.executable)
         context.exec_worker(command, Language.PYTHON)

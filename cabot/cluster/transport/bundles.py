@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cabot.checks import Indices
+from cabot.groups import Group, Subnet
 from cabot_common.links import Malformed
 
 INDEX = np.dtype("<i4")
@@ -56,6 +57,27 @@ class BundleReader:
                 neurons = known[data] = unpack_spikes(data, size)
             spikes.append(neurons)
         return spikes
+
+
+def pack_group(group: Group) -> list[Any]:
+    """A group's neurons: their bounds, if they lie side by side, or else all their indices."""
+    if group is group.subnet:
+        return [0, len(group)]
+    indices = group.indices
+    if len(indices) and (indices[1:] - indices[:-1] == 1).all():
+        return [int(indices[0]), int(indices[-1]) + 1]
+    return pack_array(indices)
+
+
+def unpack_group(subnet: Subnet, packed: object) -> Group:
+    """Some neurons of a subnet."""
+    match packed:
+        case [int(start), int(stop)]:
+            return subnet if (start, stop) == (0, subnet.size) else subnet[start:stop]
+    try:
+        return subnet[unpack_array(packed)]
+    except IndexError as error:
+        raise Malformed(str(error)) from error
 
 
 def pack_array(array: NDArray[Any]) -> list[Any]:

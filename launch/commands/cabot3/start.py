@@ -28,11 +28,16 @@ def build(options: Options, stack: ExitStack, progress: Progress) -> "BaseSimula
     progress.show_briefly("Building the network")
     from cabot import Simulator, compile_kernels
     from cabot.cluster import Cluster, Runtime, load_placement
+    from cabot.cluster.ray_node.access import NO_RAY, has_ray
     from launch.commands.cabot3.cached_agent import cached_agent
     from launch.runtime.names import named_subnets
 
     flags, lesions = options.flags, options.lesions
-    runtime = None if flags.local else stack.enter_context(Runtime(flags.address, SUBSYSTEMS))
+    local = flags.local or not (flags.address or flags.placement or has_ray())
+    if local and not flags.local:
+        progress.show_briefly("")
+        notify(f"note: {NO_RAY}, so this runs as with --local")
+    runtime = None if local else stack.enter_context(Runtime(flags.address, SUBSYSTEMS))
     net = options.saved.net if options.saved else cached_agent(options.seed, options.settings)
     named_subnets(net, lesions, "--lesion")
     named_subnets(net, [name for name in flags.record_only if name != "all"], "--record-only")

@@ -5,15 +5,13 @@ import socket
 import sys
 
 import psutil
+import ray  # noqa: F401 - as a user's program may, before it makes a Cluster
 
-from cabot import FLIF, Network
 from cabot.cluster import Cluster
-from tests.cabot.cluster.rig import WayOut
+from tests.cabot.cluster.rig import WayOut, one_part
 
 way_out = WayOut()
-net = Network()
-net.subnet("cells", 100, FLIF(spontaneous=0.1))
-with Cluster(net) as sim:
+with Cluster(one_part()) as sim:
     sim.run(100)
     listening = {
         each.laddr.ip.removeprefix("::ffff:")

@@ -9,6 +9,7 @@ import numpy as np
 
 from benchmarks.tools.namespaces import ip, tunnel
 from cabot import FLIF, Compensatory, Correlational, Network, Random, ShortTerm, Simulator
+from cabot.backend.compiler import cache_folder
 
 PROJECT = Path(__file__).parents[3]
 PARTS = ["ear", "eye", "hand"]
@@ -28,6 +29,19 @@ def network(seed=1):
     net.connect(palm[::-2], eye, Random(0.3, fan_out=20), ShortTerm())
     net.connect(thumb, eye, Random(-0.5, fan_out=10))
     return net
+
+
+def one_part():
+    net = Network()
+    net.subnet("cells", 100, FLIF(spontaneous=0.1))
+    return net
+
+
+def environment_of_a_user(home):
+    """With no settings of Ray's, but with the kernels that are compiled already."""
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("RAY_")}
+    cache = str(cache_folder().parents[1])
+    return environment | {"PYTHONPATH": str(PROJECT), "HOME": str(home), "XDG_CACHE_HOME": cache}
 
 
 def exercise(sim, cycles=40):

@@ -1,6 +1,5 @@
 """Nothing that arrives on a socket may crash a part or change a spike."""
 
-import socket
 from contextlib import suppress
 
 import numpy as np
@@ -8,15 +7,17 @@ import pytest
 import zmq
 from hypothesis import given, settings, strategies as st
 
-from cabot.cluster.transport.base import LAUNCHER, Kind, decode_message
+from cabot import Network
 from cabot.cluster.transport.bundles import (
     TYPES,
     BundleReader,
     pack_array,
+    pack_group,
     pack_spikes,
     unpack_array,
+    unpack_group,
 )
-from cabot.cluster.transport.unix import LENGTH
+from cabot.cluster.transport.messages import LAUNCHER, Kind, decode_message
 from cabot.cluster.worker import LEAD
 from cabot_common.links import Keys, Malformed, SocketContext, pack
 from tests.cabot.cluster.rig import exercise, local_digest, network
@@ -71,6 +72,13 @@ def test_an_array_comes_back(kind, values):
     np.testing.assert_array_equal(unpack_array(pack_array(array)), array, strict=True)
 
 
+@given(st.slices(20) | st.lists(st.integers(0, 19)))
+def test_a_group_comes_back(selection):
+    subnet = Network().subnet("cells", 20)
+    group = unpack_group(subnet, pack_group(subnet[selection]))
+    np.testing.assert_array_equal(group.indices, subnet[selection].indices)
+
+
 @settings(max_examples=200)
 @given(st.binary(max_size=30) | junk.map(pack))
 def test_a_message_that_is_accepted_has_an_envelope(data):
@@ -78,7 +86,7 @@ def test_a_message_that_is_accepted_has_an_envelope(data):
         assert isinstance(decode_message(data, 1000).sender, str)
 
 
-@pytest.mark.parametrize("in_threads", ["unix"], indirect=True)
+@pytest.mark.parametrize("in_threads", ["board"], indirect=True)
 def test_no_request_can_crash_a_part(in_threads):
     sim = in_threads(network())
     start = sim.state()
@@ -132,27 +140,19 @@ def test_late_early_and_malformed_messages_from_a_peer_change_nothing(in_threads
     assert exercise(sim) == local_digest(times=2)
 
 
-@pytest.mark.parametrize("in_threads", ["unix"], indirect=True)
-def test_a_stream_of_noise_or_an_oversized_message_changes_nothing(in_threads):
+def test_an_oversized_message_or_one_of_several_frames_changes_nothing(in_threads):
     sim = in_threads(network())
-    exercise(sim)
-
-    @given(st.integers(0, 40) | st.integers(0, 2**64 - 1), st.binary(max_size=40))
-    def send(length, noise):
-        with socket.socket(socket.AF_UNIX) as client:
-            client.connect(sim.transports["hand"].address.endpoint)
-            client.sendall(LENGTH.pack(length) + noise)
-
-    send()
-    with socket.socket(socket.AF_UNIX) as client:
-        client.settimeout(30)
-        client.connect(sim.transports["hand"].address.endpoint)
-        client.sendall(LENGTH.pack(2**40))
-        assert client.recv(1) == b""  # it has hung up
-    assert exercise(sim) == local_digest(times=2)
+    with SocketContext(sim.transports["ear"]._gate.keys) as context:
+        client = context.connect(zmq.PUSH, *sim.transports["hand"].address, limit=0)
+        hung_up = client.get_monitor_socket(zmq.EVENT_DISCONNECTED)
+        with hung_up:
+            client.send_multipart([pack([Kind.BUNDLE, "ear", n, FORGED]) for n in range(1, LEAD)])
+            client.send(bytes(2**22))
+            assert hung_up.poll(30_000)
+    assert exercise(sim) == local_digest()
 
 
-@pytest.mark.parametrize("in_threads", ["curve"], indirect=True)
+@pytest.mark.parametrize("in_threads", ["messages"], indirect=True)
 @pytest.mark.parametrize("key", ["none", "its own", "a peer's"])
 def test_only_a_peer_s_key_lets_a_client_inject_spikes(in_threads, key):
     sim = in_threads(network())

@@ -1,6 +1,7 @@
 """Parts that trade bundles behave exactly as one simulator does."""
 
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -8,7 +9,9 @@ from hypothesis import given, settings, strategies as st
 
 from cabot import FLIF, Correlational, Network, Random, Simulator
 from cabot.cluster import ClusterError, PartLost
-from cabot.cluster.transport.base import LAUNCHER, Kind
+from cabot.cluster.board.layout import DEPTH
+from cabot.cluster.transport.messages import LAUNCHER, Kind
+from cabot.cluster.worker import LEAD
 from tests.cabot.cluster.rig import PARTS, exercise, local_digest, network
 from tests.cabot.programs import assert_same, events, noisy_networks, perform
 
@@ -113,6 +116,48 @@ def test_more_input_than_one_message_holds_is_sent_in_several(in_threads):
     assert set(sim.state()["drive/eye.cells"]) == {2999}
 
 
+def test_one_picture_for_many_sheets_is_sent_once(in_threads):
+    net = Network()
+    sheets = [net.subnet(f"eye.{n}", 2500)[:] for n in range(26)]
+    sim, picture, sizes = in_threads(net), np.linspace(0, 1, 2500, dtype=np.float32), []
+    post = sim.transports[LAUNCHER].post
+    sim.transports[LAUNCHER].post = lambda to, data: (sizes.append(len(data)), post(to, data))
+    for sheet in sheets:
+        sim.drive(sheet, picture)
+    sim.step()
+    assert picture.nbytes < sum(sizes) < 1.2 * picture.nbytes
+    picture[0] = 5
+    sim.drive(sheets[0], picture)
+    assert [sim.state()[f"drive/eye.{n}"][[0, -1]].tolist() for n in (0, 25)] == [[5, 1], [0, 1]]
+
+
+@pytest.mark.parametrize("in_threads", ["board"], indirect=True)
+def test_on_a_board_a_part_runs_ahead_of_a_slow_reader_until_its_slots_are_full(in_threads):
+    sim, go_on = in_threads(network()), threading.Event()
+    sim.run(500)
+    sim.digest()  # which waits for every part
+    step = sim.sims["hand"].step
+    sim.sims["hand"].step = lambda: (go_on.wait(30), step())
+    sim._coordinator._lead, sim._coordinator._batch = 0, LEAD
+    sim.run(2 * DEPTH)
+    deadline = time.monotonic() + 30
+    while sim.sims["ear"].cycle < 500 + DEPTH - 1 and time.monotonic() < deadline:
+        time.sleep(0.01)
+    ahead = sim.sims["ear"].cycle - sim.sims["hand"].cycle
+    go_on.set()
+    assert ahead == DEPTH - 1
+    local = Simulator(network())
+    local.run(500 + 2 * DEPTH)
+    assert sim.digest() == local.digest()
+
+
+def test_a_request_that_fails_between_cycles_is_reported(in_threads):
+    sim = in_threads(network())
+    sim._coordinator.queue("ear", ["nonsense"])
+    with pytest.raises(PartLost, match=r"^ear could not carry out a command"):
+        sim.run(200)
+
+
 def test_only_the_neurons_that_project_to_a_part_are_sent_to_it(in_threads):
     net = Network()
     source, target = net.subnet("source", 1000), net.subnet("target", 10)
@@ -136,7 +181,15 @@ def test_a_frozen_part_is_named_and_not_those_that_wait_for_it(in_threads, part)
     thaw.set()
 
 
-@pytest.mark.parametrize(("sender", "name"), [("ear", "ear"), (LAUNCHER, "the launcher")])
+@pytest.mark.parametrize(
+    ("in_threads", "sender", "name"),
+    [
+        ("messages", "ear", "ear"),
+        ("messages", LAUNCHER, "the launcher"),
+        ("board", LAUNCHER, "the launcher"),
+    ],
+    indirect=["in_threads"],
+)
 def test_a_cut_link_is_named_by_both_ends(in_threads, sender, name):
     sim = in_threads(network())
     sim._coordinator._deadline = 0.3
@@ -146,5 +199,6 @@ def test_a_cut_link_is_named_by_both_ends(in_threads, sender, name):
         return 0 if to == "hand" and kind in (Kind.BUNDLE, Kind.COMMAND) else send(to, kind, *rest)
 
     sim.transports[sender].send = lossy
+    sim.drive(sim.net.subnets["hand.palm"], 1)
     with pytest.raises(PartLost, match=f"^hand has heard nothing from {name} "):
         sim.run(1000)

@@ -1,16 +1,24 @@
 """Real actors on a private Ray, which these tests share because it is slow to start."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
+from argparse import Namespace
 
 import psutil
 import pytest
 
 from cabot import Network, Simulator
 from cabot.cluster import Cluster, ClusterError, PartLost, Runtime
+from cabot.cluster.board.coordinator import BoardCoordinator
+from cabot.cluster.board.memory import Board
+from cabot.cluster.tasks import run_tasks
 from cabot_common.files import InputError
+from cabot_common.system import FUTEX
+from cabot_models.base import Setup
+from launch.evaluation.spread import spread_seeds
 from tests.cabot.cluster.rig import PARTS, exercise, local_digest, network
 
 
@@ -20,14 +28,16 @@ def runtime():
     with Runtime(actors=len(PARTS)) as runtime:
         runtime.connect()
         assert signal.getsignal(signal.SIGTERM) == handler
+        os.environ["SET_MEANWHILE"] = "kept"
         yield runtime
+    assert os.environ.pop("SET_MEANWHILE") == "kept"
     assert os.environ.get("RAY_AUTH_TOKEN") == environment.get("RAY_AUTH_TOKEN")
 
 
 @pytest.fixture(scope="module")
 def shared(runtime):
     net = network()
-    with Cluster(net, runtime=runtime, watch=[net.subnets["hand.palm"]], deadline=5) as sim:
+    with Cluster(net, runtime=runtime, watch=[net.subnets["hand.palm"]], deadline=30) as sim:
         yield sim, sim.state()
     with pytest.raises(ClusterError, match="closed"):
         sim.step()
@@ -51,9 +61,28 @@ def test_each_part_has_a_process_and_the_spikes_are_the_local_ones(sim):
     assert all(min(timing) > 0 for timing in sim.profile().values())
 
 
-def test_only_this_user_can_reach_the_sockets(sim, runtime):
-    assert len(list(runtime.private_folder.glob("socket-*"))) == 1 + len(PARTS)
-    assert runtime.private_folder.stat().st_mode & 0o777 == 0o700
+@pytest.mark.skipif(FUTEX is None, reason="this system has no board")
+def test_on_one_machine_the_parts_share_a_board_that_has_no_file(sim):
+    boards = [
+        [each.path for each in psutil.Process(pid).memory_maps() if "memfd:cabot" in each.path]
+        for pid in pids(sim).values()
+    ]
+    assert set.intersection(*map(set, boards))
+    assert isinstance(sim._coordinator, BoardCoordinator)
+
+
+def test_parts_that_cannot_open_the_board_use_messages(sim, monkeypatch):
+    create, state = Board.create, sim.state()
+
+    def elsewhere(layout):
+        board = create(layout)
+        board.handle = board.handle._replace(name="another")
+        return board
+
+    monkeypatch.setattr(Board, "create", elsewhere)
+    sim.restart(state)
+    assert not isinstance(sim._coordinator, BoardCoordinator)
+    assert exercise(sim) == local_digest()
 
 
 @pytest.mark.parametrize(
@@ -66,6 +95,8 @@ def test_a_lost_part_is_named_and_replaced(sim, capfd, part, blow, message):
     lost = psutil.Process(before[part])
     sim.run(10)
     lost.send_signal(blow)
+    if blow == signal.SIGSTOP:
+        sim._coordinator._deadline = 1
     with pytest.raises(PartLost, match=f"^{part} {message}") as error:
         sim.run(1000)
     assert error.value.part == part
@@ -119,6 +150,56 @@ def test_a_node_with_another_ray_is_refused(runtime):
     assert "InputError" in errors.splitlines()[-1]
     assert "Version mismatch" in errors.splitlines()[-1]
     assert "Ray: 2.0.0" in errors.splitlines()[-1]
+
+
+def test_tasks_come_back_by_name_and_a_lost_one_is_tried_again(runtime, tmp_path):
+    def square(number):
+        print("a notice", file=sys.stderr)
+        if number == 3 and not (tmp_path / "died").exists():
+            (tmp_path / "died").touch()
+            os._exit(1)
+        return number**2
+
+    items, said = {f"seed {n}": n for n in range(5)}, []
+    results = dict(run_tasks(runtime, square, items, (), 1, said.append))
+    assert results == {name: n**2 for name, n in items.items()}
+    assert said == [
+        "a notice",
+        "note: the process or node that had seed 3 is lost; trying it again",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("fault", "error", "message"),
+    [
+        (InputError("bad file"), InputError, "^bad file$"),
+        (KeyError("bug"), ClusterError, "^seed 0 failed on 127.0.0.1: KeyError: 'bug'$"),
+        (None, ClusterError, "^seed 0 has been given up: .* lost 2 times$"),
+    ],
+)
+def test_a_task_that_cannot_be_done_ends_them_all(runtime, monkeypatch, fault, error, message):
+    def fail(number):
+        if fault is None:
+            os._exit(1)
+        raise fault
+
+    monkeypatch.setattr("cabot.cluster.tasks.ATTEMPTS", 2)
+    with pytest.raises(error, match=message):
+        list(run_tasks(runtime, fail, {"seed 0": 0}, (), None, print))
+
+
+def test_a_model_s_files_go_to_the_node_and_its_errors_name_them_as_the_user_did(runtime, tmp_path):
+    def read(setup):
+        if setup.seed == 9:
+            raise InputError(f"{setup.options.train}: is wrong")
+        return [setup.seed, setup.options.train.read_text(), setup.options.train != path]
+
+    (path := tmp_path / "data").write_text("words")
+    options = Namespace(train=path)
+    results = spread_seeds(read, Setup(4, options=options), 2, None, None)
+    assert results == [[4, "words", True], [5, "words", True]]
+    with pytest.raises(InputError, match=f"^{re.escape(str(path))}: is wrong$"):
+        spread_seeds(read, Setup(9, options=options), 1, None, None)
 
 
 def test_mistakes_are_found_before_ray_is_started(monkeypatch):

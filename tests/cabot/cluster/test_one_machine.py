@@ -35,6 +35,8 @@ def runs(tmp_path_factory):
     environment = os.environ | {
         "PYTHONPATH": f"{install}{os.pathsep}{PROJECT}",
         "HOME": str(home),
+        "RAY_USE_TLS": "1",  # these two are for a cluster of the user's, and must not matter
+        "RAY_ADDRESS": "127.0.0.1:1",
         "TMPDIR": str(temporary),
         "XDG_CACHE_HOME": str(cache_folder().parents[1]),
     }

@@ -58,10 +58,34 @@ def test_a_wrong_file_is_named_with_its_field(tmp_path, text, message):
         load_placement(path, NEURONS)
 
 
-@pytest.mark.parametrize("address", ["auto", "ray://127.0.0.1:1", "127.0.0.1:0", ":1", ""])
+@pytest.mark.parametrize("address", ["lab", "http://127.0.0.1:1", "127.0.0.1:0", ":1", ""])
 def test_an_address_must_be_a_host_and_a_port(address):
     with pytest.raises(InputError, match="must be HOST:PORT"):
         Runtime(address)
+
+
+def test_a_ray_client_address_is_refused_with_what_to_do(monkeypatch):
+    monkeypatch.setenv("RAY_ADDRESS", "ray://127.0.0.1:1")
+    for address in ("ray://127.0.0.1:1", "auto"):
+        with pytest.raises(InputError, match=r"Ray Client.*start it there.*auto"):
+            Runtime(address)
+
+
+@pytest.mark.parametrize(("ip", "warned"), [("127.0.0.2", True), ("localhost", False)])
+def test_a_node_says_that_ray_listens_on_every_interface(monkeypatch, capsys, ip, warned):
+    def serve(ip, port, join, labels, cpus, ready):
+        ready(f"{ip}:{port}")
+
+    monkeypatch.setattr("cabot.cluster.ray_node.serving.serve_node", serve)
+    main(["node", "--ip", ip])
+    address, notes = capsys.readouterr()
+    assert "address is 127.0.0." in address
+    assert ("every interface" in notes) == warned
+
+
+def test_what_must_happen_on_this_machine_is_not_spread(capsys):
+    assert main(["pong", "--window", "--address", "auto"]) == 2
+    assert "cannot go with --address" in capsys.readouterr().err
 
 
 def test_an_address_with_no_cluster_and_a_port_in_use_are_refused(capsys):

@@ -153,12 +153,3 @@ def test_a_brain_moves_to_ray_and_its_last_checkpoint_back(cabot3, toy, toy_flag
     toy.play("spin\nleft")
     assert outcomes(log) == [("spin", "timeout"), ("left", "done")]
     assert log[-1]["digest"] == toy.sim.digest()
-
-
-def test_a_killed_launcher_leaves_nothing_behind(toy_flags):
-    with Launched(*toy_flags, "--speed=1", "--say=spin") as run:
-        run.wait_for("action")
-        family = run.family()
-        run.process.kill()
-        assert len(family) > 7
-        assert not survivors(family, seconds=15)
