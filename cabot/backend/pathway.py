@@ -12,13 +12,14 @@ from scipy.sparse import csr_array
 
 from cabot.backend import structs
 from cabot.backend.population import Population
-from cabot.backend.structs import BLOCK, SPARE, Record, fill
+from cabot.backend.structs import BLOCK, SPARE, Record, core_cache, fill
 from cabot.backend.wiring import Wiring, merge
 from cabot.checks import Floats, Indices
 from cabot.connectors import Pools
 from cabot.learning import Compensatory, Correlational, Rule, ShortTerm
 
 FAINTEST = 1e-20  # the least size of a learnt weight: it keeps its sign, and is never subnormal
+ROOMY = 2**20  # bytes; with a smaller cache, asking early for sums costs more than it saves
 RULE_CODES = {
     Correlational: structs.CORRELATIONAL,
     Compensatory: structs.COMPENSATORY,
@@ -117,7 +118,8 @@ class Pathway:
             gains=self._rates[0],
             losses=self._rates[1],
             faded=self.faded,
-            stored=len(self.targets),
+            bulky=self.weights.nbytes > core_cache(),
+            far_flung=4 * self.target.size / self._threads > core_cache() >= ROOMY,
             spikes=self._due,
             senders=self._senders,
             reach=self._reach,

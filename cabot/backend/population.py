@@ -11,6 +11,7 @@ from cabot.backend.structs import (
     BLOCK,
     CERTAIN,
     GREATEST_DRAW,
+    SPARE,
     Record,
     Table,
     aligned,
@@ -57,6 +58,7 @@ class Population:
         self._external[size:] = np.nan
         self._depth = 1 << max(period, recalled).bit_length()
         self._bits = np.zeros((self._depth + 1, blocks), np.uint64)
+        self._listed = np.zeros(self.size + SPARE, np.int32)
         self._hashes = np.zeros((2, self._depth), np.uint64)
         self._awake = np.zeros(blocks, np.bool_)
         self._dozing = np.zeros(blocks, np.int64)
@@ -79,6 +81,7 @@ class Population:
             input=self._input,
             external=self._external,
             bits=self._bits,
+            listed=self._listed,
             patterns=self._hashes[0],
             counts=self._hashes[1],
             awake=self._awake,

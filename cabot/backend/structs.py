@@ -4,6 +4,8 @@ A record holds the addresses of its arrays, so a whole network is three argument
 a microsecond. `population.py` and `pathway.py` own the arrays, and must outlive the tables.
 """
 
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -62,6 +64,7 @@ SUBNET = np.dtype(
         ("size", np.int64),
         ("blocks", np.int64),
         ("bits", ADDRESS),  # a ring of cycles, with a bit for each neuron: did it fire?
+        ("listed", ADDRESS),  # room for a list of spikes
         ("activation", ADDRESS),
         ("fatigue", ADDRESS),
         ("input", ADDRESS),  # the summed weights
@@ -90,9 +93,7 @@ TILE = np.dtype(
         ("first", np.int64),
         ("end", np.int64),
         ("room", ADDRESS),  # four blocks of floats to work in
-        ("count", np.int64),  # what this cycle adds to the count of a period ago
-        ("pattern", np.uint64),  # and to the pattern
-        ("changed", np.bool_),  # whether it adds anything
+        ("changed", np.bool_),  # its spikes differ from those of a period ago
         ("restless", np.bool_),  # some block is awake, or dozing
     ],
     align=True,
@@ -114,7 +115,6 @@ PATHWAY = np.dtype(
         ("places", ADDRESS),  # and where its weights do
         ("targets", ADDRESS),  # if it is pooled: where each run of neurons begins and ends
         ("weights", ADDRESS),
-        ("stored", np.int64),  # how many weights there are
         ("gains", ADDRESS),  # for each of `spikes`, a rate of strengthening
         ("losses", ADDRESS),  # and of weakening
         ("faded", ADDRESS),  # for each source, the lesson up to which its weights have fallen
@@ -125,6 +125,8 @@ PATHWAY = np.dtype(
         ("ceiling", np.float32),
         ("least", np.float32),  # the bounds on the size of a changed weight
         ("most", np.float32),
+        ("bulky", np.bool_),  # its rows should be asked for ahead of time
+        ("far_flung", np.bool_),  # and so should its targets' sums
     ],
     align=True,
 )
@@ -134,6 +136,16 @@ def fill(record: Record, **fields: float | NDArray[Any]) -> None:
     """Set a record's fields; an array stands for its address."""
     for name, value in fields.items():
         record[name] = value.ctypes.data if isinstance(value, np.ndarray) else value
+
+
+@cache
+def core_cache() -> int:
+    """The bytes in a core's second cache; or where the system does not tell, a usual size."""
+    try:
+        size = Path("/sys/devices/system/cpu/cpu0/cache/index2/size").read_text()
+        return 1024 * int(size.strip().removesuffix("K"))
+    except (OSError, ValueError):
+        return 2**20
 
 
 def aligned(size: int, dtype: type[np.generic]) -> NDArray[Any]:

@@ -5,6 +5,8 @@ A block is *stale* if a spike that reaches it now did not a period ago, or the o
 
 from typing import Any
 
+from numba import int64
+
 from cabot.backend.kernels.intrinsics import inlined, ints, kernel, octets, words
 from cabot.backend.kernels.spikes import (
     block_of,
@@ -40,6 +42,8 @@ def mark_changes(pathway: Record, source: Record, target: Record, sent: int) -> 
     for block in range(source.blocks):
         if (now[block] ^ then[block] if fixed else now[block] | then[block]) & senders[block]:
             mark(target, reach[2 * block], reach[2 * block + 1])
+            if reach[2 * block + 1] - reach[2 * block] == target.blocks:
+                return
 
 
 @kernel
@@ -74,7 +78,7 @@ def list_arrivals(pathway: Record, source: Record, target: Record, sent: int) ->
     if pathway.pools:
         list_pools(pathway, source, now, silence_of(source))
         return
-    reach, senders, count = ints(pathway.reach), words(pathway.senders), 0
+    reach, senders, count = ints(pathway.reach), words(pathway.senders), int64(0)
     for block in range(source.blocks):
         if ints(target.stretches)[2 * reach[2 * block]] < reach[2 * block + 1]:
             count = list_block(now[block] & senders[block], block, ints(pathway.spikes), count)

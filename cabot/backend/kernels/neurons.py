@@ -4,7 +4,7 @@ from typing import Any
 
 from numba import float32, uint64
 
-from cabot.backend.kernels.intrinsics import bits_set, floats, inlined, kernel, octets, shifted
+from cabot.backend.kernels.intrinsics import floats, inlined, kernel, octets, shifted
 from cabot.backend.kernels.noise import perturb
 from cabot.backend.kernels.simd import (
     LANES,
@@ -16,7 +16,7 @@ from cabot.backend.kernels.simd import (
     store,
     where,
 )
-from cabot.backend.kernels.spikes import hash_of, spikes_of
+from cabot.backend.kernels.spikes import spikes_of
 from cabot.backend.structs import BLOCK, CERTAIN, Record
 
 NEGLIGIBLE = 1e-9  # smaller activations become 0, so that they settle and are never subnormal
@@ -57,7 +57,7 @@ def update(subnet: Record, tile: Record, cycle: int) -> None:
     threshold, step, recovery = subnet.threshold, subnet.fatigue_step, subnet.recovery
     perturbed = subnet.running and (subnet.chance != 0 or subnet.noise != 0)
     random = perturbed and (subnet.chance != CERTAIN or subnet.noise != 0)
-    restless, changed, count, pattern = random, False, 0, uint64(0)
+    restless, changed = random, False
     for block in range(tile.first, tile.end):
         if not awake[block]:
             continue
@@ -78,9 +78,6 @@ def update(subnet: Record, tile: Record, cycle: int) -> None:
             store(fatigue, i, f)
         awake[block] = random or moved != 0
         restless |= moved != 0
-        old = spikes[block]
-        if bits != old:
-            spikes[block], changed = bits, True
-            count += bits_set(bits) - bits_set(old)
-            pattern += hash_of(bits & ~old, block) - hash_of(old & ~bits, block)
-    tile.restless, tile.changed, tile.count, tile.pattern = restless, changed, count, pattern
+        changed |= bits != spikes[block]
+        spikes[block] = bits
+    tile.restless, tile.changed = restless, changed

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from numba import uint64
+from numba import int64, uint64
 
 from cabot.backend.kernels.intrinsics import (
     bits_set,
@@ -11,6 +11,7 @@ from cabot.backend.kernels.intrinsics import (
     longs,
     lowest_bit,
     shifted,
+    uints,
     words,
 )
 from cabot.backend.kernels.noise import GOLDEN, mix
@@ -43,16 +44,6 @@ def silence_of(subnet: Record) -> Any:
 def pattern_of(subnet: Record, cycle: int) -> Any:
     """The hash of a cycle's spikes, which is 0 if there were none."""
     return words(subnet.patterns)[slot_of(subnet, cycle)]
-
-
-@inlined
-def hash_of(bits: Any, block: int) -> Any:
-    """What these spikes of a block add to a pattern."""
-    pattern = uint64(0)
-    while bits:
-        pattern += mix(uint64(block * BLOCK + lowest_bit(bits)) + uint64(GOLDEN))
-        bits &= bits - uint64(1)
-    return pattern
 
 
 @inlined
@@ -92,16 +83,31 @@ def repeat(subnet: Record, cycle: int) -> None:
     longs(subnet.counts)[slot_of(subnet, cycle)] = longs(subnet.counts)[slot_of(subnet, then)]
 
 
+@kernel
+def summarise(subnet: Record, cycle: int) -> None:
+    """Count and hash a cycle's spikes, which are not those of a period before."""
+    row, listed = spikes_of(subnet, cycle), uints(subnet.listed)
+    count, pattern = int64(0), uint64(0)
+    for block in range(subnet.blocks):
+        if row[block]:
+            count = list_block(row[block], block, listed, count)
+    for k in range(count):
+        pattern += mix(uint64(listed[k]) + uint64(GOLDEN))
+    words(subnet.patterns)[slot_of(subnet, cycle)] = pattern
+    longs(subnet.counts)[slot_of(subnet, cycle)] = count
+    subnet.outdated = subnet.depth
+
+
 @inlined
 def publish(subnet: Record, tiles: Table, cycle: int) -> None:
-    """Add up what the tiles have found, and put this cycle's spikes into the running hash."""
-    slot = slot_of(subnet, cycle)
+    """Put this cycle's spikes into the running hash, and make ready for the next cycle's."""
+    changed = False
     for tile in tiles:
-        if tile.changed:
-            words(subnet.patterns)[slot] += tile.pattern
-            longs(subnet.counts)[slot] += tile.count
-            tile.changed, subnet.outdated = False, subnet.depth
-    subnet.count = longs(subnet.counts)[slot]
+        changed |= tile.changed
+        tile.changed = False
+    if changed:
+        summarise(subnet, cycle)
+    subnet.count = longs(subnet.counts)[slot_of(subnet, cycle)]
     if subnet.here:
         subnet.total += subnet.count
         subnet.history = mix(subnet.history + uint64(GOLDEN)) ^ pattern_of(subnet, cycle)
@@ -117,15 +123,13 @@ def accept(subnets: Table, index: int, cycle: int, neurons: Any) -> bool:
         if not previous < neuron < subnet.size:
             return False
         previous = neuron
-    row, pattern = spikes_of(subnet, cycle), uint64(0)
+    row = spikes_of(subnet, cycle)
     for block in range(subnet.blocks):
         row[block] = 0
     for neuron in neurons:
         row[block_of(neuron)] |= uint64(1) << (neuron & 63)
-        pattern += mix(uint64(neuron) + uint64(GOLDEN))
-    words(subnet.patterns)[slot_of(subnet, cycle)] = pattern
-    longs(subnet.counts)[slot_of(subnet, cycle)] = subnet.count = len(neurons)
-    subnet.outdated = subnet.depth
+    summarise(subnet, cycle)
+    subnet.count = len(neurons)
     repeat(subnet, cycle + 1)
     return True
 
@@ -137,7 +141,7 @@ def has_fired(row: Any, neuron: int) -> int:
 
 def fired(subnets: Table, clocks: Table, index: int, neurons: Any, found: Any) -> int:
     """List the places in `neurons` of the last spikes, and count them. No neurons means all."""
-    subnet, count = subnets[index], 0
+    subnet, count = subnets[index], int64(0)
     row = spikes_of(subnet, clocks[0].cycle - 1)
     if len(neurons) == 0:
         for block in range(subnet.blocks):

@@ -14,7 +14,6 @@ from cabot.backend.kernels.spikes import slot_of
 from cabot.backend.structs import BLOCK, COMPENSATORY, FIXED, Record
 
 NEXT = 1  # how many spikes early its targets' sums are asked for
-CACHED = 200_000  # about the most sums, or synapses, that stay in a core's own cache
 
 
 @kernel
@@ -117,11 +116,10 @@ def deliver(pathway: Record, target: Record, clock: Record, thread: int, threads
     gain = loss = pathway.rate
     ceiling, least, most = pathway.ceiling, pathway.least, pathway.most
     all_stale = stretch_from(target, 0) == (0, target.blocks * BLOCK)
-    far_flung = target.size > CACHED * threads
     for k in range(pathway.count):
-        if pathway.stored > CACHED:
+        if pathway.bulky:
             look_ahead(pathway, pathway, k, thread, threads)
-        if far_flung and k + NEXT < pathway.count:
+        if pathway.far_flung and k + NEXT < pathway.count:
             ask_for_sums(pathway, summed, uints(pathway.spikes)[k + NEXT] * threads + thread)
         span = span_of(pathway, uints(pathway.spikes)[k] * threads + thread)
         if rule != FIXED:  # then the whole span is stale
