@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from cabot.backend import structs
 from cabot.backend.population import Population
-from cabot.backend.structs import BLOCK, SPARE, Record, core_cache, fill
+from cabot.backend.structs import BLOCK, LINE, SPARE, Record, core_cache, fill
 from cabot.backend.wiring import Wiring, merge
 from cabot.checks import Floats, Indices
 from cabot.connectors import Pools
@@ -118,7 +118,7 @@ class Pathway:
             gains=self._rates[0],
             losses=self._rates[1],
             faded=self.faded,
-            bulky=self.weights.nbytes > core_cache(),
+            lines=self._lines_to_fetch(),
             far_flung=4 * self.target.size / self._threads > core_cache() >= ROOMY,
             spikes=self._due,
             senders=self._senders,
@@ -129,6 +129,13 @@ class Pathway:
         if self.rule:
             kind = next(code for each, code in RULE_CODES.items() if isinstance(self.rule, each))
             fill(record, rule=kind, **rule_parameters(self.rule))
+
+    def _lines_to_fetch(self) -> int:
+        """Enough for a usual span, unless all stay cached. The processor follows a long one."""
+        if self.weights.nbytes < core_cache():
+            return 0
+        usual = len(self.targets) / np.count_nonzero(np.diff(self._starts))
+        return min(math.ceil(1.05 * usual / LINE), 8) + 1
 
     def read(self) -> Floats:
         """A copy of the weights, row by row."""

@@ -22,6 +22,7 @@ CERTAIN = 2**32  # as a chance
 GREATEST_DRAW = 7.55  # of noise, in standard deviations
 APART = 16  # counters between two threads' own, so that they share no cache line
 ABANDONED = -1  # in place of thread 0's arrivals: it is not coming
+LINE = 16  # targets or weights in a cache line
 HUGE_PAGE = 2**21
 
 FIXED, CORRELATIONAL, COMPENSATORY, SHORT_TERM = range(4)
@@ -125,8 +126,8 @@ PATHWAY = np.dtype(
         ("ceiling", np.float32),
         ("least", np.float32),  # the bounds on the size of a changed weight
         ("most", np.float32),
-        ("bulky", np.bool_),  # its rows should be asked for ahead of time
-        ("far_flung", np.bool_),  # and so should its targets' sums
+        ("lines", np.int32),  # of each span, to ask for ahead of time
+        ("far_flung", np.bool_),  # its targets' sums should be asked for too
     ],
     align=True,
 )

@@ -5,10 +5,9 @@ from typing import Any
 from numba import int64
 
 from cabot.backend.kernels.intrinsics import floats, inlined, prefetch, prefetch_near, uints
-from cabot.backend.structs import Record
+from cabot.backend.structs import LINE, Record
 
 AHEAD, SOON = 8, 2  # how many spikes early a row is asked for from memory, and from the cache
-LINE = 16  # targets or weights in a cache line
 
 
 @inlined
@@ -24,11 +23,10 @@ def asking_by(fetch: Any) -> Any:
 
     def ask(pathway: Record, row: int) -> None:
         first, place, count = span_of(pathway, row)
-        j, last = 0, min(count, 8 * LINE) - 1
-        while j < last + LINE:
-            fetch(uints(pathway.targets), first + min(j, last))
-            fetch(floats(pathway.weights), place + min(j, last))
-            j += LINE
+        for line in range(pathway.lines):  # as many for every span, so that no branch is a surprise
+            j = min(line * LINE, count - 1)
+            fetch(uints(pathway.targets), first + j)
+            fetch(floats(pathway.weights), place + j)
 
     return inlined(ask)
 

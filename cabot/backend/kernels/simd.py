@@ -120,6 +120,19 @@ def where(typing: Any, truths: Any, yes: Any, no: Any) -> Any:
 
 
 @intrinsic
+def last_of(typing: Any, vector: Any, count: Any) -> Any:
+    """The vector with 0 in all but its last `count` places."""
+    whole = ir.VectorType(INT, vector.width)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        wanted = _assemble(builder, [builder.trunc(arguments[1], INT)] * vector.width)
+        kept = builder.icmp_signed("<", whole(list(range(vector.width))[::-1]), wanted)
+        return builder.select(kept, arguments[0], vector.llvm(None))
+
+    return vector(vector, types.int64), generate
+
+
+@intrinsic
 def magnitude(typing: Any, vector: Any) -> Any:
     """As `abs`."""
 

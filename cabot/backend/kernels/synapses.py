@@ -9,7 +9,7 @@ from cabot.backend.kernels.intrinsics import floats, inlined, ints, kernel, pref
 from cabot.backend.kernels.learning import learnt
 from cabot.backend.kernels.neurons import row_of
 from cabot.backend.kernels.rows import look_ahead, span_of
-from cabot.backend.kernels.simd import add_at, bits_at, load, store
+from cabot.backend.kernels.simd import add_at, bits_at, last_of, load, store
 from cabot.backend.kernels.spikes import slot_of
 from cabot.backend.structs import BLOCK, COMPENSATORY, FIXED, Record
 
@@ -88,6 +88,14 @@ eights, fours, ones = in_vectors_of(8), in_vectors_of(4), in_vectors_of(1)
 @inlined
 def transmit(arrays: Any, span: Any, lesson: Any) -> None:
     """Add a span's weights to its targets, after learning the lesson if there is one."""
+    targets, weights, summed, _ = arrays
+    first, place, count = span
+    if lesson is None and count > 8:
+        # The last vector overlaps the one before, as adding a few zeros is cheaper than branching.
+        eights(arrays, (first, place, count - 1), int64(0), lesson)
+        weight = load(weights, place + count - 8, 8)
+        add_at(summed, targets, first + count - 8, last_of(weight, (count - 1) % 8 + 1))
+        return
     j = eights(arrays, span, int64(0), lesson)
     ones(arrays, span, fours(arrays, span, j, lesson), lesson)
 
@@ -117,7 +125,7 @@ def deliver(pathway: Record, target: Record, clock: Record, thread: int, threads
     ceiling, least, most = pathway.ceiling, pathway.least, pathway.most
     all_stale = stretch_from(target, 0) == (0, target.blocks * BLOCK)
     for k in range(pathway.count):
-        if pathway.bulky:
+        if pathway.lines:
             look_ahead(pathway, pathway, k, thread, threads)
         if pathway.far_flung and k + NEXT < pathway.count:
             ask_for_sums(pathway, summed, uints(pathway.spikes)[k + NEXT] * threads + thread)
