@@ -1,1 +1,1 @@
-"""The engine beside Brian2, and beside what memory allows: python -m benchmarks.engine"""
+"""The engine beside other simulators, and beside what memory allows: python -m benchmarks.engine"""

@@ -1,12 +1,14 @@
-"""The engine beside Brian2, its use of memory, and what memory allows: python -m benchmarks.engine
+"""The engine beside other simulators, and what memory allows: python -m benchmarks.engine
 
-The first run installs Brian2 in an environment of its own, which needs a C++ compiler and make.
-All of it takes about twenty minutes and 8 GB. It exits with 1 if any spikes disagree.
+The first run installs Brian2 and ANNarchy in environments of their own, which needs a C++ compiler
+and make. All of it takes about ten minutes and 8 GB. It exits with 1 if any spikes disagree.
+Given none of the flags that describe a network, it runs the rows of docs/performance.md.
 """
 
 import argparse
+import time
 from collections.abc import Iterable
-from contextlib import ExitStack, closing
+from contextlib import closing
 from itertools import product
 from pathlib import Path
 from statistics import median
@@ -14,61 +16,109 @@ from statistics import median
 import numpy as np
 
 from benchmarks.engine import building, limits, ours
-from benchmarks.engine.peers import ROOT, Peer, install, peer
+from benchmarks.engine.peers import ROOT, TITLES, can_run, peer
 from benchmarks.engine.workload import FAN_OUT, ONE_SPIKE, Row
 from launch.commands.flags import at_least
 
-MODES = ["C++", "Cython"]
-TABLES = ["speed", "building", "limits"]
+TABLES = ["speed", "threads", "building", "limits"]
+MODES = ["C++", "ANNarchy", "1.0.0"]
 ANSWERS = {"no": False, "yes": True}
+SIZES = [100_000, 1_000_000]
+ROWS = [
+    Row(10_000),
+    Row(100_000, percent=1),
+    Row(100_000),
+    Row(100_000, percent=10),
+    Row(100_000, learning=True),
+    Row(100_000, delays=4),
+    Row(100_000, noise=0.05),
+    Row(30_000, fan_out=1000),
+    Row(1_000_000),
+    Row(1_000_000, learning=True),
+]
+COLUMNS = ["Neurons", "Synapses each", "Firing", "With"]
+
+
+def chosen_rows(args: argparse.Namespace) -> list[Row]:
+    learning = args.learning and [ANSWERS[answer] for answer in args.learning]
+    given = args.neurons, args.firing, learning, args.synapses, args.delays, args.noise
+    if not (any(given) or args.quick):
+        return ROWS
+    usual = SIZES, [3], [False], [FAN_OUT], [1], [0]
+    return [Row(*row) for row in product(*(a or b for a, b in zip(given, usual, strict=True)))]
+
+
+def described(row: Row, runs: ours.Runs) -> list[str]:
+    firing = (runs.tally // ONE_SPIKE).sum() / row.neurons / row.cycles
+    extras = {
+        "learning": row.learning,
+        f"delays of 1 to {row.delays}": row.delays > 1,
+        f"noise of {row.noise} θ": row.noise,
+    }
+    having = ", ".join(name for name, given in extras.items() if given)
+    return [f"{row.neurons:,}", f"{row.fan_out:,}", f"{firing:.1%}", having]
+
+
+def spread(ratios: list[float]) -> str:
+    return f"{median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})"
 
 
 def speed(args: argparse.Namespace) -> bool:
     """Print the comparison, and say whether all spikes agreed."""
-    python, agreed = install(args.peer) if args.modes else Path(), True
-    head(
-        ["Neurons", "Learning", "Firing", "A cycle, µs", "Million events a second"]
-        + [f"Times Brian2 {mode}" for mode in args.modes]
-        + ["Two threads, times one", "Spikes"]
-    )
-    for neurons, learning in product(args.neurons, args.learning):
-        with ExitStack() as stack:
-            network = neurons, ANSWERS[learning]
-            peers = [stack.enter_context(peer(python, mode, *network)) for mode in args.modes]
-            for each in peers:
-                each(args.firing[0])  # so that none is still building while another is timed
-            for percent in args.firing:
-                agreed &= compare(Row(neurons, percent, ANSWERS[learning]), peers, args.turns)
-    return agreed
+    titles = [f"Times {TITLES[mode]}" for mode in args.modes]
+    head([*COLUMNS, "A cycle, µs", "Million events a second", *titles, "Spikes"])
+    agreed = [compare(row, args) for row in chosen_rows(args)]
+    return all(agreed)
 
 
-def compare(row: Row, peers: list[Peer], turns: int) -> bool:
+def compare(row: Row, args: argparse.Namespace) -> bool:
     """Print a row, and say whether its spikes agreed. Each ratio is of two runs in succession."""
-    alone, differing = [], 0
-    ratios: list[list[float]] = [[] for _ in range(len(peers) + 1)]
-    with closing(ours.Runs(row)) as runs:
-        for _ in range(turns):
-            for each, found in zip(peers, ratios, strict=False):
-                theirs = each(row.percent)
-                found.append(theirs.seconds / runs.seconds(threads=1))
-                differing = max(differing, np.count_nonzero(theirs.tally != runs.tally))
-            alone.append(runs.seconds(threads=1))
-            ratios[-1].append(alone[-1] / runs.seconds(threads=2))
-    seconds, spikes = median(alone), int((runs.tally // ONE_SPIKE).sum())
-    firing = spikes / row.neurons / row.cycles
-    line(
-        [f"{row.neurons:,}", "yes" if row.learning else "no", f"{firing:.1%}"]
-        + [f"{1e6 * seconds / row.cycles:,.0f}", f"{FAN_OUT * spikes / seconds / 1e6:,.0f}"]
-        + [f"{median(found):.1f} ({min(found):.1f} to {max(found):.1f})" for found in ratios]
-        + [f"{differing} DIFFER" if differing else "same" if peers else "not compared"]
-    )
+    cells, differing = dict.fromkeys(args.modes, ""), []
+    with closing(ours.Runs(row, most_threads=1)) as runs:
+        own = [runs.seconds()]
+        for mode in (mode for mode in args.modes if can_run(mode, row)):
+            ratios = []
+            with peer(mode, row, args.peer) as run:
+                for _ in range(args.turns):
+                    theirs = run()
+                    own.append(runs.seconds())
+                    ratios.append(theirs.seconds / own[-1])
+            cells[mode] = spread(ratios)
+            if not agree(row, runs.tally, theirs.tally):
+                differing.append(TITLES[mode])
+    seconds, events = median(own), row.fan_out * (runs.tally // ONE_SPIKE).sum()
+    rates = f"{1e6 * seconds / row.cycles:,.0f}", f"{events / seconds / 1e6:.0f}"
+    verdict = f"DIFFER in {', '.join(differing)}" * bool(differing)
+    verdict = verdict or ("as many" if row.noise else "same")
+    line([*described(row, runs), *rates, *cells.values(), verdict])
     return not differing
+
+
+def agree(row: Row, own: np.ndarray, theirs: np.ndarray) -> bool:
+    """Each simulator draws its own noise, so then only the number of spikes can agree."""
+    if row.noise:
+        return bool(np.isclose((own // ONE_SPIKE).sum(), (theirs // ONE_SPIKE).sum(), rtol=0.01))
+    return np.array_equal(own, theirs)
+
+
+def threads(args: argparse.Namespace) -> None:
+    head([*COLUMNS, "Two threads, times one"])
+    for row in chosen_rows(args):
+        with closing(ours.Runs(row)) as runs:
+            ratios = [
+                runs.seconds(1, time.perf_counter) / runs.seconds(2, time.perf_counter)
+                for _ in range(args.turns)
+            ]
+        line([*described(row, runs), spread(ratios)])
+    for neurons in args.neurons or SIZES:
+        gain = limits.second_core(neurons)
+        print(f"Two separate simulators of {neurons:,} do {gain:.2f} times the work of one.")
 
 
 def build_costs(args: argparse.Namespace) -> None:
     head(["Connector", "Learning", "Neurons", "Building, s", "Peak bytes", "Running bytes"])
     for connector, learning, neurons in product(
-        ["Random", "Explicit"], args.learning, args.neurons
+        ["Random", "Explicit"], args.learning or ANSWERS, args.neurons or SIZES
     ):
         seconds, peak, running = building.measure(neurons, connector, ANSWERS[learning])
         line(
@@ -77,12 +127,11 @@ def build_costs(args: argparse.Namespace) -> None:
 
 
 def memory_limits(args: argparse.Namespace) -> None:
-    columns = [limits.measure(neurons) for neurons in args.neurons]
-    head(["Million events a second", *(f"{neurons:,} neurons" for neurons in args.neurons)])
+    sizes = args.neurons or SIZES
+    columns = [limits.measure(neurons) for neurons in sizes]
+    head(["Million events a second", *(f"{neurons:,} neurons" for neurons in sizes)])
     for name in columns[0]:
         line([name, *(f"{column[name] / 1e6:,.0f}" for column in columns)])
-    gains = ", ".join(f"{limits.second_core(each):.2f} at {each:,}" for each in args.neurons)
-    print(f"\nTwo separate simulators at once do so many times the work of one: {gains}")
 
 
 def head(names: list[str]) -> None:
@@ -98,26 +147,25 @@ def line(cells: Iterable[str]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.engine", description=__doc__)
     option = parser.add_argument
+    option("--quick", action="store_true", help="only the two plain rows of the largest sizes")
     option("--tables", nargs="+", choices=TABLES, default=TABLES)
-    option("--neurons", nargs="+", type=int, default=[10_000, 100_000, 1_000_000], metavar="N")
-    option(
-        "--firing", nargs="+", type=int, choices=range(1, 21), default=[1, 3, 10], metavar="PERCENT"
-    )
-    option("--learning", nargs="+", choices=ANSWERS, default=list(ANSWERS))
-    option("--modes", nargs="*", choices=MODES, default=MODES, help="Brian2's; there may be none")
-    option("--turns", type=at_least(1), default=5, help="pairs of runs for each ratio (5)")
+    option("--neurons", nargs="+", type=at_least(2000), metavar="N")
+    option("--firing", nargs="+", type=int, choices=range(1, 21), metavar="PERCENT")
+    option("--learning", nargs="+", choices=ANSWERS)
+    option("--synapses", nargs="+", type=int, choices=range(1, 2001), metavar="N", help="a neuron")
+    option("--delays", nargs="+", type=int, choices=range(1, 101), metavar="LONGEST")
+    option("--noise", nargs="+", type=float, metavar="THRESHOLDS")
+    option("--modes", nargs="*", choices=TITLES, default=MODES, help="the peers; there may be none")
+    option("--turns", type=at_least(1), default=3, help="pairs of runs for each ratio (3)")
     option("--peer", type=Path, default=ROOT / "build" / "brian2", help="Brian2's environment")
     args = parser.parse_args()
-    if min(args.neurons) < 1000:
-        parser.error("--neurons must be at least 1000")
 
     agreed = "speed" not in args.tables or speed(args)
-    if "building" in args.tables:
-        build_costs(args)
-    if "limits" in args.tables:
-        memory_limits(args)
+    for name, table in (("threads", threads), ("building", build_costs), ("limits", memory_limits)):
+        if name in args.tables:
+            table(args)
     if not agreed:
-        raise SystemExit("The spikes of some neurons differ from Brian2's.")
+        raise SystemExit("The spikes of some neurons differ from a peer's.")
 
 
 if __name__ == "__main__":

@@ -37,13 +37,13 @@ def _measure(neurons: int, connector: str, learning: bool) -> Cost:
 
 
 def _build(neurons: int, connector: str, learning: bool) -> tuple[Simulator, float]:
-    listed = workload.synapses(neurons) if connector == "Explicit" else None
-    began = time.perf_counter()
+    listed = workload.synapses(workload.Row(neurons)) if connector == "Explicit" else None
+    began = time.process_time()
     net = Network()
     cells = net.subnet("cells", neurons, FLIF(fatigue=100))
     pattern = Explicit(*listed) if listed else Random((-0.5, 0.5), fan_out=workload.FAN_OUT)
     net.connect(cells, cells, pattern, Correlational() if learning else None)
-    return Simulator(net), time.perf_counter() - began
+    return Simulator(net), time.process_time() - began
 
 
 def _peak() -> int:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from functools import partial
 from statistics import median
 from typing import Any
@@ -13,8 +14,8 @@ from numba import njit
 from benchmarks.engine import ours, workload
 from benchmarks.engine.workload import FAN_OUT, Row
 from cabot.backend.kernels.intrinsics import prefetch, uints
-from cabot.backend.kernels.synapses import AHEAD, LINE
-from cabot.backend.structs import aligned
+from cabot.backend.kernels.rows import AHEAD
+from cabot.backend.structs import LINE, aligned
 
 EVENTS = 10**8  # for each figure
 PERCENT = 3
@@ -51,13 +52,14 @@ def scatter_with_notice(sums: Any, targets: Any) -> None:
 
 def measure(neurons: int) -> dict[str, float]:
     """Events a second for each thing that an event needs, done alone on one thread."""
-    _, targets, weights = workload.synapses(neurons)
+    _, targets, weights = workload.synapses(Row(neurons))
     rng, events = np.random.default_rng(0), len(targets) * PERCENT // 100
     turns = np.array_split(rng.permutation(neurons), 100 // PERCENT)
     spikes = np.concatenate([np.sort(turn) for turn in turns])
     addresses, sums = (targets.ctypes.data, weights.ctypes.data), aligned(neurons, np.float32)
     places = targets[:events].view(np.uint32)
-    return {
+    row = Row(neurons, PERCENT)
+    rates = {
         "Reading every synapse in order": _rate(
             lambda: (targets.max(), weights.view(np.int32).max()), len(targets)
         ),
@@ -66,6 +68,13 @@ def measure(neurons: int) -> dict[str, float]:
             _rate(partial(way, sums, places), events) for way in (scatter, scatter_with_notice)
         ),
     }
+    _, *needed = rates.values()
+    rates["Those two, one after the other"] = 1 / sum(1 / rate for rate in needed)
+    with closing(ours.Runs(row, most_threads=1)) as runs:
+        spiked = (runs.tally // workload.ONE_SPIKE).sum()
+        return rates | {
+            "The engine, which also updates the neurons": FAN_OUT * spiked / runs.seconds()
+        }
 
 
 def second_core(neurons: int) -> float:
@@ -91,7 +100,7 @@ def second_core(neurons: int) -> float:
 def _rate(work: Callable[[], object], events: int) -> float:
     work()
     repeats = max(EVENTS // events, 3)
-    began = time.perf_counter()
+    began = time.process_time()
     for _ in range(repeats):
         work()
-    return repeats * events / (time.perf_counter() - began)
+    return repeats * events / (time.process_time() - began)

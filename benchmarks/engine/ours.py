@@ -1,6 +1,8 @@
 """The engine's side of the comparison."""
 
 import time
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,9 +14,18 @@ from cabot import FLIF, Correlational, Explicit, Network, Simulator
 def network(row: Row) -> Network:
     net = Network()
     neuron = FLIF(workload.THRESHOLD, workload.DECAY, workload.FATIGUE, row.recovery)
+    if row.noise:  # release 1.0.0 runs this file too, and has neither noise nor delays
+        neuron = replace(neuron, noise=row.noise)
     cells = net.subnet("cells", row.neurons, neuron)
     rule = Correlational(workload.LEARNING_RATE) if row.learning else None
-    net.connect(cells, cells, Explicit(*workload.synapses(row.neurons)), rule)
+    synapses = workload.synapses(row)
+    if row.delays == 1:
+        net.connect(cells, cells, Explicit(*synapses), rule)
+        return net
+    delays = workload.delays(row)
+    for delay in range(1, row.delays + 1):
+        own = (column[delays == delay] for column in synapses)
+        net.connect(cells, cells, Explicit(*own), rule, delay)
     return net
 
 
@@ -34,9 +45,9 @@ class Runs:
         tally: Its spikes, as in a `Result`.
     """
 
-    def __init__(self, row: Row) -> None:
+    def __init__(self, row: Row, most_threads: int = 2) -> None:
         net, self._row = network(row), row
-        self._sims = {threads: started(net, threads) for threads in (1, 2)}
+        self._sims = {threads: started(net, threads) for threads in {1, most_threads}}
         sim, self.tally = self._sims[1], np.zeros(row.neurons, np.int64)
         self._first = sim.state()
         for cycle in range(row.cycles):
@@ -44,12 +55,12 @@ class Runs:
             self.tally[sim.fired(net.subnets["cells"])] += workload.ONE_SPIKE + cycle
         self._digest = sim.digest()
 
-    def seconds(self, threads: int) -> float:
+    def seconds(self, threads: int = 1, clock: Callable[[], float] = time.process_time) -> float:
         sim = self._sims[threads]
         sim.restore(self._first)
-        began = time.perf_counter()
+        began = clock()
         sim.run(self._row.cycles)
-        seconds = time.perf_counter() - began
+        seconds = clock() - began
         if sim.digest() != self._digest:
             raise SystemExit(f"{self._row}: two runs of the engine gave different spikes")
         return seconds

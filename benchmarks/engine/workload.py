@@ -1,9 +1,13 @@
-"""The networks that both simulators run. It needs only numpy, so that Brian2's side can import it.
+"""The networks that every simulator runs. It needs only numpy, so that the peers can import it.
 
 Fatigue sets the rate: a neuron that gains f with a spike and loses r in each other cycle fires in
 r / (f + r) of them. So every neuron takes its turn, and no small set of rows stays in the cache.
 """
 
+import json
+import os
+import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -22,8 +26,11 @@ class Row:
     """One line of the table."""
 
     neurons: int
-    percent: int
-    learning: bool
+    percent: int = 3
+    learning: bool = False
+    fan_out: int = FAN_OUT
+    delays: int = 1  # each synapse has one from 1 up to this
+    noise: float = 0  # in thresholds
 
     @property
     def recovery(self) -> float:
@@ -31,12 +38,8 @@ class Row:
 
     @property
     def cycles(self) -> int:
-        return cycles(self.neurons)
-
-
-def cycles(neurons: int) -> int:
-    """Enough for every neuron to have its turn at 1%."""
-    return max(100, 5 * 10**7 // neurons)
+        """Enough for every neuron to have its turn at 1%."""
+        return max(100, 3 * 10**9 // (self.neurons * self.fan_out))
 
 
 class Result(NamedTuple):
@@ -51,15 +54,23 @@ class Result(NamedTuple):
     tally: NDArray[np.int64]
 
 
-def synapses(neurons: int) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+def synapses(row: Row) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
     """Sources, targets and weights: different targets drawn uniformly, and both signs."""
-    rng = np.random.default_rng(1)
-    targets = rng.integers(neurons - FAN_OUT + 1, size=(neurons, FAN_OUT), dtype=np.int32)
+    rng, neurons, fan_out = np.random.default_rng(1), row.neurons, row.fan_out
+    targets = rng.integers(neurons - fan_out + 1, size=(neurons, fan_out), dtype=np.int32)
     targets.sort()
-    targets += np.arange(FAN_OUT, dtype=np.int32)
-    weights = rng.random(neurons * FAN_OUT, np.float32)
+    targets += np.arange(fan_out, dtype=np.int32)
+    weights = rng.random(neurons * fan_out, np.float32)
     weights -= np.float32(0.5)
-    return np.repeat(np.arange(neurons, dtype=np.int32), FAN_OUT), targets.ravel(), weights
+    weights *= np.float32((FAN_OUT / fan_out) ** 0.5)  # so that their sum varies as much
+    if row.delays > 1:  # simulators add up the delays in different orders
+        weights = np.round(GRAIN * weights) / np.float32(GRAIN)
+    return np.repeat(np.arange(neurons, dtype=np.int32), fan_out), targets.ravel(), weights
+
+
+def delays(row: Row) -> NDArray[Any]:
+    """For each synapse, in cycles."""
+    return np.random.default_rng(3).integers(1, row.delays + 1, row.neurons * row.fan_out, np.int8)
 
 
 def start(neurons: int) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -68,3 +79,14 @@ def start(neurons: int) -> tuple[NDArray[Any], NDArray[Any]]:
     drive = rng.uniform(6, 8, neurons)
     fatigue = DECAY * drive - THRESHOLD + rng.uniform(0, FATIGUE, neurons)
     return drive.astype(np.float32), (np.round(GRAIN * fatigue) / GRAIN).astype(np.float32)
+
+
+def serve(prepare: Callable[..., Callable[[], Result]]) -> None:
+    """Be a peer: build the row on the command line, and run it once for each line of input."""
+    file, row, *options = sys.argv[1:]
+    answers = os.dup(1)
+    os.dup2(2, 1)  # so that nothing that the simulator prints passes for an answer
+    run = prepare(Row(*json.loads(row)), *options)
+    for _ in sys.stdin:
+        np.savez(file, **run()._asdict())
+        os.write(answers, b"done\n")
