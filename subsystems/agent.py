@@ -22,7 +22,7 @@ SHIPPED = "subsystems."
 
 
 class AgentConfig(Strict):
-    assembly_size: int = Field(ge=SMALLEST, le=256)
+    assembly_size: int = Field(ge=SMALLEST, le=512)
     subsystems: dict[str, str]
 
 

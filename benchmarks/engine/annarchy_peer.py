@@ -16,7 +16,7 @@ FLAGS = "-march=native -O3 -ffp-contract=off"
 def prepare(row: Row, folder: str) -> Callable[[], Result]:
     import ANNarchy  # which prints, and so must wait until that cannot pass for an answer
 
-    # Recovery comes in every cycle here, so a spike adds it back. A sum of three would be reordered.
+    # Recovery comes in every cycle, so a spike adds it back. It would reorder a sum of three.
     neuron = ANNarchy.Neuron(
         parameters=f"""
             drive = 0.0

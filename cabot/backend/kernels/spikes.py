@@ -139,7 +139,7 @@ def has_fired(row: Any, neuron: int) -> int:
     return bits_set(row[block_of(neuron)] >> (neuron & 63) & uint64(1))
 
 
-def fired(subnets: Table, clocks: Table, index: int, neurons: Any, found: Any) -> int:
+def fired(subnets: Table, clocks: Table, index: int, neurons: Any, found: Any) -> Any:
     """List the places in `neurons` of the last spikes, and count them. No neurons means all."""
     subnet, count = subnets[index], int64(0)
     row = spikes_of(subnet, clocks[0].cycle - 1)

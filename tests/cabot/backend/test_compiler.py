@@ -72,16 +72,6 @@ def test_runs_at_once_with_no_home_compile_once_and_write_nothing_in_the_install
     assert homeless.stat().st_mode & 0o777 == 0o700
 
 
-def test_a_damaged_cache_is_made_anew(install, tmp_path, monkeypatch):
-    compiler.kernels()
-    cache = tmp_path / "cache" / "cabot3" / compiler.cache_folder().name
-    shutil.copytree(compiler.cache_folder(), cache)
-    for file in cache.glob("*.nbc"):
-        file.write_bytes(file.read_bytes()[:100])
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    assert finish(start(install)).count("data saved") == 4
-
-
 def test_an_edit_to_any_module_behind_the_kernels_is_noticed(install, homeless, monkeypatch):
     monkeypatch.setattr(compiler, "files", lambda _: install / "backend")
     kernels = sorted((install / "backend" / "kernels").glob("*.py"))
@@ -108,6 +98,18 @@ def test_a_temporary_folder_that_is_not_private_is_not_used(homeless, tmp_path, 
 
 def add_one(number):
     return number + 1
+
+
+def test_a_damaged_cache_is_made_anew(tmp_path):
+    def build(folder):
+        return compiler.entry_point(folder, add_one, numba.int64)
+
+    compiler.compile_once(tmp_path, build)
+    (code,) = tmp_path.glob("*.nbc")
+    code.write_bytes(code.read_bytes()[:100])
+    assert compiler.compile_once(tmp_path, build)(2) == 3
+    assert code.stat().st_size > 100
+    assert (tmp_path / "ready").exists()
 
 
 @pytest.mark.parametrize("change", ["_CacheLocator", "Cache._load_overload", "Cache.save_overload"])
