@@ -1,6 +1,6 @@
 """Vision on drawings that the world's renderer did not make.
 
-python -m benchmarks.drawings [--seed N] [--count N]
+python -m benchmarks.drawings [--seed N] [--count N] [--photographs]
 """
 
 import argparse
@@ -8,6 +8,7 @@ import random
 from collections import Counter
 from dataclasses import dataclass
 
+import numpy as np
 from PIL import Image, ImageDraw
 
 from launch.inspect.pictures import as_frame
@@ -75,10 +76,23 @@ def random_triangle(rng: random.Random, fill: str, outlined: bool) -> Triangle:
     )
 
 
+def photographed(picture: Image.Image, rng: random.Random) -> Image.Image:
+    """Grey ink under a lamp to one side, with dark corners, a shadow's edge, and grain."""
+    y, x = np.mgrid[-1 : 1 : picture.height * 1j, -1 : 1 : picture.width * 1j]
+    lamp, edge = (x * np.cos(a) + y * np.sin(a) for a in (rng.uniform(0, 7), rng.uniform(0, 7)))
+    light = rng.uniform(1, 3) ** (lamp / 2) * (1 - rng.uniform(0, 0.15) * (x * x + y * y))
+    light *= 1 - rng.uniform(0, 0.4) * (1 + np.tanh(20 * (edge - rng.uniform(-1, 1)))) / 2
+    paint = 0.1 + 0.9 * np.asarray(picture) / 255
+    grain = np.random.default_rng(rng.randrange(2**32)).normal(0, 3, paint.shape)
+    levels = rng.uniform(150, 255) * paint * light / light.max() + grain
+    return Image.fromarray(levels.clip(0, 255).astype(np.uint8))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1000)
     parser.add_argument("--count", type=int, default=500, help="of each style")
+    parser.add_argument("--photographs", action="store_true", help="in uneven light")
     args = parser.parse_args()
     rng = random.Random(args.seed)
     styles = [(fill, outlined) for fill in PATTERNS for outlined in (True, False)]
@@ -88,7 +102,8 @@ def main() -> None:
             tally = Counter(right=0, shape=0, wrong=0)
             for _ in range(args.count):
                 triangle = random_triangle(rng, fill, outlined)
-                bench.see(as_frame(triangle.draw()))
+                picture = triangle.draw()
+                bench.see(as_frame(photographed(picture, rng) if args.photographs else picture))
                 seen = [
                     (s.shape, s.pattern, s.where.removeprefix("far_")) for s in bench.sightings()
                 ]

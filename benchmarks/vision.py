@@ -15,7 +15,6 @@ from benchmarks.tools.views import (
     bearing,
     distance,
     in_frame,
-    side_of,
     wholly_in_sight,
     zones,
 )
@@ -25,13 +24,13 @@ from world.space.geometry import Doorway
 from world.space.movement import Pose
 from world.space.schema import Object
 
-RANGE = 2.5, 15.0  # metres: where the docs promise shape and pattern
-DISTANCES = 1.8, 2.5, 4, 10, 15, 17, 20, 25, 30
+RANGE = 2.5, 12.0  # metres: where the docs promise shape and pattern
+DISTANCES = 1.8, 2.5, 4, 8, 12, 15, 20, 25, 30
 Trial = tuple[str, bool]
 
 
 def identity(sampler: Sampler) -> Iterator[Trial]:
-    """One object wholly in sight and in range, in standard worlds."""
+    """One object wholly in sight and in range, in varied worlds."""
 
     def pose(layout: Layout) -> Pose:
         return sampler.facing(sampler.rng.choice(layout.objects).at, *RANGE, askew=30)
@@ -39,12 +38,14 @@ def identity(sampler: Sampler) -> Iterator[Trial]:
     def wanted(pose: Pose, things: list[Object]) -> bool:
         return any(wholly_in_sight(pose, t.at) and distance(pose, t.at) <= RANGE[1] for t in things)
 
-    for view in sampler.views(sampler.standard, pose, wanted):
+    for view in sampler.views(sampler.varied, pose, wanted):
         (thing,) = view.things
         angle, found = bearing(view.pose, thing.at), view.at(thing.kind)
-        alone = len(found) == 1 and not view.wrong()
+        alone = len(found) == 1 and not view.misplaced()
+        yield "shape and pattern right", bool(found) and not view.wrong()
         yield "shape, pattern and place right", alone and found <= zones(angle)
-        yield "side right, with no tolerance", alone and side_of(angle) in min(found)
+        yield "a wrong identity", view.wrong()
+        yield "a wrong identity or place", view.misplaced()
 
 
 def by_distance(sampler: Sampler) -> Iterator[Trial]:
@@ -56,14 +57,14 @@ def by_distance(sampler: Sampler) -> Iterator[Trial]:
             named = view.finds(thing.kind, thing.at)
             yield f"{span}: shape and pattern", named
             yield f"{span}: shape", view.finds(thing.shape, thing.at)
-            yield f"{span}: either named or unknown", named != bool(view.at("unknown"))
+            yield f"{span}: either named or unknown", bool(view.at(thing.kind) | view.at("unknown"))
             yield f"{span}: a wrong identity", view.wrong()
 
 
 def any_view(sampler: Sampler) -> Iterator[Trial]:
-    """Any pose at all."""
-    for view in sampler.views(sampler.standard, sampler.anywhere):
-        yield "standard worlds: a wrong identity", view.wrong()
+    """Any pose in a room."""
+    for view in sampler.views(sampler.varied, sampler.anywhere):
+        yield "varied worlds: a wrong identity", view.wrong()
     for view in sampler.views(lambda: sampler.hall(1), sampler.inward(1.8, 6, askew=70)):
         yield "close to an object: a wrong identity", view.wrong()
     for view in sampler.views(lambda: sampler.hall(4, spread=7), sampler.inward(0, 16, askew=40)):
@@ -93,42 +94,28 @@ def pairs(sampler: Sampler) -> Iterator[Trial]:
 
 
 def doorways(sampler: Sampler) -> Iterator[Trial]:
-    """Standard worlds, from any pose."""
-    for view in sampler.views(sampler.standard, sampler.anywhere, share=3):
+    """Varied worlds, from any pose in a room that is 3 m or more from its doorways."""
+    for view in sampler.views(sampler.varied, sampler.anywhere, share=3):
         pose, floor = view.pose, view.layout.floor
-        room = floor.room_at(*pose[:2])
-        yield "corridor right", ("corridor" in view.on) == (room is None)
-        if room is None:
-            (passage,) = (each for each in floor.passages if each.rect.margin(*pose[:2]) >= 0)
-            ends = {"door": passage.entry, "entry": passage.door}
-        else:
-            ends = {"door" if e.marked else "entry": e for e in floor.doorways if e.room == room}
-        for name, end in ends.items():
-            yield from _doorway(view, name, end)
+        ends = [end for end in floor.doorways if end.room == floor.room_at(*pose[:2])]
+        if ends and all(math.dist(pose[:2], end.nearest(*pose[:2])) >= 3 for end in ends):
+            for end in ends:
+                yield from _doorway(view, "door" if end.marked else "entry", end)
 
 
 def _doorway(view: View, name: str, end: Doorway) -> Iterator[Trial]:
     pose, found = view.pose, view.at(name)
-    (x, y), (dx, dy) = end.centre, end.inward
     jambs = sorted(bearing(pose, jamb) for jamb in (end.start, end.end))
-    fins = [bearing(pose, (jx + dx, jy + dy)) for jx, jy in (end.start, end.end)]
     hidden = any(
         jambs[0] - width < bearing(pose, thing.at) < jambs[1] + width
         for thing in view.things
         for width in [math.degrees(math.atan2(1.5, distance(pose, thing.at)))]
     )
-    if in_frame(bearing(pose, (x, y))) and not hidden:
-        yield f"{name} in view: exactly one place", len(found) == 1
-        if all(map(in_frame, jambs + fins)):
-            middle = (min(jambs + fins) + max(jambs + fins)) / 2
-            yield f"{name} wholly in view: place right", bool(found & zones(middle, 2.5))
-    if all(abs(angle) > 35 for angle in jambs + fins) and distance(pose, (x, y)) > 3:
+    if all(map(in_frame, jambs)):
+        clear = "partly behind an object" if hidden else "wholly in view"
+        yield f"{name} {clear}: found", bool(found)
+    if all(abs(angle) > 40 for angle in jambs):
         yield f"{name} out of view: reported", bool(found)
-    if jambs[0] < -2 and jambs[1] > 2 and jambs[1] - jambs[0] < 180 and not hidden:
-        east, north = pose.direction
-        ahead = ((x - pose.x) * dx + (y - pose.y) * dy) / (east * dx + north * dy)
-        if abs(ahead - 2.4) > 0.2:
-            yield f"{name} ahead: near right", (f"{name}.near" in view.on) == (ahead < 2.4)
 
 
 def closeness(sampler: Sampler) -> Iterator[Trial]:

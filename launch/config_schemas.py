@@ -9,7 +9,7 @@ MODELS = {
     "agent": "subsystems.agent:AgentConfig",
     "assemblies": "cabot_models.assemblies.experiment:AssembliesConfig",
     "attachment": "cabot_models.attachment.config:AttachmentConfig",
-    "cognitive_map": "subsystems.cognitive_map.network:MapConfig",
+    "cognitive_map": "subsystems.cognitive_map.config:MapConfig",
     "context": "cabot_models.context.experiment:ContextConfig",
     "control": "subsystems.control:ControlConfig",
     "doors": "cabot_models.doors.experiment:DoorsConfig",

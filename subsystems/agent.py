@@ -7,7 +7,7 @@ from pkgutil import resolve_name
 from pydantic import Field
 
 from cabot import Network
-from cabot.circuits import Circuit, inputs, join
+from cabot.circuits import Circuit, inputs, join, outputs
 from cabot.circuits.populations import SMALLEST
 from cabot_common.files import InputError, InputWarning, Settings, Strict, suggest
 from cabot_common.garbage import uncollected
@@ -46,6 +46,8 @@ def build_agent(
         shipped = getattr(build, "__module__", "").startswith(SHIPPED)
         with uncollected():
             build(Circuit(net, name, config.assembly_size if shipped else None), settings)
+    for name in (it for it in chosen if not subsystems[it].startswith(SHIPPED)):
+        _stand_in_for_missing_ports(net, name, settings)
     join(net, outside=[BODY, *(subsystems.keys() - chosen)])
 
     def ports_heard_by(name: str) -> Collection[str]:
@@ -64,6 +66,24 @@ def is_shipped(settings: Settings) -> bool:
     """Whether every subsystem is described by our own code."""
     references = settings.get("agent", AgentConfig).subsystems.values()
     return all(reference.startswith(SHIPPED) for reference in references)
+
+
+def _stand_in_for_missing_ports(net: Network, part: str, settings: Settings) -> None:
+    """A user's subsystem may be older than some ports of the one that it replaces."""
+    wanted = {name for name in inputs(net) if name.startswith(f"{part}.")} - outputs(net).keys()
+    reference = Settings().get("agent", AgentConfig).subsystems.get(part)
+    if not wanted or reference is None:
+        return
+    shipped = Network()
+    _builder(part, reference)(Circuit(shipped, part), settings)
+    if missing := sorted(wanted.intersection(outputs(shipped))):
+        circuit = Circuit(net, part)
+        silence = circuit.gate("missing_ports")
+        for name in missing:
+            circuit.output(name.removeprefix(f"{part}."), silence)
+        listed = ", ".join(missing[:5]) + f" and {len(missing) - 5} more" * (len(missing) > 5)
+        note = f"agent.subsystems.{part}: offers no {listed}, so what needs those will fail"
+        warnings.warn(note, InputWarning, stacklevel=3)
 
 
 def _builder(name: str, reference: str) -> Callable[[Circuit, Settings], None]:

@@ -11,19 +11,19 @@ PUBLIC = {
         Network OneToOne Pooled
         Probe Projection Random SaveError ShortTerm Simulator State Subnet Watch
         Trace compile_kernels load save to_brian2""",
-    "cabot.circuits": """FIRE VETO WIDTH Assembly Circuit Counter Rules Speech StateMachine delay
-        first_of inputs join outputs timer""",
+    "cabot.circuits": """FIRE VETO WIDTH Assemblies Assembly Circuit Counter Rules Speech
+        StateMachine delay first_of inputs join outputs timer""",
     "cabot.cluster": "Cluster ClusterError PartLost Runtime load_placement",
     "configs": "InputError InputWarning Settings Strict",
     "launch.recording": "Recording Spikes",
     "launch.session": "Outcome Session",
     "subsystems.agent": "build_agent",
     "subsystems.bench": "Bench",
-    "subsystems.cognitive_map": "LearntRoom read_map",
+    "subsystems.cognitive_map": "LearntRoom Link read_map",
     "subsystems.spells": "Spells",
     "world.gym": "ACTIONS COMMANDS TASKS CABot3Env",
     "world.layout": "Layout default_layout load_layout",
-    "world.standard": "standard_layout",
+    "world.standard": "standard_layout varied_layout",
 }
 
 

@@ -1,6 +1,6 @@
 """The tasks of `python -m launch evaluate` as a Gymnasium environment, for other agents to try.
 
-gymnasium.make("world.gym:CABot3-v0", task="explore")
+gymnasium.make("world.gym:CABot3-v1", task="explore")
 """
 
 from collections import deque
@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from cabot_common.files import suggest
 from world.base import EYE_CELLS, Observation
+from world.kinds import KINDS
 from world.local import LocalWorld
 from world.render.eye import Eye
-from world.render.palette import PEOPLE
 from world.space.geometry import Point
 from world.space.movement import Action, Size
-from world.standard import OBJECTS, standard_layout
-from world.tasks import Explore, Trial, Walk, episodes
+from world.standard import OBJECTS
+from world.tasks import Explore, Trial, Walk
 
 try:
     import gymnasium
@@ -44,7 +44,8 @@ COMMANDS = (
 )
 """What each value of an observation's `command` says."""
 
-MAX_MOVES = 7500  # as many as the agent could make in its 60,000 cycles, at 8 for the quickest
+MAX_MOVES = 7500
+MAX_BUILDING_MOVES = 75_000
 PICTURE = 240, 240
 
 Senses = dict[str, Any]
@@ -52,32 +53,45 @@ Info = dict[str, Any]
 
 
 class CABot3Env(gymnasium.Env[Senses, np.int64]):
-    """An episode is the commands that `evaluate` types for one task in one standard world.
+    """An episode is the commands that `evaluate` types for one task in one world.
 
     Args:
         task: One of `TASKS`. Those that need a map begin with "explore", which earns nothing.
-        max_moves: A command that has taken so many moves has failed.
+        max_moves: A command that has taken so many moves has failed: by default 7,500, and in a
+            building 75,000.
         render_mode: "rgb_array" for the agent's view in the colours that people see.
+        kind: One of "standard", "varied" and "building", for worlds in the plain look and a
+            compass, as in `CABot3-v1`. Without it, standard worlds in the marked look.
     """
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 6}  # noqa: RUF012 - as Gymnasium has it
 
     def __init__(
-        self, task: str = "object", max_moves: int = MAX_MOVES, render_mode: str | None = None
+        self,
+        task: str = "object",
+        max_moves: int | None = None,
+        render_mode: str | None = None,
+        kind: str | None = None,
     ) -> None:
         if task not in TASKS:
             raise ValueError(f"there is no task {task!r}{suggest(str(task), TASKS)}")
+        if max_moves is None:
+            max_moves = MAX_BUILDING_MOVES if kind == "building" else MAX_MOVES
         if not isinstance(max_moves, int | np.integer) or max_moves < 1:
             raise ValueError(f"max_moves must be a whole number from 1 up, not {max_moves!r}")
         if render_mode not in (None, "rgb_array"):
             raise ValueError(f"render_mode must be 'rgb_array' or None, not {render_mode!r}")
-        self.task, self.max_moves, self.render_mode = task, max_moves, render_mode
+        if kind not in (None, *KINDS):
+            raise ValueError(f"there is no kind of world {kind!r}{suggest(str(kind), KINDS)}")
+        self.task, self.max_moves, self.render_mode, self.kind = task, max_moves, render_mode, kind
         self.action_space = spaces.Discrete(len(ACTIONS))
         self.observation_space = spaces.Dict(
             eye=spaces.Box(0, 255, (EYE_CELLS, EYE_CELLS), np.uint8),
             bump=spaces.Discrete(2),
             command=spaces.Discrete(len(COMMANDS)),
         )
+        if kind:
+            self.observation_space["compass"] = spaces.Box(0, 360, (1,), np.float32)
         self._world: LocalWorld | None = None
         self._camera: Eye | None = None
         self._trials: deque[Trial] = deque()  # the first is under way
@@ -86,14 +100,18 @@ class CABot3Env(gymnasium.Env[Senses, np.int64]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Senses, Info]:
-        """Begin in the standard world of `seed`, or else in one that follows from the last seed."""
+        """Begin in the world of `seed`, or else in one that follows from the last seed."""
         if options:
             raise ValueError(f"reset takes no options, but was given {options!r}")
         super().reset(seed=seed)
         self.close()
-        number = int(self.np_random.integers(2**31)) if seed is None else seed
-        self._world = world = LocalWorld(standard_layout(number))
-        (trials,) = episodes(world.layout, number, [self.task])
+        kind, runs = KINDS[self.kind or "standard"], list[list[Trial]]()
+        while not runs:  # a building may have nothing to try the task on
+            number = int(self.np_random.integers(2**31)) if seed is None else seed
+            layout, seed = kind.layout(number), None
+            runs = kind.episodes(layout, number, [self.task])
+        self._world = world = LocalWorld(layout if self.kind else layout.marked())
+        (trials,) = runs
         self._trials = deque(trials)
         senses, info = self._report(self._begin(world), trials[0])
         return senses, info | {"world": number}
@@ -127,7 +145,7 @@ class CABot3Env(gymnasium.Env[Senses, np.int64]):
         """Return the agent's view in colour, if `render_mode` asks for it."""
         if self.render_mode is None or self._world is None:
             return None
-        self._camera = self._camera or Eye(self._world.layout, PICTURE, PEOPLE)
+        self._camera = self._camera or Eye(self._world.layout, PICTURE, for_people=True)
         return self._camera.look_in_colour(*self._world.pose)
 
     def close(self) -> None:
@@ -160,7 +178,9 @@ class CABot3Env(gymnasium.Env[Senses, np.int64]):
     def _report(self, seen: Observation, trial: Trial) -> tuple[Senses, Info]:
         command, bump = np.int64(COMMANDS.index(trial.text)), np.int64(seen.bump)
         info = {"text": trial.text, **seen.pose._asdict(), "room": seen.room or ""}
-        return {"eye": seen.frame, "bump": bump, "command": command}, info
+        compass = {"compass": np.array([seen.pose.heading], np.float32)} if self.kind else {}
+        return {"eye": seen.frame, "bump": bump, "command": command, **compass}, info
 
 
 gymnasium.register("CABot3-v0", entry_point=f"{__name__}:CABot3Env")
+gymnasium.register("CABot3-v1", entry_point=f"{__name__}:CABot3Env", kwargs={"kind": "standard"})

@@ -11,7 +11,7 @@ from cabot_common.files import SHIPPED, Strict, load
 from world.space.floorplan import lay_out
 from world.space.geometry import Floor
 from world.space.movement import Obstacles
-from world.space.schema import Corridor, Object, Room, Start
+from world.space.schema import Corridor, Look, Object, Room, Start
 
 __all__ = ["Layout", "default_layout", "load_layout"]
 
@@ -27,6 +27,7 @@ class Layout(Strict):
     """
 
     format: Literal[1] = 1
+    look: Look = Look()
     rooms: tuple[Room, ...] = Field(alias="room", min_length=1, max_length=MAX_ROOMS)
     corridors: tuple[Corridor, ...] = Field((), alias="corridor", max_length=MAX_CORRIDORS)
     objects: tuple[Object, ...] = Field((), alias="object", max_length=MAX_OBJECTS)
@@ -47,6 +48,10 @@ class Layout(Strict):
     def _must_be_possible(self) -> Self:
         _ = self.floor
         return self
+
+    def marked(self) -> Self:
+        """Return the same world in the marked look."""
+        return self.model_copy(update={"look": Look(style="marked")})
 
     def as_data(self) -> dict[str, object]:
         """Return the file's tables as plain data, which `model_validate` takes back."""

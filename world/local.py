@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import Field
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, field_validator
 
 from cabot_common.files import Settings, Strict, validate
 from world.base import Observation, World
@@ -35,6 +37,14 @@ class WorldState(Strict):
     pose: tuple[Coordinate, Coordinate, Coordinate] | None = None
     bump: bool = False
     mirrored: bool = False
+    frames: int = Field(0, ge=0)
+    """How many times the view has changed, from which the eye's noise is drawn."""
+
+    @field_validator("layout", mode="before")
+    @classmethod
+    def _as_it_looked(cls, layout: object) -> object:
+        """A state that names no look is from release 1.0.0, which had only one."""
+        return {"look": {"style": "marked"}} | layout if isinstance(layout, dict) else layout
 
 
 class LocalWorld(World):
@@ -45,6 +55,7 @@ class LocalWorld(World):
         self.config = config or Settings().get("world", WorldConfig)
         self.pose = Pose.of(layout.agent)
         self._bump = self._mirrored = False
+        self._frames = 0
         self._obstacles = layout.obstacles
         self._eye: Eye | None = None
 
@@ -62,12 +73,13 @@ class LocalWorld(World):
 
             self._eye = Eye(self.layout)
         x, y, heading = self.pose
-        frame = self._eye.look(x, y, heading)
+        frame = self._noisy(self._eye.look(x, y, heading))
         return Observation(frame, self._bump, self.pose, self.layout.floor.room_at(x, y))
 
     def begin_move(self, action: Action, size: Size) -> None:
         config, small = self.config, {"small": True, "large": False}[size]
         sign = {"forward": 1, "backward": -1, "left": 1, "right": -1}[action]
+        self._frames += 1
         if action in ("forward", "backward"):
             metres = config.small_step if small else config.large_step
             self.pose, self._bump = self._obstacles.walk(self.pose, sign * metres)
@@ -81,6 +93,7 @@ class LocalWorld(World):
 
     def place(self, x: float, y: float, heading: float) -> Observation:
         self.pose, self._bump = self._obstacles.stand(x, y, heading), False
+        self._frames += 1
         return self.look()
 
     def mirror(self, on: bool) -> None:
@@ -93,6 +106,7 @@ class LocalWorld(World):
             "pose": list(self.pose),
             "bump": self._bump,
             "mirrored": self._mirrored,
+            "frames": self._frames,
         }
 
     def restore(self, state: Mapping[str, Any]) -> Observation:
@@ -103,9 +117,18 @@ class LocalWorld(World):
             self.close()
             self.layout, self._obstacles = saved.layout, obstacles
         self.config, self._bump, self._mirrored = saved.config, saved.bump, saved.mirrored
+        self._frames = saved.frames
         return self.look()
 
     def close(self) -> None:
         if self._eye is not None:
             self._eye.close()
             self._eye = None
+
+    def _noisy(self, frame: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        """Add noise that follows from the state alone, so that a run can be repeated or resumed."""
+        if not self.layout.look.noise:
+            return frame
+        rng = np.random.default_rng([self._frames, *np.array(self.pose, float).view(np.uint64)])
+        noise = rng.normal(0, 255 * self.layout.look.noise, frame.shape)
+        return (frame + noise).round().clip(0, 255).astype(np.uint8)

@@ -1,4 +1,4 @@
-"""Standard worlds: the rings of four rooms for which the agent's success rates are stated."""
+"""Standard and varied worlds: the rings of four rooms for which success rates are stated."""
 
 import math
 import random
@@ -7,9 +7,9 @@ from itertools import product
 
 from world.layout import Layout
 from world.space.geometry import CORRIDOR_WIDTH, TOLERANCE, Point, Rect
-from world.space.schema import Room, Start
+from world.space.schema import Look, Room, Start
 
-__all__ = ["standard_layout"]
+__all__ = ["standard_layout", "varied_layout"]
 
 # The range of standard worlds, in metres.
 SIDES = (12.0, 18.0)
@@ -19,6 +19,10 @@ OBJECT_TO_WALL = 3.0
 OBJECT_TO_DOORWAY = 4.5
 AGENT_TO_WALL = 1.0
 AGENT_TO_OBJECT = 3.0
+
+# What varied worlds add.
+LIGHTS = (0.5, 1.0)
+MOST_NOISE = 0.03
 
 LEAST_SHARED_WALL = CORRIDOR_WIDTH + 2 * CORRIDOR_TO_CORNER
 OBJECTS = tuple(product(("pyramid", "stalactite"), ("striped", "barred")))
@@ -49,6 +53,17 @@ def standard_layout(seed: int) -> Layout:
     return Layout.model_validate(bare | {"object": objects, "agent": agent})
 
 
+def varied_layout(seed: int) -> Layout:
+    """Draw the standard world of a seed in other light, with noise, tiles and turned objects."""
+    layout, rng = standard_layout(seed), random.Random(f"varied world {seed}")
+    noise = round(draw_length(rng, 0, 100 * MOST_NOISE) / 100, 3)
+    look = Look.model_validate({"walls": rng.choice(["smooth", "tiled"]), "noise": noise})
+    lights = [round(draw_length(rng, 10 * LIGHTS[0], 10 * LIGHTS[1]) / 10, 2) for _ in layout.rooms]
+    rooms = [r.model_copy(update={"light": x}) for r, x in zip(layout.rooms, lights, strict=True)]
+    things = [each.model_copy(update={"heading": rng.randrange(360)}) for each in layout.objects]
+    return Layout.model_validate(layout.as_data() | {"look": look, "room": rooms, "object": things})
+
+
 def standard_start(rng: random.Random, room: Room, objects: Sequence[Point]) -> Start:
     """Draw a pose in a room, as clear of its walls and of objects as in a standard world."""
     at = _spot(rng, room.rect, AGENT_TO_WALL, objects, AGENT_TO_OBJECT)
@@ -59,13 +74,15 @@ def _ring(rng: random.Random) -> list[Room]:
     """Four rooms, anticlockwise, shifted against each other as far as corridors allow."""
 
     def apart(one: Point, other: Point, axis: int) -> float:
-        return (one[axis] + other[axis]) / 2 + _draw(rng, *CORRIDOR_LENGTHS)
+        return (one[axis] + other[axis]) / 2 + draw_length(rng, *CORRIDOR_LENGTHS)
 
     def shifted(one: Point, other: Point, axis: int) -> float:
         return _either_way(rng, (one[axis] + other[axis]) / 2 - LEAST_SHARED_WALL)
 
     while True:
-        sw, se, ne, nw = sizes = [(_draw(rng, *SIDES), _draw(rng, *SIDES)) for _ in NAMES]
+        sw, se, ne, nw = sizes = [
+            (draw_length(rng, *SIDES), draw_length(rng, *SIDES)) for _ in NAMES
+        ]
         east = apart(sw, se, 0), shifted(sw, se, 1)
         north = shifted(sw, nw, 0), apart(sw, nw, 1)
         opposite = north[0] + apart(nw, ne, 0), east[1] + apart(se, ne, 1)
@@ -96,17 +113,17 @@ def _shared(one: Room, other: Room, axis: int) -> float:
 
 def _spot(rng: random.Random, rect: Rect, inset: float, avoid: Sequence[Point], by: float) -> Point:
     while True:
-        x = _draw(rng, rect.west + inset, rect.east - inset)
-        y = _draw(rng, rect.south + inset, rect.north - inset)
+        x = draw_length(rng, rect.west + inset, rect.east - inset)
+        y = draw_length(rng, rect.south + inset, rect.north - inset)
         if all(math.dist((x, y), point) >= by for point in avoid):
             return x, y
 
 
 def _either_way(rng: random.Random, reach: float) -> float:
-    return _draw(rng, -reach, reach)
+    return draw_length(rng, -reach, reach)
 
 
-def _draw(rng: random.Random, low: float, high: float) -> float:
+def draw_length(rng: random.Random, low: float, high: float) -> float:
     """A number in a range: a whole number of tenths, or else one of the range's ends."""
     beyond = AT_EACH_END * (high - low)
     tenths = round(rng.uniform(low - beyond, high + beyond), 1)

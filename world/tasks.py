@@ -3,7 +3,7 @@
 import math
 import random
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby, pairwise
@@ -27,12 +27,19 @@ class Walk:
     floor: Floor
     path: list[Point]
     heading: float
+    reply: str | None = None
+    """What the agent said, if it is one that speaks."""
 
     @cached_property
     def rooms(self) -> list[str]:
         """The rooms in the order in which it passed through them."""
         rooms = filter(None, (self.floor.room_at(*point) for point in self.path))
         return [room for room, _ in groupby(rooms)]
+
+    @property
+    def corridors(self) -> int:
+        """How many it passed from end to end."""
+        return max(len(self.rooms) - 1, 0)
 
     @property
     def end(self) -> Point:
@@ -70,6 +77,10 @@ class Trial(ABC):
     @abstractmethod
     def shortest(self, floor: Floor, start: Point, room: str) -> float:
         """The length of the shortest walk that passes, from a point in a room."""
+
+    def corridors(self, floor: Floor, room: str) -> int:
+        """The corridors against which those passed from a room are counted, or 0 for none."""
+        return 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -137,14 +148,21 @@ class GoElsewhere(GoToObject):
 
 def episodes(layout: Layout, seed: int, tasks: Collection[str]) -> list[list[Trial]]:
     """The runs of trials that test some tasks in a world. Each starts with a blank brain."""
-    explore, *by_map = _by_map(layout, random.Random(f"by map {seed}"))
-    by_map = [trial for trial in by_map if trial.task in tasks]
-    by_sight = _by_sight(layout, random.Random(f"by sight {seed}"))
-    runs = [
-        [explore, *by_map] if by_map or explore.task in tasks else [],
+    by_map = _by_map(layout, random.Random(f"by map {seed}"))
+    return runs(by_map, _by_sight(layout, random.Random(f"by sight {seed}")), tasks)
+
+
+def runs(
+    by_map: Iterable[Trial], by_sight: Iterable[Trial], tasks: Collection[str]
+) -> list[list[Trial]]:
+    """Keep the trials of some tasks, and the Explore that comes first if any needs its map."""
+    explore, *errands = by_map
+    errands = [trial for trial in errands if trial.task in tasks]
+    both = [
+        [explore, *errands] if errands or explore.task in tasks else [],
         [trial for trial in by_sight if trial.task in tasks],
     ]
-    return [run for run in runs if run]
+    return [run for run in both if run]
 
 
 def _by_map(layout: Layout, rng: random.Random) -> Iterator[Trial]:
@@ -154,13 +172,15 @@ def _by_map(layout: Layout, rng: random.Random) -> Iterator[Trial]:
 
     before = {corridor.target: corridor.source for corridor in layout.corridors}
     for number, room in enumerate(rng.sample(list(homes), len(homes))):
-        place = _pose(layout, rng, rng.choice(list(homes))) if number % 2 else None
-        text = f"move before the {_named(homes[room])}"
+        place = pose_in(layout, rng, rng.choice(list(homes))) if number % 2 else None
+        text = f"move before the {named(homes[room])}"
         yield MoveBefore(text=text, room=before[room], place=place)
 
     start, room = rng.sample(list(homes), 2)
-    text = f"go to the {_named(homes[room])}"
-    yield GoElsewhere(text=text, room=room, target=homes[room].at, place=_pose(layout, rng, start))
+    text = f"go to the {named(homes[room])}"
+    yield GoElsewhere(
+        text=text, room=room, target=homes[room].at, place=pose_in(layout, rng, start)
+    )
 
 
 def _by_sight(layout: Layout, rng: random.Random) -> Iterator[Trial]:
@@ -169,10 +189,10 @@ def _by_sight(layout: Layout, rng: random.Random) -> Iterator[Trial]:
     doors = {passage.door.room: passage.door.centre for passage in layout.floor.passages}
     for number, room in enumerate(rng.sample(list(homes), POSES)):
         thing = homes[room]
-        text = f"go to the {thing.shape if number % 2 else _named(thing)}"
-        yield GoToObject(text=text, room=room, target=thing.at, place=_pose(layout, rng, room))
+        text = f"go to the {thing.shape if number % 2 else named(thing)}"
+        yield GoToObject(text=text, room=room, target=thing.at, place=pose_in(layout, rng, room))
     for room in rng.sample(list(homes), POSES):
-        place = _pose(layout, rng, room)
+        place = pose_in(layout, rng, room)
         yield GoToDoor(text="go to the door", room=room, target=doors[room], place=place)
 
 
@@ -180,10 +200,12 @@ def _homes(layout: Layout) -> dict[str, Object]:
     return {layout.floor.room_at(*thing.at) or "": thing for thing in layout.objects}
 
 
-def _pose(layout: Layout, rng: random.Random, name: str) -> Start:
+def pose_in(layout: Layout, rng: random.Random, name: str) -> Start:
+    """Draw a pose in the room of this name."""
     room = next(room for room in layout.rooms if room.name == name)
     return standard_start(rng, room, [thing.at for thing in layout.objects])
 
 
-def _named(thing: Object) -> str:
+def named(thing: Object) -> str:
+    """What a command calls an object."""
     return f"{thing.pattern} {thing.shape}"

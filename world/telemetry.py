@@ -1,6 +1,6 @@
 """What the window shows of the network. The launcher fills it in, and the world only draws it."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,6 +49,11 @@ class MapRoom(Strict):
     number: Count
     objects: tuple[Name, ...] = Field(max_length=MAX_NAMES)
     next: Count | None
+    place: tuple[int, int] | None = None
+    links: tuple[tuple[Literal["east", "north", "west", "south"], bool, Count | None], ...] = Field(
+        default=(), max_length=8
+    )
+    """For each doorway its wall, whether it is a door, and the room beyond."""
     here: bool
 
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 from launch.inspect.vision_bench import VisionBench
 from subsystems.vision import KINDS, PATTERNS, SHAPES, WHERE
 from world.layout import Layout
-from world.render.eye import FIELD_OF_VIEW, Eye
-from world.render.scene import EYE_HEIGHT
-from world.space.geometry import OBJECT_RADIUS, Point
+from world.local import LocalWorld
+from world.render.eye import FIELD_OF_VIEW
+from world.space.geometry import EYE_HEIGHT, OBJECT_RADIUS, Point
 from world.space.movement import Pose
 from world.space.schema import Object
-from world.standard import standard_layout
+from world.standard import varied_layout
 
 VIEWS_A_WORLD = 20
 CENTRE, FAR = 4.0, 12.0  # degrees
@@ -40,10 +40,6 @@ def bearing(pose: Pose, point: Point) -> float:
 def zones(angle: float, slack: float = CELL) -> set[str]:
     """Name a bearing's zone, or both if it is within `slack` of their boundary."""
     return {name for name, (low, high) in ZONES.items() if low - slack <= angle <= high + slack}
-
-
-def side_of(angle: float) -> str:
-    return "centre" if abs(angle) <= CENTRE else "left" if angle > 0 else "right"
 
 
 def in_frame(angle: float) -> bool:
@@ -74,7 +70,12 @@ class View(NamedTuple):
         return bool(self.at(name) & zones(bearing(self.pose, point)))
 
     def wrong(self) -> bool:
-        """Say whether any shape or kind is reported where there is none."""
+        """Say whether any shape or kind is reported that the room does not hold."""
+        held = {name for thing in self.things for name in (thing.shape, thing.kind)}
+        return any(self.at(name) for name in {*SHAPES, *KINDS} - held)
+
+    def misplaced(self) -> bool:
+        """Say whether any is reported at a bearing where there is none, give or take a cell."""
         return any(
             where not in {
                 zone for thing in self.things if name in (thing.shape, thing.kind)
@@ -87,23 +88,35 @@ class View(NamedTuple):
 class Sampler:
     """Draws worlds and poses, and shows them to vision."""
 
-    def __init__(self, bench: VisionBench, seed: int, views: int) -> None:
+    def __init__(
+        self,
+        bench: VisionBench,
+        seed: int,
+        views: int,
+        worlds: Callable[[int], Layout] = varied_layout,
+    ) -> None:
+        self._worlds = worlds
         self.bench, self.rng, self.count = bench, random.Random(seed), views
 
-    def standard(self) -> Layout:
-        return standard_layout(self.rng.randrange(10**9))
+    def varied(self) -> Layout:
+        return self._worlds(self.rng.randrange(10**9))
 
     def hall(self, objects: int, spread: float = 0) -> Layout:
-        """Draw one large room, with objects around its middle."""
+        """Draw one large room, lit as varied worlds are, with objects around its middle."""
         spots: list[tuple[float, float]] = []
         while len(spots) < objects:
             spot = self.rng.uniform(-spread, spread), self.rng.uniform(-spread, spread)
             if all(math.dist(spot, other) > 3 for other in spots):
                 spots.append(spot)
         pick = self.rng.choice
-        things = [{"shape": pick(SHAPES), "pattern": pick(PATTERNS), "at": at} for at in spots]
-        room = {"name": "hall", "centre": (0, 0), "size": (80, 80)}
-        return Layout.model_validate({"room": [room], "object": things, "agent": {"at": (38, 38)}})
+        things = [
+            {"shape": pick(SHAPES), "pattern": pick(PATTERNS), "at": at, "heading": pick(range(90))}
+            for at in spots
+        ]
+        like = self.varied()
+        room = {"name": "hall", "centre": (0, 0), "size": (80, 80), "light": like.rooms[0].light}
+        data = {"look": like.look, "room": [room], "object": things, "agent": {"at": (38, 38)}}
+        return Layout.model_validate(data)
 
     def anywhere(self, layout: Layout) -> Pose:
         bounds, draw = layout.floor.bounds, self.rng.uniform
@@ -128,10 +141,10 @@ class Sampler:
         for _ in range(math.ceil(share * self.count / VIEWS_A_WORLD)):
             layout = world()
             obstacles, room_at, shown = layout.obstacles, layout.floor.room_at, 0
-            with Eye(layout) as eye:
+            with LocalWorld(layout) as seen:
                 while shown < VIEWS_A_WORLD:
                     x, y, _ = place = pose(layout)
                     things = [t for t in layout.objects if room_at(*t.at) == room_at(x, y)]
-                    if layout.floor.holds(x, y) and wanted(place, things) and obstacles.fits(x, y):
+                    if room_at(x, y) and wanted(place, things) and obstacles.fits(x, y):
                         shown += 1
-                        yield View(layout, place, things, self.bench.see(eye.look(*place)))
+                        yield View(layout, place, things, self.bench.see(seen.place(*place).frame))

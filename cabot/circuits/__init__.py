@@ -1,6 +1,6 @@
 """Tested parts from which to build behaviour out of cell assemblies."""
 
-from cabot.circuits.assembly import FIRE, VETO, WIDTH, Assembly
+from cabot.circuits.assembly import FIRE, VETO, WIDTH, Assemblies, Assembly
 from cabot.circuits.circuit import Circuit
 from cabot.circuits.counting import Counter, delay, timer
 from cabot.circuits.ports import inputs, join, outputs
@@ -11,6 +11,7 @@ __all__ = [
     "FIRE",
     "VETO",
     "WIDTH",
+    "Assemblies",
     "Assembly",
     "Circuit",
     "Counter",

@@ -1,11 +1,19 @@
 """The shipped configuration, under the user's changes."""
 
+import warnings
 from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, Self
 
-from cabot_common.files.errors import FieldError, FieldPath, InputError, quote, suggest
+from cabot_common.files.errors import (
+    FieldError,
+    FieldPath,
+    InputError,
+    InputWarning,
+    quote,
+    suggest,
+)
 from cabot_common.files.reader import Model, blame, parse_toml, read_toml, validate
 from cabot_common.files.spelling import respell, respell_keys
 from cabot_common.files.text import plain
@@ -37,7 +45,11 @@ class Settings:
         return settings
 
     def get(self, section: str, model: type[Model]) -> Model:
-        """One section, validated."""
+        """One section, validated.
+
+        A model may list in `RETIRED` the dotted keys that have lost their meaning, each with its
+        successor. One that is given is left out, with a warning.
+        """
         folder = SHIPPED / section
         if folder.is_dir():
             data = {path.stem: _shipped(path) for path in _files(folder)}
@@ -46,8 +58,14 @@ class Settings:
         sources = []
         for source, change in self.changes:
             if section in change:
+                given = change[section]
+                for key, successor in getattr(model, "RETIRED", {}).items():
+                    if (rest := _without(given, key.split("."))) != given:
+                        note = f"{section}.{key}: has no effect now; see {section}.{successor}"
+                        warnings.warn(f"{source}: {note}", InputWarning, stacklevel=2)
+                    given = rest
                 try:
-                    data = _merged(data, change[section], (section,))
+                    data = _merged(data, given, (section,))
                 except FieldError as error:
                     raise blame(source, error) from None
                 sources.append(source)
@@ -91,6 +109,13 @@ def _holds(table: Any, key: FieldPath) -> bool:
         return True
     name = respell(str(key[0]), table)
     return name in table and _holds(table[name], key[1:])
+
+
+def _without(table: Any, key: list[str]) -> Any:
+    if not isinstance(table, dict) or (name := respell(key[0], table)) not in table:
+        return table
+    others = {other: value for other, value in table.items() if other != name}
+    return table | {name: _without(table[name], key[1:])} if key[1:] else others
 
 
 def _sections(source: str, change: dict[str, Any]) -> dict[str, Any]:

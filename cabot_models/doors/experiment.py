@@ -18,7 +18,6 @@ from cabot_models.sheet import Activity, Stimulus, Training
 from world.layout import Layout, default_layout
 from world.local import LocalWorld
 from world.render.eye import Eye
-from world.render.palette import PEOPLE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,13 +39,13 @@ class Walker:
     """The script that walks the agent round the ring, from the middle of one room to the next."""
 
     def __init__(self, start: int) -> None:
-        ring = default_layout().as_data() | {"object": []}
+        ring = default_layout().marked().as_data() | {"object": []}
         corridors = [
             corridor.model_copy(update={"colour": "#" + bytes(colour).hex()})
             for corridor, colour in zip(default_layout().corridors, COLOURS.values(), strict=True)
         ]
         layout = Layout.model_validate(ring | {"corridor": corridors})
-        self.world, self._eye = LocalWorld(layout), Eye(layout, (WIDTH, HEIGHT), PEOPLE)
+        self.world, self._eye = LocalWorld(layout), Eye(layout, (WIDTH, HEIGHT), for_people=True)
         # The rooms are listed anticlockwise, and the first one's door is to the east.
         self.room = self.world.place(*layout.rooms[start].centre, 90 * start).room
         self.path = [self.world.pose[:2]]

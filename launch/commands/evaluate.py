@@ -1,4 +1,4 @@
-"""`evaluate`: how often the agent succeeds in standard worlds."""
+"""`evaluate`: how often the agent succeeds in worlds drawn at random."""
 
 import argparse
 import json
@@ -9,7 +9,15 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from launch.commands.flags import add_damage, add_jobs, add_lesion, add_max_cycles, at_least, cores
+from launch.commands.flags import (
+    add_damage,
+    add_jobs,
+    add_kind,
+    add_lesion,
+    add_max_cycles,
+    at_least,
+    cores,
+)
 
 if TYPE_CHECKING:
     from cabot import Network
@@ -46,6 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FOLDER",
         help="where to leave each failure's world, script and plan (failures)",
     )
+    add_kind(add)
     add_max_cycles(add)
     add_lesion(add)
     add_damage(add)
@@ -75,6 +84,7 @@ def run(args: argparse.Namespace) -> int:
         _flags(args),
         args.kill,
         args.noise,
+        args.kind,
     )
     first = Setup(args.seed, show_progress=True)
     jobs = args.jobs or cores()
@@ -85,14 +95,20 @@ def run(args: argparse.Namespace) -> int:
     else:
         worlds = _spread(sweep, first, args)
     verdicts = [verdict for world in worlds for verdict in world["verdicts"]]
-    rates = [Rate.of(task, verdicts) for task in tasks]
+    rates = [Rate.of(task, verdicts) for task in tasks if any(v.task == task for v in verdicts)]
 
     if args.json:
         results = {"rates": list(map(asdict, rates)), "trials": list(map(asdict, verdicts))}
-        print(json.dumps({"format": FORMAT, "seed": args.seed, "worlds": args.worlds} | results))
+        print(
+            json.dumps(
+                {"format": FORMAT, "kind": args.kind, "seed": args.seed, "worlds": args.worlds}
+                | results
+            )
+        )
     else:
         print(f"{failures(verdicts)}\n".lstrip(), end="")
-        print(f"Standard worlds {args.seed} to {args.seed + args.worlds - 1}\n{table(rates)}")
+        seeds = f"{args.seed} to {args.seed + args.worlds - 1}"
+        print(f"{args.kind.capitalize()} worlds {seeds}\n{table(rates)}")
     return 0
 
 

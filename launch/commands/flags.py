@@ -94,3 +94,12 @@ def add_max_cycles(add: Callable[..., Action]) -> None:
     """`--max-cycles`, by this `add_argument`."""
     meaning = "give up on a command after N cycles of 10 ms (default: %(default)s)"
     add("--max-cycles", type=at_least(1), default=MAX_CYCLES, metavar="N", help=meaning)
+
+
+def add_kind(add: Callable[..., Action]) -> None:
+    """`--kind`, by this `add_argument`."""
+    meaning = (
+        "standard: a ring of four rooms (the default); varied: the same in other light, with "
+        "noise, tiles and turned objects; building: 2 to 16 rooms with loops, hubs and dead ends"
+    )
+    add("--kind", choices=("standard", "varied", "building"), default="standard", help=meaning)

@@ -1,11 +1,14 @@
-"""`world`: write a standard world as a file to edit."""
+"""`world`: write a world drawn at random as a file to edit."""
 
 import argparse
 from pathlib import Path
 
+from launch.commands.flags import add_kind
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="which world (default 0)")
+    add_kind(parser.add_argument)
     parser.add_argument(
         "--out", type=Path, metavar="FILE", help="a new file to write (default: standard output)"
     )
@@ -13,9 +16,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from cabot_common.files import InputError
-    from world.standard import standard_layout
+    from world.kinds import KINDS
 
-    text = f"# The standard world of seed {args.seed}.\n{standard_layout(args.seed).as_toml()}"
+    layout = KINDS[args.kind].layout(args.seed)
+    text = f"# The {args.kind} world of seed {args.seed}.\n{layout.as_toml()}"
     if args.out is None:
         print(text, end="")
         return 0

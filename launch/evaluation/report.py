@@ -23,6 +23,9 @@ class Rate:
     worlds_passed: int
     median_path_ratio: float | None
     median_cycles: float | None
+    median_corridor_ratio: float | None
+    false_done: int
+    """The failures that the agent reported as done."""
 
     @classmethod
     def of(cls, task: str, verdicts: Sequence[Verdict]) -> "Rate":
@@ -33,6 +36,7 @@ class Rate:
         marred = {verdict.seed for verdict in tried if verdict.fault}
         rate = len(good) / len(tried)
         ratios = [v.walked / v.shortest for v in good if v.shortest >= SHORTEST_MEASURED]
+        detours = [v.corridors / v.fewest for v in good if v.fewest]
         return cls(
             task,
             len(tried),
@@ -43,6 +47,8 @@ class Rate:
             len(worlds - marred),
             median(ratios) if ratios else None,
             median(verdict.cycles for verdict in good) if good else None,
+            median(detours) if detours else None,
+            sum(verdict.status == "done" for verdict in tried if verdict.fault),
         )
 
 
@@ -55,14 +61,19 @@ def wilson(rate: float, samples: int) -> tuple[float, float]:
 
 def table(rates: Sequence[Rate]) -> str:
     """The rates as aligned text."""
-    rows = [("task", "passed", "rate", f"{CONFIDENCE:.0%} interval", "path / shortest", "cycles")]
+    ratios = "path / shortest", "corridors / fewest"
+    rows = [
+        ("task", "passed", "rate", f"{CONFIDENCE:.0%} interval", "false done", *ratios, "cycles")
+    ]
     rows += [
         (
             rate.task,
             f"{rate.passed}/{rate.trials}",
             f"{rate.rate:.1%}",
             "{:.1%} to {:.1%}".format(*rate.interval),
+            str(rate.false_done),
             "-" if rate.median_path_ratio is None else f"{rate.median_path_ratio:.2f}",
+            "-" if rate.median_corridor_ratio is None else f"{rate.median_corridor_ratio:.2f}",
             "-" if rate.median_cycles is None else f"{rate.median_cycles:.0f}",
         )
         for rate in rates

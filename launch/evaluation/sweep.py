@@ -1,4 +1,4 @@
-"""Run the trials of one standard world, and keep what is needed to look into each failure."""
+"""Run the trials of one world, and keep what is needed to look into each failure."""
 
 import io
 import shlex
@@ -12,10 +12,10 @@ from cabot_common.files import Settings
 from launch.runtime.damage import Dose, add_noise
 from launch.session import Session
 from subsystems.agent import build_agent
+from world.kinds import KINDS
 from world.layout import Layout
 from world.space.geometry import Point
-from world.standard import standard_layout
-from world.tasks import Explore, Trial, Walk, episodes
+from world.tasks import Explore, Trial, Walk
 
 
 def write_file(path: Path, content: bytes) -> None:
@@ -26,7 +26,10 @@ def write_file(path: Path, content: bytes) -> None:
 
 @dataclass(frozen=True)
 class Verdict:
-    """How one trial went. `repeat` is the command that shows a failure again."""
+    """How one trial went. `repeat` is the command that shows a failure again.
+
+    It passed `corridors` where `fewest` would do; for Explore, that is all that there are.
+    """
 
     seed: int
     task: str
@@ -37,6 +40,9 @@ class Verdict:
     shortest: float = 0
     repeat: str | None = None
     plan: str | None = None
+    status: str | None = None
+    corridors: int = 0
+    fewest: int = 0
 
 
 @dataclass(frozen=True)
@@ -52,16 +58,17 @@ class Sweep:
     flags: Sequence[str] = ()
     kill: Sequence[Dose] = ()
     noise: Sequence[Dose] = ()
+    kind: str = "standard"
 
     def run(self, seed: int, net: Network | None = None) -> list[Verdict]:
-        """Judge the agent of a seed, which may be given as `net`, in that seed's standard world."""
-        layout, verdicts = standard_layout(seed), list[Verdict]()
+        """Judge the agent of a seed, which may be given as `net`, in that seed's world."""
+        layout, verdicts = KINDS[self.kind].layout(seed), list[Verdict]()
         net = build_agent(seed, self.settings) if net is None else net
         add_noise(net, self.noise)
         with Session(
             layout, seed, self.lesions, self.settings, self.max_cycles, net, kill=self.kill
         ) as session:
-            for episode in episodes(layout, seed, self.tasks):
+            for episode in KINDS[self.kind].episodes(layout, seed, self.tasks):
                 verdicts += self._episode(session, layout, seed, episode)
                 session.reset()
         return [verdict for verdict in verdicts if verdict.task in self.tasks]
@@ -127,7 +134,7 @@ def attempt(
     before = takewhile(lambda event: event["event"] != "outcome", session.events[first:])
     moves = [event for event in before if event["event"] == "action"]
     path = [start, *((move["x"], move["y"]) for move in moves)]
-    walk = Walk(layout.floor, path, outcome.pose.heading)
+    walk = Walk(layout.floor, path, outcome.pose.heading, outcome.reply)
     faults = [trial.fault(walk)]
     if outcome.status != "done":
         faults.insert(0, f"{outcome.status} ({outcome.reply})" if outcome.reply else outcome.status)
@@ -135,4 +142,6 @@ def attempt(
     shortest = trial.shortest(layout.floor, start, room) if room else 0
     fault = "; ".join(filter(None, faults)) or None
     verdict = Verdict(seed, trial.task, text, fault, outcome.cycles, walk.length, shortest)
+    fewest = trial.corridors(layout.floor, room or "")
+    verdict = replace(verdict, status=outcome.status, corridors=walk.corridors, fewest=fewest)
     return verdict, walk, [(move["x"], move["y"]) for move in moves if move["bump"]]

@@ -33,10 +33,7 @@ class MapReader:
         if self._rooms is None:
             self._rooms = read_map(self._net, sim)
         here = self._here.read(sim)
-        return tuple(
-            MapRoom(number=r.number, objects=r.objects, next=r.next, here=str(r.number) in here)
-            for r in self._rooms
-        )
+        return tuple(MapRoom(**vars(room), here=str(room.number) in here) for room in self._rooms)
 
 
 class RateReader:

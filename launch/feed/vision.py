@@ -11,6 +11,7 @@ from cabot.base import BaseSimulator
 from launch.feed.labels import labelled
 from launch.runtime.ports import PortReader
 from subsystems.vision import KINDS, SIDE
+from subsystems.vision.maps import by_copy
 from world.telemetry import MAX_NAMES, Picture
 
 GROUND = "#0a0d12"
@@ -21,26 +22,24 @@ PICTURES = {
         "vision.retina",
         {
             "figure": "#283141",
-            "grey": "#2f7a5f",
+            "glare": "#2f7a5f",
             "off_9": "#16304a",
             "off_6": "#285c8a",
             "on_9": "#54301c",
             "on_6": "#9c5630",
-            "off_3": "#58b4ff",
             "on_3": "#ff9558",
         },
     ),
     "V1": (
         "vision.v1",
         {
-            "edge_left": "#3d6fa8",
-            "edge_right": "#3d6fa8",
+            "base_*": "#3d6fa8",
+            "edge_top": "#ffc857",
+            "edge_bottom": "#ffc857",
             "edge_top_left": "#4fd69c",
             "edge_bottom_right": "#4fd69c",
             "edge_top_right": "#bd9bff",
             "edge_bottom_left": "#bd9bff",
-            "edge_top": "#ffc857",
-            "edge_bottom": "#ffc857",
             "angle_*": "#ffffff",
         },
     ),
@@ -48,21 +47,17 @@ PICTURES = {
     "Objects": (
         "vision.objects",
         {
-            "entry_mark": "#7c8fb5",
-            "door_mark": "#4fd69c",
-            "entry_*_jamb": "#7c8fb5",
-            "door_*_jamb": "#4fd69c",
-            "pyramid": "#93a1b5",
-            "stalactite": "#93a1b5",
+            "opening": "#283141",
+            "entry": "#7c8fb5",
+            "door": "#4fd69c",
+            "way_out": "#ff9558",
+            "*_figure": "#93a1b5",
+            "*_tip": "#ffffff",
             "striped_*": "#ffc857",
             "barred_*": "#4fd6d6",
-            "*_tip": "#ffffff",
         },
     ),
 }
-# A map with one cell for each column is drawn from top to bottom, or else across these rows.
-BANDS = {"door": slice(3, 7), "entry": slice(-7, -3)}
-JAMBS = {"door": slice(3, 14), "entry": slice(-14, -3)}
 
 
 class VisionReader:
@@ -90,10 +85,10 @@ class _Painter:
     def __init__(self, net: Network, title: str, subnet: Subnet, colours: dict[str, str]) -> None:
         self._title, self._subnet = title, subnet
         self._layers = [
-            (cells.indices.reshape(-1, SIDE), _rows(name), getrgb(colour))
+            (copies, getrgb(colour))
             for pattern, colour in colours.items()
             for name, cells in labelled(net, f"{subnet.name}/").items()
-            if fnmatchcase(name, pattern) and len(cells) in (SIDE, SIDE * SIDE)
+            if fnmatchcase(name, pattern) and (copies := by_copy(cells.indices)) is not None
         ]
         self._fired: NDArray[np.int32] = np.empty(0, np.int32)
         self._picture = self._paint()
@@ -109,11 +104,6 @@ class _Painter:
         firing = np.zeros(self._subnet.size, bool)
         firing[self._fired] = True
         pixels = np.full((SIDE, SIDE, 3), getrgb(GROUND), np.uint8)
-        for cells, rows, colour in self._layers:
-            pixels[rows][np.broadcast_to(firing[cells], (SIDE, SIDE))[rows]] = colour
+        for copies, colour in self._layers:
+            pixels[np.broadcast_to(firing[copies].any(axis=0), (SIDE, SIDE))] = colour
         return Picture.of(self._title, pixels)
-
-
-def _rows(name: str) -> slice:
-    doorway, _, feature = name.partition("_")
-    return (BANDS if feature == "mark" else JAMBS).get(doorway, slice(None))

@@ -6,14 +6,17 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageOps, UnidentifiedImageError
-from scipy.ndimage import uniform_filter
+from scipy.ndimage import grey_closing, uniform_filter
 
 from cabot_common.files import InputError
 from subsystems.vision import SIDE
 
-PAPER, TINT, INK = 255, 200, 0  # the levels of a room, and of an object's two kinds of band
+PAPER, TINT, INK = 255, 100, 0  # the levels of a room, and of an object's two kinds of band
 FAINTEST = 0.06  # less contrast than this is noise
 TRACE = 0.15  # of the inkiest cell: enough to tint a cell
+FLARE = 0.05  # light that is added everywhere, so that black has a logarithm
+DEEPEST_SHADOW = 4  # times darker than the paper usually is
+WIDEST_INK = 35  # fiftieths of the picture: a dark patch that is larger both ways is a shadow
 LARGEST = 2000  # pixels a side that are worth keeping
 
 
@@ -63,15 +66,24 @@ def _light(picture: Image.Image) -> NDArray[np.float32]:
 
 
 def _ink(light: NDArray[np.float32]) -> NDArray[np.bool_]:
-    """Mark what stands out from the margins: the darker parts, or on dark paper the lighter."""
+    """Mark what stands out from the paper beside it: the darker, or on dark paper the lighter."""
     rows, columns = (length // 8 for length in light.shape)
     margin = np.ones(light.shape, bool)
     margin[rows + 1 : -rows - 1, columns + 1 : -columns - 1] = False
-    paper = np.median(light[margin])
-    contrast = paper - light
-    if 3 * contrast.max() < -contrast.min():
-        contrast = -contrast
+    usual = np.median(light[margin])
+    sign = -1 if 3 * (usual - light.min()) < light.max() - usual else 1
+    level = sign * np.log(light + FLARE, dtype=np.float32)
+    darkest_paper = sign * np.log(usual + FLARE) - np.log(DEEPEST_SHADOW)
+    contrast = 1 - np.exp(level - np.maximum(_paper(level), darkest_paper))
     return contrast > max(contrast.max() / 2, FAINTEST)
+
+
+def _paper(level: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Return how the paper would look with nothing on it: shadows stay, and ink is painted out."""
+    small = Image.fromarray(level).resize((SIDE, SIDE), Image.Resampling.BOX)
+    wide = np.pad(np.asarray(small), WIDEST_INK, mode="edge")
+    closed = grey_closing(wide, WIDEST_INK)[WIDEST_INK:-WIDEST_INK, WIDEST_INK:-WIDEST_INK]
+    return np.asarray(Image.fromarray(closed).resize(level.shape[::-1], Image.Resampling.BILINEAR))
 
 
 def _unframed(ink: NDArray[np.bool_]) -> NDArray[np.bool_]:

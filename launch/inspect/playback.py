@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cabot import Group, Network, Simulator
-from cabot.circuits import inputs
+from cabot.circuits import VETO, inputs
 from cabot_common.files import InputError, Settings, suggest
 from launch.recording import Recording
 from launch.runtime.damage import add_noise, by_subnet, kill_neurons, read_doses
@@ -50,6 +50,8 @@ def play_back(recording: Recording, part: str, changes: Settings | None = None) 
     streams = {name: _each_cycle(recording, name) for name in (*senders, *own)}
     differences: dict[str, int] = {}
     with Simulator(net, lesions=run["lesions"], part=part) as sim:
+        for cells in senses:  # receptors would otherwise fire, as they do in the dark
+            sim.drive(cells, VETO)
         for cycle in recording.cycles:
             fired = {name: next(stream) for name, stream in streams.items()}
             while kills and kills[0][0] < cycle:

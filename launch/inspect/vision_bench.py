@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cabot import Group
+from cabot import Group, Network
 from cabot_common.files import Settings
+from launch.runtime.receptors import receptors, shine
 from subsystems import vision
 from subsystems.bench import Bench
 
@@ -27,13 +28,18 @@ class Sighting(NamedTuple):
 class VisionBench(Bench):
     """A bench with vision on it."""
 
-    def __init__(self, settings: Settings | None = None, lesions: Sequence[str] = ()) -> None:
-        super().__init__("vision", settings=settings, lesions=lesions)
+    def __init__(
+        self,
+        settings: Settings | None = None,
+        lesions: Sequence[str] = (),
+        net: Network | None = None,
+    ) -> None:
+        """`net` stands in for the vision that `settings` would build."""
+        super().__init__(net or "vision", settings=settings, lesions=lesions)
 
     def show(self, frame: NDArray[np.uint8]) -> None:
         """Hold 50×50 light levels before the receptors."""
-        for name in self._inputs:
-            self.drive(name, 1 - frame.ravel() / 255)
+        shine(self.sim, receptors(self._inputs), frame)
 
     def see(self, frame: NDArray[np.uint8]) -> set[str]:
         """Show a frame until vision has settled, and return the ports that are on."""

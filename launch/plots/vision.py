@@ -10,11 +10,12 @@ from PIL import Image
 
 from launch.inspect.pictures import preview
 from launch.inspect.vision_bench import VisionBench
-from subsystems.vision import SIDE
+from subsystems.vision.maps import by_copy
 
 ACROSS = 14  # panels in a row
 STAGES = {
     "input": "#222222",
+    "bipolar": "#555555",
     "retina": "#1f6fb2",
     "v1": "#c2362f",
     "v1_lines": "#d07a00",
@@ -45,12 +46,12 @@ def draw_stages(
 
 def _panels(bench: VisionBench, frame: NDArray[np.uint8], stage: str) -> Panels:
     """Paint each map that has a cell for every place, or for every column."""
-    prefix = "vision/in/body.light." if stage == "input" else f"vision.{stage}/"
+    prefix = "vision/in/body.eye." if stage == "input" else f"vision.{stage}/"
     ghost = 1 - GHOST * (1 - frame[:, :, None] / 255)
     panels = {}
     for label, cells in bench.net.labels.items():
-        if label.startswith(prefix) and len(cells) in (SIDE, SIDE * SIDE):
-            firing = bench.firing(cells).reshape(-1, SIDE, 1)
+        if label.startswith(prefix) and (copies := by_copy(bench.firing(cells))) is not None:
+            firing = copies.max(axis=0)[:, :, None]
             panels[label.removeprefix(prefix)] = np.where(firing, to_rgb(STAGES[stage]), ghost)
     return panels
 

@@ -2,9 +2,9 @@
 
 | In | Out |
 |---|---|
-| light levels drive `body.light` | an action assembly ignites: one move |
+| light inhibits `body.eye`; darkness drives `body.light` | an action assembly ignites: one move |
 | a bump clamps `body.bump` | a word assembly ignites: that word is said |
-| the heading clamps one `body.heading` | |
+| the heading clamps one `body.heading` | `blink` is on: the eye keeps its last frame |
 | the parser asks: one `body.word` is clamped | an outcome assembly ignites: a line has ended |
 | with an unknown word, each `body.letter` of it | as the word `<letters>`, those that are on |
 """
@@ -13,20 +13,22 @@ import math
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numpy as np
-
 from cabot import Network
 from cabot.base import BaseSimulator
 from cabot.circuits.ports import inputs, outputs
 from launch.runtime.conversation import Conversation
 from launch.runtime.ports import PortReader
+from launch.runtime.receptors import receptors, shine
 from subsystems.parser.language.spelling import SPELT, letters_of, ports_of, written
 from world.base import Observation, World
 from world.space.movement import Action, Size
 
+BLINK = "planning.blink"
+
 # In one cycle, a move comes before a word, and both before the outcome that they belong to.
 LISTENED_TO = (
     "planning.action.",
+    BLINK,
     "parser.say.",
     "planning.say.",
     "parser.accepted",
@@ -35,8 +37,6 @@ LISTENED_TO = (
     "parser.next",
     "parser.letter.",
 )
-
-DARKNESS = 1 - np.arange(256, dtype=np.float32) / 255  # for each light level
 
 Port = TypeVar("Port")
 
@@ -54,7 +54,7 @@ class Body:
     ) -> None:
         self._sim, self._world, self._conversation, self._moved = sim, world, conversation, moved
         senses = inputs(net)
-        self._light = [group for same in _named(senses, "body.light").values() for group in same]
+        self._receptors = receptors(senses)
         self._bump = senses.get("body.bump", [])
         self._compass = _named(senses, "body.heading.")
         self._senses = senses
@@ -112,9 +112,8 @@ class Body:
     def sense(self) -> None:
         """Pass what the world last answered to the neurons."""
         observation, self._sense_due = self.observe(), False
-        darkness = DARKNESS[observation.frame.ravel()]
-        for group in self._light:
-            self._sim.drive(group, darkness)
+        if BLINK not in self._on:
+            shine(self._sim, self._receptors, observation.frame)
         for group in self._bump:
             self._sim.clamp(group, observation.bump)
         heading = str(math.floor(observation.pose.heading + 0.5) % 360)

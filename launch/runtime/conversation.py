@@ -15,7 +15,7 @@ BROKEN_OFF = ("unknown", "end")  # the words that make the parser refuse whateve
 MOST_WORDS = 200
 
 # Cycles after which a line is timed out, unless the user chooses another number.
-MAX_CYCLES = 60_000
+MAX_CYCLES = 600_000
 
 # Cycles allowed for the agent to finish reading, hear "stop" and say that it has stopped.
 GRACE = 1000

@@ -1,12 +1,22 @@
 """How the map takes a request from planning, times the work on it, and answers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import NamedTuple
 
-from cabot.circuits import Assembly, Circuit
+from cabot.circuits import Assemblies, Assembly, Circuit
+from subsystems.cognitive_map.associations import Layer
 
 SETTLE = 3  # cycles by which the context may lag behind its request
-ECHO = 4  # cycles from a stage, through a room, to an association
-COOLING = 4  # cycles after a request in which its notes cannot be ignited again
+PAUSE = 4  # cycles from a pulse until the notes that it writes or puts out can be relied on
+ECHO = 6  # cycles from the start of a stage until its associations are surely firing
+
+
+class Stage(NamedTuple):
+    on: Assembly
+    """A latch that is on throughout."""
+    read: Assembly
+    """A pulse at its end, when all that it has ignited is firing."""
 
 
 class Requests:
@@ -15,11 +25,18 @@ class Requests:
     Stopping half way could leave a pair half learnt, so the request and its context are copied
     into latches as the work starts. A request that was dropped gets no answer, and nor does any
     once the map is too badly damaged.
+
+    The work is one chain of stages, down which a pulse runs.
+
+    Attributes:
+        doing: A note for each kind of request.
+        now: The pulse, at the point in the chain that has been described so far.
     """
 
     def __init__(self, circuit: Circuit, names: Iterable[str]) -> None:
-        circuit.pulsed("clock")
+        circuit.pulsed("clock", "steps")
         self._circuit = circuit
+        self._context: Layer = {}
         self._ready = circuit.latch("stage/ready")
         self._dropped = circuit.latch("stage/dropped")
         self._clear = circuit.gate("rules", when=[self._ready, self._dropped])
@@ -30,7 +47,7 @@ class Requests:
             port = circuit.input(f"planning.map.{name}")
             asked[name] = circuit.gate("rules", when=[port, self._later(port, SETTLE, "rules")])
         busy = self.note("busy")
-        cooling = self._later(busy, COOLING, "rules")
+        cooling = self._later(busy, PAUSE, "rules")
         self._start = circuit.gate(
             "clock", circuit.gate("rules", any_of=asked.values()), unless=[busy, cooling]
         )
@@ -41,7 +58,9 @@ class Requests:
         for name, request in asked.items():
             gone = circuit.gate("rules", when=self.doing[name], unless=request)
             circuit.ignite(gone, self._dropped)
-        self._now = self._later(self._start, ECHO)
+        self.now = self._later(self._start, PAUSE)
+
+    # Notes
 
     def note(self, name: str) -> Assembly:
         """A latch that goes out when the request is over."""
@@ -49,34 +68,77 @@ class Requests:
         self._circuit.extinguish(self._clear, latch)
         return latch
 
+    def notes(self, name: str, keys: Iterable[str]) -> Layer:
+        """A note for each key."""
+        return {key: self.note(f"{name}.{key}") for key in keys}
+
     def context(self, name: str) -> Assembly:
         """A note of whether a port of planning was on as the request was taken."""
-        return self._copy(name, self._circuit.input(f"planning.{name}"), 3)
+        if name not in self._context:
+            self._context[name] = self._copy(name, self._circuit.input(f"planning.{name}"), 3)
+        return self._context[name]
 
-    def stage(self, name: str, cycles: int) -> Assembly:
-        """The next stage of the work: a latch that is on for `cycles`, followed by a pause."""
-        stage = self._circuit.latch(f"stage/{name}")
-        self._circuit.ignite(self._now, stage)
-        end = self._later(self._now, cycles)
-        self._circuit.extinguish(end, stage)
-        self._now = self._later(end, ECHO)
-        return stage
+    def step(self, *when: Assembly, any_of: Assemblies = (), unless: Assemblies = ()) -> Assembly:
+        """A gate that is on for a stage at most."""
+        return self._circuit.gate("steps", when, any_of, unless)
+
+    def copy(
+        self,
+        sources: Mapping[str, Assemblies],
+        targets: Layer,
+        *when: Assembly,
+        unless: Layer | None = None,
+    ) -> None:
+        """While all of `when` are on, let each target be ignited by any source of its name."""
+        for name, target in targets.items():
+            but = unless[name] if unless else ()
+            self._circuit.ignite(self.step(*when, any_of=sources[name], unless=but), target)
+
+    # The chain
+
+    def pulse(self, pause: int = PAUSE) -> Assembly:
+        """The pulse as it is now. The chain then pauses."""
+        pulse, self.now = self.now, self._later(self.now, pause)
+        return pulse
+
+    def stage(self, name: str, cycles: int) -> Stage:
+        """The next stage of the work, which lasts for `cycles`."""
+        on = self._circuit.latch(f"stage/{name}")
+        self._circuit.ignite(self.pulse(max(cycles, ECHO)), on)
+        self._circuit.extinguish(self.now, on)
+        return Stage(on, self.pulse())
+
+    @contextmanager
+    def only(
+        self, *when: Assembly, any_of: Assemblies = (), unless: Assemblies = ()
+    ) -> Iterator[None]:
+        """The pulse skips the stages that are described within, unless the conditions hold."""
+        entered = self._circuit.gate("clock", [self.now, *when], any_of, unless)
+        skipped = self._circuit.gate("clock", self._later(self.now, entered.cycles), unless=entered)
+        self.now = entered
+        yield
+        self.now = self._circuit.gate("clock", any_of=[self.now, skipped])
+
+    @contextmanager
+    def repeating(self, any_of: Assemblies, unless: Assemblies) -> Iterator[None]:
+        """The pulse goes round the stages within for as long as the conditions hold."""
+        self.now = head = self._circuit.gate("clock", any_of=self.now)
+        entered = self._circuit.gate("clock", head, any_of, unless)
+        left = self._circuit.gate("clock", self._later(head, entered.cycles), unless=entered)
+        self.now = entered
+        yield
+        self._circuit.ignite(self.now, head)
+        self.now = left
 
     def finish(self) -> None:
         """Let `done` follow the last stage."""
-        self._circuit.ignite(self._now, self._ready)
+        self._circuit.ignite(self.now, self._ready)
         self.answer("done")
 
-    def answer(
-        self,
-        name: str,
-        when: Iterable[Assembly] = (),
-        any_of: Iterable[Assembly] = (),
-        unless: Iterable[Assembly] = (),
-    ) -> None:
+    def answer(self, name: str, *when: Assembly, unless: Iterable[Assembly] = ()) -> None:
         """An output that, if its conditions hold, is on in just the cycles in which `done` is."""
-        when, unless = [self._ready, *when], [self._dropped, self._circuit.failing, *unless]
-        gate = self._circuit.gate("answers", when, any_of, unless, cycles=2)
+        unless = [self._dropped, self._circuit.failing, *unless]
+        gate = self._circuit.gate("answers", [self._ready, *when], unless=unless, cycles=2)
         self._circuit.output(name, gate)
 
     def _later(self, source: Assembly, cycles: int, subnet: str = "clock") -> Assembly:

@@ -14,7 +14,7 @@ def build(circuit: Circuit, settings: Settings) -> None:
     config = read_config(settings)
     written = read_plans(settings).files.merged()
     commands = [name for name, plan in written.plan.items() if plan.command]
-    tables = all_tables(config, written)
+    tables = all_tables(config, written, settings)
     config = config.model_copy(update={"tables": tables})
 
     reflexes = expand_rules(written.reflexes, tables)
@@ -32,7 +32,7 @@ def build(circuit: Circuit, settings: Settings) -> None:
     slots = config.slots | {"act": commands}
     features = [f"{slot}.{value}" for slot, values in slots.items() for value in values]
     set_by_rules = [name for rule in rules for name in names(rule.set)]
-    latched = [*features, *agenda_facts(config.clauses), *set_by_rules]
+    latched = [*features, *agenda_facts(config.clauses), *set_by_rules, *written.facts]
     facts = Facts(circuit, config, written, [*latched, *shipped_facts(settings, written)])
 
     agenda = Agenda(circuit, facts, config.clauses, features)

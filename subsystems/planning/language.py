@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Literal
 
-from pydantic import Field, PositiveInt, RootModel
+from pydantic import BaseModel, Field, PositiveInt, RootModel
 
-from cabot_common.files import InputError, Strict, suggest
+from cabot_common.files import InputError, Settings, Strict, suggest
 
 Tables = Mapping[str, Sequence[Mapping[str, str]]]
 
@@ -15,6 +15,7 @@ Tables = Mapping[str, Sequence[Mapping[str, str]]]
 class PlanningConfig(Strict):
     clauses: int = Field(ge=1, le=16)
     look_cycles: int = Field(ge=1, le=1000)
+    settle_cycles: int = Field(ge=0, le=1000)
     feel_cycles: int = Field(ge=1, le=1000)
     hears: list[str]
     unrepeated: str
@@ -49,6 +50,7 @@ class PlanFile(Strict):
     signs: dict[str, list[str]] = Field(default_factory=dict)  # facts that follow from others
     counters: dict[str, PositiveInt] = Field(default_factory=dict)
     reflexes: list[Rule] = Field(default_factory=list)  # rules that come before every plan's
+    facts: list[str] = Field(default_factory=list)  # those that exist though no rule sets them
     watched: list[str] = Field(default_factory=list)  # facts and signs that only a person reads
     plan: dict[str, Plan] = Field(default_factory=dict)
 
@@ -59,6 +61,7 @@ class PlanFiles(RootModel[dict[str, PlanFile]]):
         whole = PlanFile()
         for file_name, file in self.root.items():
             whole.reflexes.extend(file.reflexes)
+            whole.facts.extend(file.facts)
             whole.watched.extend(file.watched)
             for table in ("signs", "counters", "plan"):
                 for name in getattr(file, table).keys() & getattr(whole, table).keys():
@@ -109,9 +112,19 @@ def expand_rules(rules: Sequence[Rule], tables: Tables) -> list[Rule]:
     ]
 
 
-def all_tables(config: PlanningConfig, plans: PlanFile) -> dict[str, list[dict[str, str]]]:
-    """The tables of the settings, and those that `{command}` and `{clause}` run over."""
+class _Capacity(BaseModel):
+    """All that planning needs of the map's settings."""
+
+    rooms: int = Field(ge=2, le=64)
+
+
+def all_tables(
+    config: PlanningConfig, plans: PlanFile, settings: Settings
+) -> dict[str, list[dict[str, str]]]:
+    """The tables of the settings, and those that `{command}`, `{clause}` and `{rooms}` run over."""
+    capacity = settings.get("cognitive_map", _Capacity).rooms
     return config.tables | {
+        "counts": [{"rooms": str(rooms)} for rooms in range(2, capacity + 1)],
         "commands": [{"command": name} for name, plan in plans.plan.items() if plan.command],
         "clauses": [{"clause": str(clause)} for clause in range(1, config.clauses + 1)],
     }

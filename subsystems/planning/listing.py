@@ -32,7 +32,7 @@ class Listing:
         self.config = read_config(settings)
         self._files, self.overrides = read_plans(settings)
         self.merged = self._files.merged()
-        self.tables = all_tables(self.config, self.merged)
+        self.tables = all_tables(self.config, self.merged, settings)
 
     def key(self, table: str, name: str) -> Key:
         """Where a plan, a sign or a counter is defined."""

@@ -24,7 +24,7 @@ ACTIONS = [
 ]
 OUTCOMES = ["done", "failed", "stopped"]
 END = "end"
-MOVE_CYCLES = 4  # from one move to the next, where a rule makes several
+MOVE_CYCLES = 3  # from one move to the next, where a rule makes several
 
 Item = TypeVar("Item")
 
@@ -48,6 +48,8 @@ class MaesNet:
         self._facts = facts
         self._speech = Speech(circuit)
         self._actions = self._outputs("action", ACTIONS)
+        self._blink = circuit.output("blink", circuit.gate("action/blink"))
+        """Fires with each move that another is about to follow, and keeps the eye shut."""
         self._outcomes = self._outputs("outcome", OUTCOMES)
         self._goals = {
             name: {step: circuit.latch(f"goal/{name}.{step}") for step in plan.steps}
@@ -91,7 +93,8 @@ class MaesNet:
         settling = max(self._facts.depth, spacing - self._think.cycles, FETCH_CYCLES)
         circuit.ignite(delay(circuit, self._think, settling - 1, "clock"), self._pulse)
         self._look, self._feel = circuit.gate("clock"), circuit.gate("clock")
-        for start, cycles in ((self._look, config.look_cycles), (self._feel, config.feel_cycles)):
+        look_cycles = config.look_cycles + config.settle_cycles
+        for start, cycles in ((self._look, look_cycles), (self._feel, config.feel_cycles)):
             circuit.ignite(delay(circuit, start, cycles - 1, "clock"), self._think)
 
     def _build_plans(self, plans: Mapping[str, Plan]) -> None:
@@ -162,7 +165,7 @@ class MaesNet:
             wait = self._feel if rule.blind else self._look
             action, last = _find(self._actions, rule.do, "action"), module
             for _ in range(rule.times - 1):
-                circuit.ignite(last, action)
+                circuit.ignite(last, [action, self._blink])
                 last = circuit.gate("clock", last, cycles=MOVE_CYCLES)
             circuit.ignite(last, [action, wait])
         elif rule.say or rule.report:

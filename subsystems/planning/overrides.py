@@ -90,7 +90,7 @@ def shipped_facts(settings: Settings, plans: PlanFile) -> list[str]:
         return []
     shipped = Settings()
     written = read_plans(shipped).files.merged()
-    tables = all_tables(read_config(shipped), written)
+    tables = all_tables(read_config(shipped), written, settings)
     patterns = {name for table, name, _ in _definitions("", written) if table == "set"}
     facts = [name for pattern in sorted(patterns) for (name,) in expand([pattern], tables)]
     taken = {*plans.signs, *plans.counters}
@@ -130,7 +130,8 @@ def _rename(
             if not {f"act.{name}" for name in plans}.intersection(names(rule.when))
         ]
 
-    renamed = PlanFile(reflexes=rules(file.reflexes, shipped.reflexes), watched=file.watched)
+    reflexes = rules(file.reflexes, shipped.reflexes)
+    renamed = PlanFile(reflexes=reflexes, facts=file.facts, watched=file.watched)
     for name, conditions in file.signs.items():
         ours = name in shipped.signs
         renamed.signs[listed(name) if ours else name] = [*map(listed if ours else str, conditions)]

@@ -1,7 +1,7 @@
 """Vision: from 50×50 light levels to what is where (Huyck et al. 2011, section 3.2).
 
-    input → retina → v1 ────────────────→ objects → ports
-                   → v1_lines → gratings ↗
+    input ─→ bipolar → retina → v1 ──────────────────→ objects → ports
+      ↳ horizontal ↗          ↳ v1_lines → gratings ↗
 
 It is feed-forward: the ports are right `LATENCY` cycles after a frame is driven, and then steady.
 """
@@ -9,7 +9,8 @@ It is feed-forward: the ports are right `LATENCY` cycles after a frame is driven
 from cabot.circuits import Circuit
 from cabot_common.files import Settings
 from subsystems.vision.config import VisionConfig
-from subsystems.vision.gratings import build_gratings
+from subsystems.vision.doorways import build_doorways
+from subsystems.vision.gratings import build_grain
 from subsystems.vision.maps import SIDE as SIDE, Maps
 from subsystems.vision.objects import (
     KINDS as KINDS,
@@ -18,26 +19,25 @@ from subsystems.vision.objects import (
     build_objects,
 )
 from subsystems.vision.ports import WHERE as WHERE, Ports
+from subsystems.vision.receptors import build_contrast
 from subsystems.vision.retina import build_retina
-from subsystems.vision.spans import DOORWAYS, build_doorway, build_figures
 from subsystems.vision.v1 import build_v1
 
-LATENCY = 8
+LATENCY = 13
 
 
 def build(circuit: Circuit, settings: Settings) -> None:
     config = settings.get("vision", VisionConfig)
     maps = Maps(circuit)
-    retina = build_retina(maps, config)
-    v1 = build_v1(maps, retina, config.v1)
-    grain = build_gratings(maps, retina, config.gratings)
-    axes = build_objects(maps, v1, grain, config.objects)
-    figures = build_figures(maps, retina, v1)
+    retina = build_retina(maps, build_contrast(maps, config), config.retina)
+    v1 = build_v1(maps, retina, config)
+    ways = "horizontal", "vertical"
+    grain = {way: build_grain(maps, retina, config.gratings, way) for way in ways}
+    doorways = build_doorways(maps, retina, v1, config.where)
+    objects = build_objects(maps, retina.figure, v1, grain, doorways, config)
 
     ports = Ports(maps, config.where)
-    ports.objects(axes, figures)
-    ports.near(retina, figures)
-    ports.obstacles(retina)
-    ports.corridor(retina)
-    for name in DOORWAYS:
-        ports.doorway(name, build_doorway(maps, retina, name, config.where))
+    ports.objects(objects)
+    ports.doorways(doorways)
+    ports.near(retina, v1, doorways.corridor)
+    ports.obstacles(v1, doorways.corridor)

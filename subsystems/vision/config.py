@@ -1,6 +1,6 @@
 """Vision's parameters; configs/vision.toml has their values and meanings."""
 
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
@@ -12,14 +12,20 @@ Slope = Annotated[float, Field(ge=0, le=3)]
 
 
 class Input(Strict):
-    dim: Fraction
-    grey: Fraction
-    dark: Fraction
+    levels: Annotated[int, Field(ge=2, le=100)]
+    per_octave: Annotated[int, Field(ge=1, le=20)]
+
+
+class Contrast(Strict):
+    ambient: Fraction
+    dark: Annotated[float, Field(gt=0, lt=1)]
+    dim: Annotated[float, Field(gt=0, lt=1)]
+    bright: Annotated[float, Field(gt=1, le=10)]
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        if not self.dim < self.grey < self.dark:
-            raise FieldError(("grey",), "must lie between dim and dark")
+        if not self.dark < self.dim:
+            raise FieldError(("dark",), "must be less than dim")
         return self
 
 
@@ -43,25 +49,16 @@ class Gratings(Strict):
 
 class Objects(Strict):
     flank_length: Cells
-    flank_spread: tuple[Slope, Slope]
-    base_reach: Cells
+    shallowest_flank: Slope
     tip_width: Cells
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if not self.flank_spread[0] <= self.flank_spread[1]:
-            raise FieldError(("flank_spread",), "must give the smaller slope first")
-        return self
 
 
 class Where(Strict):
     centre: Cells
     far: Cells
     path: Cells
-    near_width: Annotated[int, Field(ge=1, le=50)]
     near_height: Cells
-    near_doorway: Cells
-    corridor: Fraction
+    doorway_height: Cells
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -71,7 +68,19 @@ class Where(Strict):
 
 
 class VisionConfig(Strict):
+    RETIRED: ClassVar[dict[str, str]] = {
+        "input.dim": "contrast.dim",
+        "input.grey": "contrast.dim",
+        "input.dark": "contrast.dark",
+        "objects.flank_spread": "objects.shallowest_flank",
+        "objects.base_reach": "v1.clear_beside",
+        "where.near_width": "where.near_height",
+        "where.near_doorway": "where.doorway_height",
+        "where.corridor": "contrast.bright",
+    }
+
     input: Input
+    contrast: Contrast
     retina: Retina
     v1: V1
     gratings: Gratings

@@ -1,74 +1,135 @@
 """What is where: shape from V1's edges and angles, and pattern from the gratings."""
 
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
-from subsystems.vision.config import Objects
+from subsystems.vision.config import VisionConfig
+from subsystems.vision.doorways import Doorways
 from subsystems.vision.gratings import Grain
-from subsystems.vision.maps import COLUMNS, SIDE, Map, Maps, box, within
-from subsystems.vision.v1 import HORIZONTAL, VERTICAL
+from subsystems.vision.maps import BOTH, COLUMNS, ROWS, SIDE, Map, Maps, more_than, within
+from subsystems.vision.spans import build_middles
+from subsystems.vision.v1 import HORIZONTAL, RUN, bases
 
-TIPS = {"pyramid": "top", "stalactite": "bottom"}
-SHAPES = tuple(TIPS)
+ENDS = {"pyramid": ("top", "bottom"), "stalactite": ("bottom", "top")}
+"""Where each shape has its tip, and where its base."""
+SHAPES = tuple(ENDS)
 PATTERNS = "striped", "barred"
 KINDS = tuple(f"{pattern}_{shape}" for shape in SHAPES for pattern in PATTERNS)
 
+BREADTH = 10  # columns from an object's axis within which its other parts are sought
+APART = np.abs(COLUMNS[:, None] - COLUMNS)
+CUT_OFF = np.isin(COLUMNS, (0, SIDE - 1)) & (APART < 6)
+"""For a reader in each column, the side of the view if that is close by."""
+WITHIN_13_METRES = ROWS[np.abs(ROWS - (SIDE - 1) / 2) > 5]
+"""The rows that a base then reaches."""
 
-def build_objects(maps: Maps, v1: dict[str, Map], grain: Grain, config: Objects) -> dict[str, Map]:
-    """Return for each shape and kind a cell for each column, which fires at an object's axis."""
-    tips = {shape: _tips(maps, v1, shape, config) for shape in SHAPES}
-    shapes = {shape: _axes(maps, tips, shape, config) for shape in SHAPES}
-    patterns = _patterns(maps, grain)
-    kinds = {
-        f"{pattern}_{shape}": maps.detecting(
-            f"objects/{pattern}_{shape}", all_of=[shapes[shape].here, patterns[pattern].here]
+
+@dataclass(frozen=True)
+class Objects:
+    """Maps with a cell for each column, which fires at an object's axis."""
+
+    figures: list[Map]
+    """Of any object, known or not."""
+    named: dict[str, list[Map]]
+    """By shape, and by kind."""
+
+
+def build_objects(
+    maps: Maps,
+    figure: Map,
+    v1: dict[str, Map],
+    grain: dict[str, Grain],
+    way: Doorways,
+    config: VisionConfig,
+) -> Objects:
+    """Name a shape by its tip; or, where a doorway behind it spoils its outline, by its base."""
+    inside = way.corridor.everywhere(SIDE)
+    patterns = _patterns(maps, grain, config.gratings.reach)
+    flanks = {shape: _flanks(maps, v1, shape, config.objects.flank_length) for shape in SHAPES}
+    flanked = {
+        shape: maps.add(f"objects/{shape}_flanks", [each.here for each in flanks[shape]], BOTH)
+        for shape in SHAPES
+    }
+    tips = {}
+    for shape, other in zip(SHAPES, reversed(SHAPES), strict=True):
+        point = _point(maps, v1, shape, config.objects.tip_width)
+        unless = [flanked[other].beside(within(1)), inside]  # pointing both ways is neither shape
+        tips[shape] = maps.add(
+            f"objects/{shape}_tip", [point.here, flanked[shape].here], BOTH, unless
         )
-        for shape, pattern in product(SHAPES, PATTERNS)
-    }
-    return shapes | kinds
 
-
-def _tips(maps: Maps, v1: dict[str, Map], shape: str, config: Objects) -> Map:
-    """Find a point, sharp or blunt, from which a flank slopes away on each side."""
-    end = TIPS[shape]
-    steepest, shallowest = config.flank_spread
-    flanks = []
-    for side, dx in HORIZONTAL.items():
-        wedge = [
-            (-VERTICAL[end] * row, dx * column)
-            for row, column in product(range(1, config.flank_length + 1), range(1, SIDE))
-            if steepest * row <= column <= shallowest * row
-        ]
-        slope = v1[f"edge_{end}_{side}"].around(wedge)
-        flanks.append(maps.detecting(f"objects/{shape}_{side}_flank", some_of=[slope]).here)
-    point = [v1[f"angle_{end}"].here, v1[f"edge_{end}"].here]
-    # A point that is level with a sideways corner lies on a base.
-    corners = [
-        v1[f"angle_{side}"].around(box(within(1), dx * np.arange(config.base_reach + 1)))
-        for side, dx in HORIZONTAL.items()
+    figures, named, far = list(tips.values()), {}, {}
+    pointed = [inside, *(each.beside(within(BREADTH)) for each in tips.values())]
+    # A flank that the side of the view cuts off could be either shape's, with either pattern.
+    looming = [
+        maps.add("objects", [figure.patch(ROWS, [side])], SIDE / 4).chosen(APART[:, [side]] < 24)
+        for side in (0, SIDE - 1)
     ]
-    return maps.detecting(f"objects/{shape}_tip", all_of=flanks, some_of=point, none_of=corners)
+    for shape, (_, end) in ENDS.items():
+        base = maps.add(f"objects/{shape}_base", bases(v1, end), more_than(1))
+        middle = build_middles(maps, f"{shape}_base", base)
+        figures.append(maps.add(f"objects/{shape}_figure", [middle.here], unless=pointed))
+
+        signs = [each.beside(within(2)) for each in flanks[shape]]
+        signs.append(way.opening.beside(within(BREADTH + 5)))
+        spoilt = maps.add(f"objects/{shape}_spoilt", signs)
+        banded = [spoilt.here, *(each.here for each in patterns.values())]
+        likely = maps.add(f"objects/{shape}_likely", banded, BOTH)
+        # A far doorway may pass for a base, and a sliver of one shows no pattern of its own.
+        outer = v1[f"base_{end}"].columns(WITHIN_13_METRES, within(1))
+        large = maps.add(f"objects/{shape}_large", [outer], more_than(1))
+        small = maps.add(f"objects/{shape}_small", [base.beside(within(1))], unless=[large.here])
+        unless = [*pointed, tips[shape].beside(within(SIDE // 2)), small.here, base.chosen(CUT_OFF)]
+        unless += looming
+        blunt = maps.add(f"objects/{shape}_blunt", [middle.here, likely.here], BOTH, unless)
+        named[shape], far[shape] = [tips[shape], blunt], small.here
+    for shape, pattern in product(SHAPES, PATTERNS):
+        fields = [each.here for each in (*named[shape], patterns[pattern])]
+        kind = f"{pattern}_{shape}"  # a far object might borrow its neighbour's pattern
+        named[kind] = [maps.add(f"objects/{kind}", fields, BOTH, [far[shape]])]
+    return Objects(figures, named)
 
 
-def _axes(maps: Maps, tips: dict[str, Map], shape: str, config: Objects) -> Map:
-    """Give each tip one column, the nearest to the centre. Pointing both ways is neither shape."""
+def _flanks(maps: Maps, v1: dict[str, Map], shape: str, length: int) -> list[Map]:
+    """For each side, find the columns from which the outline slopes away, as no corner does."""
+    (end, _), flanks = ENDS[shape], []
+    for side, dx in HORIZONTAL.items():
+        edges, across = v1[f"edge_{end}_{side}"], dx * np.arange(max(length, 2))
+        close, far = (edges.columns(across=half) for half in np.array_split(across, 2))
+        # The far half counts for less, since a doorway's corner may be there.
+        flanks.append(
+            maps.add(f"objects/{shape}_{side}_flank", [close, 0.25 * far], more_than(RUN))
+        )
+    return flanks
+
+
+def _point(maps: Maps, v1: dict[str, Map], shape: str, width: int) -> Map:
+    """Give each point of the outline one column, the nearest to the centre."""
+    end, _ = ENDS[shape]
     # The rim of the view is left out, because a figure that it cuts off seems to end there.
-    inside = range(1, SIDE - 1)
+    points = maps.add(f"objects/{shape}_points", [v1[f"angle_{end}"].columns(range(1, SIDE - 1))])
     rank = np.abs(COLUMNS - (SIDE / 2 - 0.25))
-    close = np.abs(COLUMNS[:, None] - COLUMNS) <= config.tip_width
-    rivals = tips[shape].chosen(np.tile(close & (rank < rank[:, None]), SIDE))
-    opposed = [tips[other].columns(inside, within(1)) for other in SHAPES if other != shape]
-    own = tips[shape].columns(inside)
-    return maps.detecting(f"objects/{shape}", some_of=[own], none_of=[rivals, *opposed])
+    rivals = points.chosen((width >= APART) & (rank < rank[:, None]))
+    return maps.add(f"objects/{shape}_point", [points.here], unless=[rivals])
 
 
-def _patterns(maps: Maps, grain: Grain) -> dict[str, Map]:
-    """Name each column's pattern. Stripes and bars together are neither."""
-    stripes = maps.detecting("objects/stripes", some_of=grain.stripes).here
-    left = maps.detecting("objects/bars_left", some_of=grain.bars_left).here
-    right = maps.detecting("objects/bars_right", some_of=grain.bars_right).here
-    return {
-        "striped": maps.weighing("objects/striped", [(2, stripes), (-1, left), (-1, right)], 1),
-        "barred": maps.detecting("objects/barred", all_of=[left, right], none_of=[stripes]),
+def _patterns(maps: Maps, grain: dict[str, Grain], reach: int) -> dict[str, Map]:
+    """Name each column's pattern. A trace of stripes is neither."""
+    level, upright = grain["horizontal"], grain["vertical"]
+    gaps = [each.columns(across=within(3)) for each in (level.start, level.end, *level.coarse)]
+    striped = maps.add("objects/striped", gaps, more_than(4.5))
+    trace = maps.add("objects/trace_of_stripes", gaps, more_than(2))
+    # A mere outline has a gap too, but across its axis. So only a gap wholly to one side counts.
+    fine = {
+        "left": upright.end.columns(across=range(-reach, 0)),
+        "right": upright.start.columns(across=range(reach)),
     }
+    on_axis = 0.5 * upright.end.columns()
+    bars = [maps.add("objects/many_bars", [*fine.values(), on_axis], more_than(4))]
+    for side, dx in HORIZONTAL.items():
+        coarse = [each.columns(across=dx * np.arange(4, 4 + reach)) for each in upright.coarse]
+        bars.append(maps.add(f"objects/bars_{side}", [fine[side], *coarse], more_than(0.5)))
+    barred = maps.add("objects/barred", [each.here for each in bars], BOTH, [trace.here])
+    return {"striped": striped, "barred": barred}

@@ -3,18 +3,30 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from cabot.circuits import WIDTH, Assembly
+from cabot.circuits import Assembly
 from subsystems.vision.config import Where
-from subsystems.vision.maps import AHEAD, COLUMNS, HORIZON, SIDE, Map, Maps
-from subsystems.vision.objects import KINDS
+from subsystems.vision.doorways import Doorways
+from subsystems.vision.maps import (
+    AHEAD,
+    ANY,
+    BOTH,
+    COLUMNS,
+    HORIZON,
+    SIDE,
+    Field,
+    Map,
+    Maps,
+    more_than,
+    within,
+)
+from subsystems.vision.objects import ENDS, KINDS, Objects
 from subsystems.vision.retina import Retina
-from subsystems.vision.spans import LEFT, MIDDLE, RIGHT, Doorway
+from subsystems.vision.v1 import RIM
 
 WHERE = "far_left", "left", "centre", "right", "far_right"
-SLACK = 2  # columns by which an object's tip and the middle of its span may disagree
-ITS_CELL = np.ones(1, bool)  # chooses the only cell of a map
+SWEEP = 12  # columns in a large turn, and a little more
 
 
 class Ports:
@@ -23,56 +35,96 @@ class Ports:
     def __init__(self, maps: Maps, config: Where) -> None:
         self._maps, self._config = maps, config
 
-    def objects(self, axes: dict[str, Map], figures: Map) -> None:
-        """`<shape or kind>.<where>`, and `unknown.<where>` where figures outnumber kinds."""
+    def objects(self, objects: Objects) -> None:
+        """`<shape or kind>.<where>`, and `unknown.<where>` for a figure of no kind."""
         for where in WHERE:
-            for name, found in axes.items():
-                self._offer(f"{name}.{where}", [(1, found, self._zone(COLUMNS, where))])
-            nearby = np.any([self._zone(COLUMNS + dx, where) for dx in (-SLACK, 0, SLACK)], axis=0)
-            known = [(-1, axes[kind], nearby) for kind in KINDS]
-            self._offer(f"unknown.{where}", [(1, figures, self._zone(MIDDLE, where)), *known])
+            zone = self._zone(where)
+            found = {name: _within(zone, maps) for name, maps in objects.named.items()}
+            for name, fields in found.items():
+                self._offer(f"{name}.{where}", fields)
+            known = [field for kind in KINDS for field in found[kind]]
+            self._offer(f"unknown.{where}", _within(zone, objects.figures), unless=known)
+        named = [it.beside(within(3)) for kind in KINDS for it in objects.named[kind]]
+        unknown = self._maps.add(
+            "objects/unknown", [it.here for it in objects.figures], unless=named
+        )
+        self._offer("unknown.ahead", [unknown.patch([0], range(AHEAD - SWEEP, AHEAD + SWEEP))])
 
-    def doorway(self, name: str, doorway: Doorway) -> None:
-        for where in WHERE:
-            self._offer(f"{name}.{where}", [(1, doorway.span, self._zone(MIDDLE, where))])
-        self._offer(f"{name}.near", [(1, doorway.near, ITS_CELL)])
+    def doorways(self, found: Doorways) -> None:
+        maps, ahead = self._maps, [AHEAD - 1, AHEAD]
+        inside = found.corridor.everywhere(SIDE)
+        self._placed("doorway", found.middle)
+        self._placed("exit", maps.add("objects/way_out", [found.exit.here, inside], BOTH))
+        self._offer("doorway.near", [found.near.patch([0], ahead)])
+        for name, look in ("door", found.framed), ("entry", found.bare):
+            middles = maps.add(f"objects/{name}", [found.middle.here, look.here], BOTH)
+            self._placed(name, middles)
+            self._offer(f"{name}.twice", [middles.everywhere()], more_than(1.2))
+            # To count doorways as it turns, the agent watches them pass two bands. One that is so
+            # close that it fills the view shows no frame.
+            columns = maps.add("objects", [found.opening.here, look.here], BOTH)
+            filling = [found.corridor.everywhere()] * (look is found.bare)
+            for side, first in ("left", AHEAD - SWEEP), ("right", AHEAD):
+                band = columns.patch([0], range(first, first + SWEEP))
+                self._offer(f"{name}.band.{side}", [band, *filling])
+            close = maps.add(f"objects/{name}_ahead", [found.near.here, look.here], BOTH)
+            self._offer(f"{name}.near", [close.patch([0], ahead)])
+        self._walking(found)
+        self._offer("corridor", [found.corridor.everywhere()])
 
-    def corridor(self, retina: Retina) -> None:
-        inside = self._maps.detecting("objects/corridor", all_of=[retina.gloom.chosen(ITS_CELL)])
-        self._offer("corridor", [(1, inside, ITS_CELL)])
+    def _walking(self, found: Doorways) -> None:
+        """What the agent needs to find doorways as it walks along a wall."""
+        path = range(AHEAD - 3, AHEAD + 3)
+        self._offer("path.close", [found.close.patch([0], path)])
+        self._offer("path.near", [found.near.patch([0], path), found.corridor.everywhere()])
+        self._offer("beside.doorway", [found.beside.everywhere()], more_than(1))
+        heavy, light = found.heavy.everywhere(), found.light.everywhere()
+        self._offer("beside.door", [heavy, -1 * light], more_than(1))
+        self._offer("beside.entry", [light, -1 * heavy], more_than(1))
 
-    def obstacles(self, retina: Retina) -> None:
-        """Floor and ceiling leave the view 2.6 m ahead, so whatever reaches its rim is closer."""
+    def obstacles(self, v1: dict[str, Map], corridor: Map) -> None:
+        """Floor and ceiling leave the view 2.6 m ahead, so a base at its rim is closer."""
         path = self._config.path
         for side, first in ("left", AHEAD - path), ("right", AHEAD):
-            obstacle = self._maps.detecting(
-                f"objects/obstacle_{side}",
-                some_of=[retina.figure.patch([0, SIDE - 1], range(first, first + path))],
-                none_of=[retina.gloom.chosen(ITS_CELL)],
-            )
-            self._offer(f"obstacle.{side}", [(1, obstacle, ITS_CELL)])
+            columns = range(first, first + path)
+            rims = [v1[f"base_{end}"].patch([RIM[end]], columns) for end in RIM]
+            self._offer(f"obstacle.{side}", rims, more_than(1), [corridor.everywhere()])
 
-    def near(self, retina: Retina, figures: Map) -> None:
-        """The figure ahead must be wide, and also tall, which two that overlap are not."""
-        config = self._config
+    def near(self, retina: Retina, v1: dict[str, Map], corridor: Map) -> None:
+        """The base of the object ahead must reach the rim of the view, and its tip be high."""
+        config, maps, close = self._config, self._maps, []
         columns = range(AHEAD - config.far, AHEAD + config.far)
-        rows = {"high": HORIZON - config.near_height, "low": HORIZON - 1 + config.near_height}
-        tall = [
-            self._maps.detecting(f"objects/{name}", some_of=[retina.figure.patch([row], columns)])
-            for name, row in rows.items()
-        ]
-        wide = (LEFT <= AHEAD) & (RIGHT >= AHEAD - 1) & (config.near_width <= RIGHT - LEFT + 1)
-        terms = [(1, figures, wide), *((1, reaches, ITS_CELL) for reaches in tall)]
-        self._offer("near", terms, at_least=len(terms))
+        for shape, (tip, base) in ENDS.items():
+            row = HORIZON - config.near_height if tip == "top" else HORIZON - 1 + config.near_height
+            tall = maps.add(f"objects/{shape}_tall", [retina.figure.patch([row], columns)])
+            low = maps.add(
+                f"objects/{shape}_cut",
+                [v1[f"base_{base}"].patch([RIM[base]], columns)],
+                more_than(1),
+            )
+            both = [tall.everywhere(), low.everywhere()]
+            close.append(maps.add(f"objects/{shape}_near", both, BOTH).everywhere())
+        self._offer("near", close, unless=[corridor.everywhere()])
 
-    def _zone(self, columns: NDArray[np.number], where: str) -> NDArray[np.bool_]:
-        offset = columns - (SIDE - 1) / 2
+    def _placed(self, name: str, found: Map) -> None:
+        for where in WHERE:
+            self._offer(f"{name}.{where}", [found.chosen(self._zone(where))])
+
+    def _zone(self, where: str) -> NDArray[np.bool_]:
+        offset = COLUMNS - (SIDE - 1) / 2
         steps = np.digitize(np.abs(offset), [self._config.centre, self._config.far], right=True)
         return np.sign(offset) * steps == WHERE.index(where) - WHERE.index("centre")
 
     def _offer(
-        self, name: str, terms: Sequence[tuple[int, Map, ArrayLike]], at_least: int = 1
+        self,
+        name: str,
+        fields: Sequence[Field],
+        at_least: float = ANY,
+        unless: Sequence[Field] = (),
     ) -> None:
-        fields = [(w, source.chosen(np.tile(mask, (WIDTH, 1)))) for w, source, mask in terms]
-        cells = self._maps.weighing("ports", fields, at_least).cells
+        cells = self._maps.add("ports", fields, at_least, unless).cells
         self._maps.circuit.output(name, Assembly(name, cells, cells))
+
+
+def _within(zone: NDArray[np.bool_], maps: Sequence[Map]) -> list[Field]:
+    return [each.chosen(zone) for each in maps]

@@ -1,13 +1,13 @@
-"""The receptors, and the retina's centre-surround and opponent cells."""
+"""The retina's output: centre-surround cells of three sizes, and figure against ground."""
 
-import math
 from dataclasses import dataclass
 
-from cabot import FLIF
-from subsystems.vision.config import VisionConfig
-from subsystems.vision.maps import SHEET, SIDE, Field, Map, Maps, box
+from subsystems.vision.config import Retina as Config
+from subsystems.vision.maps import Map, Maps, box, within
+from subsystems.vision.receptors import Contrast
 
 SIZES = 3, 6, 9
+NEIGHBOURS = box(within(1), within(1)) - {(0, 0)}
 
 
 @dataclass(frozen=True)
@@ -16,57 +16,35 @@ class Retina:
     """By field size: a dark centre in a lighter surround."""
     off: dict[int, Map]
     """By field size: a light centre in a darker surround."""
+    dark: Map
     figure: Map
-    """Any band of an object, dark or light."""
-    contour: Map
-    """The figure's rim."""
-    grey: Map
-    """A doorway's mark."""
-    gloom: Map
-    """One cell, for a view with nothing bright in it."""
+    """Whatever is dimmer than the room: objects and doorways."""
+    glare: Map
+    """Whatever is brighter than the agent's own surroundings."""
 
 
-def build_retina(maps: Maps, config: VisionConfig) -> Retina:
-    dark = _receptors(maps, "input", "dark", config.input.dark)
-    grey = _receptors(maps, "input_grey", "grey", config.input.grey)
-    dim = _receptors(maps, "input_dim", "dim", config.input.dim)
-
+def build_retina(maps: Maps, contrast: Contrast, config: Config) -> Retina:
     on, off = {}, {}
     for size in SIZES:
-        contrast = getattr(config.retina, f"contrast_{size}")
-        terms, full = _centre_surround(dark, size)
-        on[size] = maps.weighing(f"retina/on_{size}", terms, contrast * full)
-        inverse = [(-weight, field) for weight, field in terms]
-        off[size] = maps.weighing(f"retina/off_{size}", inverse, contrast * full)
+        third = size // 3
+        inner = range(-((third - 1) // 2), third // 2 + 1)
+        outer = range(inner.start - third, inner.stop + third)
+        centre = box(inner, inner)
+        surround = box(outer, outer) - centre
+        dark, copies = (contrast.dark, None) if size == SIZES[0] else (contrast.dark.single, 1)
+        fields = [1 / len(centre) * dark.around(centre), -1 / len(surround) * dark.around(surround)]
+        least = getattr(config, f"contrast_{size}")
+        on[size] = maps.add(f"retina/on_{size}", fields, least, copies=copies)
+        if size != SIZES[0]:
+            off[size] = maps.add(
+                f"retina/off_{size}", [-1 * it for it in fields], least, copies=copies
+            )
 
-    # Whatever fires one sheet fires the more sensitive ones too, so this sum is 0 or 1.
-    figure = [(1, dim), (-1, grey), (1, dark)]
-    rim = [
-        (sign * w, field) for sign, sheet in figure for w, field in _centre_surround(sheet, 3)[0]
-    ]
-    everywhere = dim.patch(range(SIDE), range(SIDE))
+    def smoothed(name: str, sheet: Map) -> Map:
+        """Drop a speck that has no neighbour, and fill a hole that has five."""
+        return maps.add(f"retina/{name}", [sheet.here, 0.25 * sheet.around(NEIGHBOURS)], 1.1)
+
+    dark = maps.add("retina/dark", [contrast.dark.here])
     return Retina(
-        on,
-        off,
-        figure=maps.weighing("retina/figure", [(sign, sheet.here) for sign, sheet in figure], 1),
-        contour=maps.weighing("retina/contour", rim, 1),
-        grey=maps.detecting("retina/grey", all_of=[grey.here], none_of=[dark.here]),
-        gloom=maps.weighing("retina/gloom", [(1, everywhere)], config.where.corridor * SHEET),
+        on, off, dark, smoothed("figure", contrast.dim), smoothed("glare", contrast.bright)
     )
-
-
-def _receptors(maps: Maps, subnet: str, level: str, darkness: float) -> Map:
-    cells = maps.circuit.subnet(subnet, SHEET, FLIF(threshold=darkness, decay=math.inf))
-    maps.circuit.input(f"body.light.{level}", cells)
-    return Map(cells)
-
-
-def _centre_surround(sheet: Map, size: int) -> tuple[list[tuple[int, Field]], int]:
-    """Return a field that is balanced over an even patch, and its sum for a lone dark centre."""
-    third = size // 3
-    inner = range(-((third - 1) // 2), third // 2 + 1)
-    outer = range(inner.start - third, inner.stop + third)
-    centre = box(inner, inner)
-    surround = box(outer, outer) - centre
-    balance = len(surround) // len(centre)
-    return [(balance, sheet.around(centre)), (-1, sheet.around(surround))], len(surround)

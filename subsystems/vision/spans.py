@@ -1,62 +1,21 @@
-"""How far things stretch across the view: doorways from jamb to jamb, and figures at eye level."""
-
-from dataclasses import dataclass
+"""The middle of each run of columns, such as a doorway from jamb to jamb."""
 
 import numpy as np
 
-from subsystems.vision.config import Where
-from subsystems.vision.maps import AHEAD, COLUMNS, HORIZON, SIDE, Field, Map, Maps
-from subsystems.vision.retina import Retina
+from subsystems.vision.maps import COLUMNS, FAINT, SIDE, Map, Maps
 
-LEFT, RIGHT = np.triu_indices(SIDE)
-"""The first and last column of each cell in a map of spans."""
-MIDDLE = (LEFT + RIGHT) / 2
-
-# The rows in which each kind of doorway is marked, from eye level outward.
-DOORWAYS = {"door": range(HORIZON - 1, -1, -1), "entry": range(HORIZON, SIDE)}
-JAMB_CLEARANCE = 1, 2  # a fin may seem to stand one column apart from its doorway
+BRIDGED = 2  # the widest gap within a run
 
 
-@dataclass(frozen=True)
-class Doorway:
-    span: Map
-    near: Map
-
-
-def build_doorway(maps: Maps, retina: Retina, name: str, config: Where) -> Doorway:
-    """Find the leftmost doorway of one kind: the agent can make for only one."""
-    rows = DOORWAYS[name]
-    marked = maps.detecting(f"objects/{name}_mark", some_of=[retina.grey.columns(rows)])
-    left, right = (
-        maps.detecting(
-            f"objects/{name}_{side}_jamb",
-            all_of=[marked.here],
-            none_of=[marked.around((0, dx * step) for step in JAMB_CLEARANCE)],
-        )
-        for side, dx in (("left", -1), ("right", 1))
-    )
-    earlier = left.chosen(LEFT[:, None] > COLUMNS)
-    band = retina.grey.patch(rows[: config.near_doorway], [AHEAD - 1, AHEAD])
-    return Doorway(
-        span=_spans(maps, name, left, right, unless=earlier),
-        near=maps.detecting(f"objects/{name}_near", all_of=[band]),
-    )
-
-
-def build_figures(maps: Maps, retina: Retina, v1: dict[str, Map]) -> Map:
-    """Find everything that crosses eye level, known or not, unless it is a corridor's wall."""
-    left, right = (
-        maps.detecting(f"objects/figure_{side}", all_of=[v1[f"edge_{side}"].columns([HORIZON])])
-        for side in ("left", "right")
-    )
-    return _spans(maps, "figure", left, right, unless=retina.gloom.chosen(np.ones((len(LEFT), 1))))
-
-
-def _spans(maps: Maps, name: str, left: Map, right: Map, unless: Field) -> Map:
-    """Pair each left end with the next right end."""
-    first, last = LEFT[:, None], RIGHT[:, None]
-    return maps.detecting(
-        f"objects/{name}_span",
-        all_of=[left.chosen(first == COLUMNS), right.chosen(last == COLUMNS)],
-        none_of=[right.chosen((first <= COLUMNS) & (last > COLUMNS)), unless],
-    )
+def build_middles(maps: Maps, name: str, run: Map) -> Map:
+    """Make a map that fires in one column of each run."""
+    gap = np.arange(1, BRIDGED + 2)
+    left = maps.add(f"objects/{name}_left", [run.here], unless=[run.beside(-gap)])
+    right = maps.add(f"objects/{name}_right", [run.here], unless=[run.beside(gap)])
+    # Each column of distance halves an end's pull, so the nearer end wins even with cells dead.
+    rightward = COLUMNS - COLUMNS[:, None]
+    pull = np.where(np.abs(rightward) <= SIDE // 2 + 1, 0.5 ** np.abs(rightward), 0)
+    pushes = np.where(rightward < 0, 3, 0.6) * pull  # and past a right end, that prevails
+    pulls = [left.chosen(pull * (rightward <= 0)), -1 * right.chosen(pushes)]
+    half = maps.add(f"objects/{name}_half", pulls, FAINT)
+    return maps.add(f"objects/{name}_middle", [half.here], unless=[half.beside([1])])

@@ -1,50 +1,73 @@
-"""V1: eight edges and four angles of a figure's outline, each named for the way that it faces.
+"""V1: the edges and angles of a figure's outline, each named for the way that it faces.
 
-A cell fires only if the ground beyond it is clear. So the bands inside a figure, and the gaps
-between them, make no edges here, and a banded triangle looks like a solid one.
+An edge fires only if the ground beyond it is clear. So the bands inside a figure make no edges
+here, and neither does another room's object, which shows inside a doorway's outline.
 """
 
 from itertools import product
 
-from subsystems.vision.config import V1
-from subsystems.vision.maps import Map, Maps, Offset, box, within
+import numpy as np
+from numpy.typing import NDArray
+
+from subsystems.vision.config import VisionConfig
+from subsystems.vision.maps import COLUMNS, ROWS, SHEET, SIDE, Field, Map, Maps, box, within
 from subsystems.vision.retina import Retina
 
 VERTICAL = {"top": -1, "bottom": 1}
 HORIZONTAL = {"left": -1, "right": 1}
+RIM = {"top": 0, "bottom": SIDE - 1}
+BLUNT = 6  # half the columns in which the view's rim can cut off both ends of a close object
+RUN = 2  # columns over which a slope is judged
 
 
-def build_v1(maps: Maps, retina: Retina, config: V1) -> dict[str, Map]:
-    """Return maps such as `edge_top`, `edge_top_left`, `angle_top` (∧) and `angle_left` (<)."""
+def build_v1(maps: Maps, retina: Retina, config: VisionConfig) -> dict[str, Map]:
+    """Return maps such as `edge_top`, `dark_top`, `edge_top_left`, `angle_top` and `base_top`."""
     found: dict[str, Map] = {}
-    beside, beyond = config.clear_beside, config.clear_beyond
-
-    def add(name: str, on: set[Offset], clear: set[Offset]) -> None:
-        # The contour is sparse, and so cheap to search, but it does not say which side is ground.
-        adjacent = clear & box(within(1), within(1))
-        ground = [retina.figure.around(adjacent - on), retina.contour.around(clear - adjacent)]
-        found[name] = maps.detecting(f"v1/{name}", [retina.contour.around(on)], none_of=ground)
-
-    # Each field is drawn as if it faced down and to the right, and then mirrored.
-    ahead = box((1, 2), within(beside + 1)) | box(range(3, beyond + 1), within(1))
+    figure, beside = retina.figure, config.v1.clear_beside
+    reach = within(config.v1.clear_beyond)
+    # Rows outward, and columns away from the tip, that are clear if the outline falls steeply.
+    flank = [
+        (row, column)
+        for row, column in product(reach, range(RUN, beside + 1))
+        if -row * config.objects.shallowest_flank < column
+    ]
     for end, dy in VERTICAL.items():
-        add(f"edge_{end}", {(0, 0), (0, 1)}, _mirrored(ahead, dy, 1))
-        add(f"angle_{end}", {(0, 0)}, _mirrored(ahead | {(0, -1), (0, 1)}, dy, 1))
+        beyond = box(dy * np.arange(1, SIDE), [0])
+        edge = maps.add(f"v1/edge_{end}", [figure.here], unless=[figure.around(beyond)])
+        further = box(dy * np.arange(1, config.v1.clear_beyond + 1), within(beside))
+        angle = maps.add(f"v1/angle_{end}", [edge.here], unless=[edge.single.around(further)])
+        found |= {f"edge_{end}": edge, f"angle_{end}": angle}
+        for side, dx in HORIZONTAL.items():
+            clear = edge.single.around((dy * row, dx * column) for row, column in flank)
+            name = f"edge_{end}_{side}"
+            found[name] = maps.add(f"v1/{name}", [edge.here], unless=[clear])
+        found[f"base_{end}"] = _base(maps, figure, end)
+    dark = 0.4 * retina.dark.around([(0, 0), (1, 0)])
+    found["dark_top"] = maps.add("v1/dark_top", [found["edge_top"].here, dark], 1.1)
+    # From a dim room, a bright one also glares through a doorway, but under a darker lintel.
+    glare, above = retina.glare, box(range(-config.v1.clear_beyond, 0), [0])
+    covered = [glare.around(above), figure.around(box(range(-4, 0), [0]))]
+    return found | {"glare_top": maps.add("v1/glare_top", [glare.here], unless=covered)}
 
-    corner = box(range(beside + 1), range(beside + 1)) | box(range(beyond + 1), [0])
-    steep = {(-1, 3), (-1, 4)}  # these would lie on an edge that is nearly level
-    for (end, dy), (side, dx) in product(VERTICAL.items(), HORIZONTAL.items()):
-        add(f"edge_{end}_{side}", {(0, 0)}, _mirrored(corner | steep, dy, dx))
 
-    point = box(within(beside), (1, 2)) | box(set(within(beyond)) - set(within(1)), [0])
-    for side, dx in HORIZONTAL.items():
-        add(f"angle_{side}", {(0, 0)}, _mirrored(point, 1, dx))
-        # An upright edge needs little clear ground: it must show between two neighbours.
-        found[f"edge_{side}"] = maps.detecting(
-            f"v1/edge_{side}", [retina.contour.here], none_of=[retina.figure.around([(0, dx)])]
-        )
-    return found
+def bases(v1: dict[str, Map], end: str, margin: int = 0) -> list[Field]:
+    """For a reader in each column, the cells that show an object to be there."""
+    base = v1[f"base_{end}"]
+    return [base.columns(across=within(margin)), base.columns([RIM[end]], within(BLUNT))]
 
 
-def _mirrored(offsets: set[Offset], dy: int, dx: int) -> set[Offset]:
-    return {(dy * row, dx * column) for row, column in offsets}
+def _base(maps: Maps, figure: Map, end: str) -> Map:
+    """Find what reaches further from eye level at one end of its column than at the other.
+
+    The eye is midway between floor and ceiling, so a doorway reaches equally far both ways. Only
+    an object's base does not, and only in front of this room's walls.
+    """
+    outward = VERTICAL[end] * (ROWS - (SIDE - 1) / 2)
+    own = np.diag(outward > 1)
+    opposite = (outward[:, None] > 1) & (-outward >= outward[:, None] - 1)
+
+    def field(rows: NDArray[np.bool_]) -> Field:
+        readers, read = (np.add.outer(SIDE * each, COLUMNS).ravel() for each in np.nonzero(rows))
+        return figure.listed(read, readers, SHEET)
+
+    return maps.add(f"v1/base_{end}", [field(own)], unless=[field(opposite)])

@@ -79,7 +79,7 @@ def test_a_mistake_in_a_shipped_file_names_that_file(tmp_path, monkeypatch):
     look = shipped / "plans" / "look.toml"
     look.write_text(look.read_text().replace('set = "lost"', 'set = "lsot"', 1))
     (line,) = warned(Settings())
-    assert line.startswith("configs/plans/look.toml: plans.look.plan.find.steps.turn #2, set: ")
+    assert line.startswith("configs/plans/look.toml: plans.look.plan.find.steps.turn #5, set: ")
 
 
 def test_the_file_that_gave_the_key_is_named_however_it_spelt_it():

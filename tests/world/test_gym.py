@@ -11,14 +11,16 @@ import pytest
 
 from launch.evaluation.sweep import attempt
 from launch.session import Session
+from world.kinds import KINDS
+from world.local import LocalWorld
 from world.standard import standard_layout
-from world.tasks import Trial, episodes
+from world.tasks import episodes
 
 gymnasium = pytest.importorskip("gymnasium", reason='needs pip install ".[gym]"')
 
 from gymnasium.utils.env_checker import check_env  # noqa: E402
 
-from world.gym import ACTIONS, COMMANDS, TASKS  # noqa: E402
+from world.gym import ACTIONS, COMMANDS, TASKS, CABot3Env  # noqa: E402
 
 DONE = ACTIONS.index("done")
 
@@ -27,6 +29,7 @@ def make(**options):
     return gymnasium.make("world.gym:CABot3-v0", **options)
 
 
+@pytest.mark.filterwarnings("ignore:.*CABot3-v0 is out of date")
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("task", TASKS)
 def test_it_passes_check_env(task):
@@ -34,20 +37,40 @@ def test_it_passes_check_env(task):
         check_env(env.unwrapped)
 
 
-def test_every_task_and_command_of_evaluate_is_offered():
-    def tasks(kind):
-        return {task for each in kind.__subclasses__() for task in (each.task, *tasks(each))}
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_second_version_has_the_plain_look_and_a_compass(kind):
+    with gymnasium.make("world.gym:CABot3-v1", task="explore", kind=kind) as env:
+        check_env(env.unwrapped, skip_render_check=True)
+        senses, info = env.reset(seed=3)
+    assert np.array_equal(senses["eye"], LocalWorld(KINDS[kind].layout(3)).look().frame)
+    assert senses["compass"] == [info["heading"]]
 
-    assert tasks(Trial) == set(TASKS)
-    runs = [run for seed in range(20) for run in episodes(standard_layout(seed), seed, TASKS)]
-    assert {trial.text for run in runs for trial in run} == set(COMMANDS)
+
+def test_the_first_version_keeps_the_marked_look():
+    for env in make(), CABot3Env():
+        senses, info = env.reset(seed=3)
+        world = LocalWorld(standard_layout(3).marked())
+        assert np.array_equal(
+            senses["eye"], world.place(info["x"], info["y"], info["heading"]).frame
+        )
+        assert "compass" not in senses
+
+
+def test_every_task_and_command_of_evaluate_is_offered():
+    drawn = [
+        it.episodes(it.layout(seed), seed, TASKS) for it in KINDS.values() for seed in range(9)
+    ]
+    trials = [trial for runs in drawn for run in runs for trial in run]
+    assert {trial.task for trial in trials} == set(TASKS)
+    assert {trial.text for trial in trials} == set(COMMANDS)
 
 
 @pytest.mark.parametrize("task", ["object", "elsewhere"])
 def test_the_agents_own_moves_get_the_verdicts_that_evaluate_gives(task, monkeypatch):
     seed, moves = 3, []
     layout = standard_layout(seed)
-    with Session(layout, seed) as session, make(task=task) as env:
+    with Session(layout, seed) as session, CABot3Env(task, kind="standard") as env:
         begin_move = session.world.begin_move
         monkeypatch.setattr(
             session.world, "begin_move", lambda *move: (moves.append(move), begin_move(*move))

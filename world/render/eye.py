@@ -11,8 +11,8 @@ from panda3d import core as p3d
 from world.base import EYE_CELLS
 from world.layout import Layout
 from world.render.frames import render
-from world.render.palette import EYE, Palette
-from world.render.scene import EYE_HEIGHT, build_scene
+from world.render.scene import build_scene
+from world.space.geometry import EYE_HEIGHT
 
 FIELD_OF_VIEW = 60.0  # degrees from side to side
 NEAR, FAR = 0.02, 1500.0
@@ -20,6 +20,7 @@ CLEARANCE = 2 * NEAR  # from a curtain: any closer, and the eye would see throug
 # The renderer moves every corner to a whole pixel, so it draws larger and a cell samples the middle
 # of its block. Averaging would put false greys along every edge.
 OVERSAMPLE = 5
+LUMA = np.array([77, 150, 29])  # how bright red, green and blue look (ITU-R BT.601)
 
 # Eyes of one size share a buffer, and Panda3D's scenes share caches, so threads take turns.
 _RENDERER = threading.RLock()
@@ -29,15 +30,18 @@ class Eye:
     """A camera at eye height in its own copy of a layout's scene."""
 
     def __init__(
-        self, layout: Layout, size: tuple[int, int] = (EYE_CELLS, EYE_CELLS), palette: Palette = EYE
+        self,
+        layout: Layout,
+        size: tuple[int, int] = (EYE_CELLS, EYE_CELLS),
+        for_people: bool = False,
     ) -> None:
-        """`size` is the width and height in cells."""
-        self._arguments = layout, size, palette
+        """`size` is the width and height in cells. People also see what colour a door is."""
+        self._arguments = layout, size, for_people
         floor = layout.floor
         self._spaces = [*floor.rooms.values(), *(passage.rect for passage in floor.passages)]
         with _RENDERER:
             self._buffer = _buffer(*size)
-            self._scene = build_scene(layout, palette)
+            self._scene = build_scene(layout, for_people)
             # By default the faces' addresses would decide their order, and so ties in depth.
             self._scene.set_bin("unsorted", 0)
             lens = p3d.PerspectiveLens()
@@ -48,7 +52,7 @@ class Eye:
 
     def look(self, x: float, y: float, heading: float) -> NDArray[np.uint8]:
         """Return the light levels, in rows from the top left."""
-        return self.look_in_colour(x, y, heading)[:, :, 1].copy()
+        return (self.look_in_colour(x, y, heading) @ LUMA // LUMA.sum()).astype(np.uint8)
 
     def look_in_colour(self, x: float, y: float, heading: float) -> NDArray[np.uint8]:
         """Return red, green and blue for each cell."""

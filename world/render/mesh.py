@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 from panda3d import core as p3d
 
+from world.space.geometry import Rect, Segment
+
 Colour = tuple[float, float, float, float]
 Vertex = tuple[float, float, float]
 
@@ -13,15 +15,20 @@ class Mesh:
 
     def __init__(self, name: str) -> None:
         self._name = name
-        self._data = p3d.GeomVertexData(name, p3d.GeomVertexFormat.get_v3c4(), p3d.Geom.UH_static)
+        columns = p3d.GeomVertexFormat.get_v3c4t2()
+        self._data = p3d.GeomVertexData(name, columns, p3d.Geom.UH_static)
+        self._places = p3d.GeomVertexWriter(self._data, "texcoord")
         self._vertices = p3d.GeomVertexWriter(self._data, "vertex")
         self._colours = p3d.GeomVertexWriter(self._data, "color")
         self._triangles = p3d.GeomTriangles(p3d.Geom.UH_static)
 
     def add(self, corners: Iterable[Vertex], colour: Colour) -> None:
-        first = self._data.get_num_rows()
-        for corner in corners:
-            self._vertices.add_data3(*corner)
+        """Add a polygon. A texture lies on it by the metre, if it is level or along an axis."""
+        first, corners = self._data.get_num_rows(), list(corners)
+        is_level = len({z for _, _, z in corners}) == 1
+        for x, y, z in corners:
+            self._vertices.add_data3(x, y, z)
+            self._places.add_data2(*((x, y) if is_level else (x + y, z)))
             self._colours.add_data4(*colour)
         for index in range(first + 1, self._data.get_num_rows() - 1):
             self._triangles.add_vertices(first, index, index + 1)
@@ -35,3 +42,26 @@ class Mesh:
         path = p3d.NodePath(node)
         path.set_light_off()
         return path
+
+
+def rgba(code: str, opacity: float = 1) -> Colour:
+    """Convert `#rrggbb`."""
+    red, green, blue = (byte / 255 for byte in bytes.fromhex(code[1:]))
+    return red, green, blue, opacity
+
+
+def lit(colour: Colour, light: float) -> Colour:
+    """A colour under so much light. Nothing is brighter than white."""
+    red, green, blue = (min(part * light, 1) for part in colour[:3])
+    return red, green, blue, colour[3]
+
+
+def upright(segment: Segment, low: float, high: float) -> list[Vertex]:
+    """The corners of a face that stands on a segment and looks inward."""
+    start, end = segment.start, segment.end
+    return [(*end, low), (*start, low), (*start, high), (*end, high)]
+
+
+def level(rect: Rect, height: float) -> list[Vertex]:
+    """The corners of a face that looks up."""
+    return [(x, y, height) for x, y in rect.corners]

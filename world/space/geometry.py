@@ -8,7 +8,10 @@ Point = tuple[float, float]
 
 AGENT_RADIUS = 0.3
 OBJECT_RADIUS = 1.5
+OBJECT_HEIGHT = 2.8
 CORRIDOR_WIDTH = 3.0
+CEILING = 3.0
+EYE_HEIGHT = CEILING / 2
 TOLERANCE = 1e-6
 """Things that overlap by less than this only touch."""
 

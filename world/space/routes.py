@@ -1,4 +1,4 @@
-"""The shortest ways round a ring of rooms, against which the agent's paths are measured."""
+"""The shortest ways between rooms, against which the agent's paths are measured."""
 
 import numpy as np
 
@@ -30,12 +30,31 @@ def shortest_way(
     lengths = []
     for way in (doorways, doorways[::-1]):
         count = 0 if goal == room else 1 + [doorway.room for doorway in way].index(goal)
-        ends, walked = _reach(start, way[:count])
-        if near is not None:
-            point, reach = near
-            walked = walked + np.maximum(np.linalg.norm(ends - point, axis=1) - reach, 0)
-        lengths.append(float(walked.min()))
+        lengths.append(length_of_way(start, way[:count], near))
     return min(lengths)
+
+
+def fewest_corridors(floor: Floor, room: str) -> dict[str, list[Doorway]]:
+    """For each room that can be reached, the doorways along a way there with fewest corridors."""
+    ways: dict[str, list[Doorway]] = {room: []}
+    for here in (queue := [room]):
+        for passage in floor.passages:
+            for near, far in (passage.door, passage.entry), (passage.entry, passage.door):
+                if near.room == here and far.room not in ways:
+                    ways[far.room] = [*ways[here], near, far]
+                    queue.append(far.room)
+    return ways
+
+
+def length_of_way(
+    start: Point, doorways: list[Doorway], near: tuple[Point, float] | None = None
+) -> float:
+    """The shortest path through these doorways in turn, and then to within reach of a point."""
+    ends, walked = _reach(start, doorways)
+    if near is not None:
+        point, reach = near
+        walked = walked + np.maximum(np.linalg.norm(ends - point, axis=1) - reach, 0)
+    return float(walked.min())
 
 
 def _doorways(passages: list[Passage]) -> list[Doorway]:

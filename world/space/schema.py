@@ -1,4 +1,4 @@
-"""The tables of a world file: rooms, corridors, objects and starting places."""
+"""The tables of a world file: its look, rooms, corridors, objects and starting places."""
 
 from typing import Annotated, Literal
 
@@ -22,12 +22,21 @@ Name = Annotated[str, Field(min_length=1, max_length=100)]
 Colour = Annotated[str, AfterValidator(_colour)]
 
 
+class Look(Strict):
+    """How the whole world appears. `noise` is a fraction of full brightness."""
+
+    style: Literal["plain", "marked"] = "plain"
+    walls: Literal["smooth", "tiled"] = "smooth"
+    noise: Annotated[float, Field(ge=0, le=1)] = 0
+
+
 class Room(Strict):
     """A rectangle of floor with walls round it."""
 
     name: Name
     centre: tuple[Coordinate, Coordinate]
     size: tuple[Length, Length]
+    light: Annotated[float, Field(ge=0, le=2)] = 1
 
     @property
     def rect(self) -> Rect:
@@ -50,6 +59,7 @@ class Object(Strict):
     shape: Literal["pyramid", "stalactite"]
     pattern: Literal["striped", "barred"]
     at: tuple[Coordinate, Coordinate]
+    heading: Coordinate = 0
 
     @property
     def kind(self) -> str:

@@ -7,8 +7,7 @@ from itertools import pairwise, product
 from panda3d.core import NodePath, TransparencyAttrib
 
 from world.render.eye import FIELD_OF_VIEW
-from world.render.mesh import Mesh
-from world.render.palette import rgba
+from world.render.mesh import Mesh, rgba
 from world.window.pen import BLUE, ORANGE
 
 Outline = Sequence[tuple[float, float]]

@@ -13,6 +13,8 @@ from world.space.movement import Pose
 from world.telemetry import MapRoom
 from world.window.pen import BLUE, DIM, FAINT, GREEN, INK, MARGIN, ORANGE, RAISED, TOP, WELL, Pen
 
+OUTWARD = {"east": (1, 0), "north": (0, -1), "west": (-1, 0), "south": (0, 1)}  # on the screen
+
 
 def plan_view(
     pen: Pen, layout: Layout, path: Sequence[Point], agent: Pose, user: Pose, room: str | None
@@ -66,31 +68,57 @@ def _projection(pen: Pen, layout: Layout) -> tuple[Callable[[float, float], Poin
 
 
 def learnt_map(pen: Pen, rooms: Sequence[MapRoom]) -> None:
-    """Each room with its objects, and an arrow to the room that its door leads to."""
+    """Each room in its place with its objects, and the corridors, which point as the doors do."""
     pen.card("Learnt map", "read from the synapses")
-    middle = TOP + (pen.height - TOP) / 2 - 10
+    down = pen.height - TOP - MARGIN
     if not rooms:
-        pen.text(pen.width / 2, middle + 4, "Blank until the agent explores", DIM, align=0.5)
+        pen.text(pen.width / 2, TOP + down / 2, "Blank until the agent explores", DIM, align=0.5)
         return
-    pitch = min((pen.width - MARGIN) / len(rooms), 90)
-    half = min(pitch * 0.34, 28)
-    xs = {r.number: pen.width / 2 + (n - (len(rooms) - 1) / 2) * pitch for n, r in enumerate(rooms)}
+    cells = _cells(rooms)
+    (west, east), (south, north) = ((min(it), max(it)) for it in zip(*cells.values(), strict=True))
+    pitch = min((pen.width - 2 * MARGIN) / (east - west + 1), down / (north - south + 1), 90)
+    half = pitch * 0.33
+    spots = {
+        number: (
+            pen.width / 2 + (x - (west + east) / 2) * pitch,
+            TOP + down / 2 - (y - (south + north) / 2) * pitch,
+        )
+        for number, (x, y) in cells.items()
+    }
     for room in rooms:
-        x = xs[room.number]
-        for colour, inset in (BLUE if room.here else FAINT, 0), (RAISED, min(1.5, half / 3)):
-            side = 2 * (half - inset)
-            pen.box(x - side / 2, middle - side / 2, side, side, colour, radius=6 - inset)
-        pen.text(x - half + 5, middle - half + 10, str(room.number), DIM, size=10)
-        size = half / (1 + 0.8 * len(room.objects))
-        for n, kind in enumerate(room.objects):
-            _landmark(pen, x + (2 * n + 1 - len(room.objects)) * size, middle + 3, size, kind)
-        if room.next not in xs or room.next == room.number:
-            continue
-        if 0 < (onward := xs[room.next]) - x < 1.5 * pitch:
-            _arrow(pen, [(x + half + 2, middle), (onward - half - 2, middle)])
-        else:
-            edge, under = middle + half + 2, middle + half + 16
-            _arrow(pen, [(x + 5, edge), (x + 5, under), (onward - 5, under), (onward - 5, edge)])
+        x, y = spots[room.number]
+        links = room.links or [("east", True, room.next)] * (room.next is not None)
+        for wall, is_door, beyond in links:
+            dx, dy = OUTWARD[wall]
+            start = x + dx * half, y + dy * half
+            if beyond not in spots:
+                pen.line([start, (x + dx * pitch / 2, y + dy * pitch / 2)], ORANGE, 2)
+            elif is_door and beyond != room.number:
+                _arrow(pen, [start, (spots[beyond][0] - dx * half, spots[beyond][1] - dy * half)])
+    for room in rooms:
+        _room(pen, room, *spots[room.number], half)
+
+
+def _cells(rooms: Sequence[MapRoom]) -> dict[int, tuple[int, int]]:
+    """Where to draw each room. One with no place, or with another's, goes in the next free cell."""
+    cells: dict[int, tuple[int, int]] = {}
+    for room in rooms:
+        x, y = room.place or (0, 0)
+        while (x, y) in cells.values():
+            x += 1
+        cells[room.number] = x, y
+    return cells
+
+
+def _room(pen: Pen, room: MapRoom, x: float, y: float, half: float) -> None:
+    for colour, inset in (BLUE if room.here else FAINT, 0), (RAISED, min(1.5, half / 3)):
+        side = 2 * (half - inset)
+        pen.box(x - side / 2, y - side / 2, side, side, colour, radius=max(half / 5 - inset, 0))
+    if half >= 16:
+        pen.text(x - half + 4, y - half + 9, str(room.number), DIM, size=9)
+    size = half / (1 + 0.7 * len(room.objects))
+    for n, kind in enumerate(room.objects):
+        _landmark(pen, x + (2 * n + 1 - len(room.objects)) * size, y + half / 8, size, kind)
 
 
 def _arrow(pen: Pen, points: Sequence[Point]) -> None:

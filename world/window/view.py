@@ -6,7 +6,8 @@ from panda3d import core as p3d
 
 from world.layout import Layout
 from world.render.eye import FIELD_OF_VIEW
-from world.render.scene import EYE_HEIGHT, build_scene
+from world.render.scene import build_scene
+from world.space.geometry import EYE_HEIGHT
 from world.space.movement import Pose
 from world.window.figures import agent_figure, user_figure
 
@@ -31,7 +32,7 @@ class View:
         self.agent = self._body = self._followed = agent
         self._behind = self._room_behind()
         self._region = region
-        self._scene = build_scene(layout)
+        self._scene = build_scene(layout, for_people=True)
         self._scene.set_antialias(p3d.AntialiasAttrib.M_multisample)
         self._ceiling = self._scene.find_all_matches("**/ceiling")
         self._agent_figure, self._user_figure = agent_figure(), user_figure()

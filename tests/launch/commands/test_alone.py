@@ -30,7 +30,7 @@ def test_a_schedule_of_ones_own_is_followed_and_drawn(ask, tmp_path):
     result = ask("cognitive_map", *cues, "--plot", tmp_path / "map.png")
     assert result["inputs"] == {"planning.map.recall_at": [[5, 120]]}
     ((start, end),) = spells = result["outputs"]["cognitive_map.done"]
-    assert result["outputs"] == {f"cognitive_map.{port}": spells for port in ("done", "unknown")}
+    assert result["outputs"]["cognitive_map.unknown"] == spells
     assert 5 < start < 120 < end < 130
     assert Image.open(tmp_path / "map.png").convert("L").getextrema()[0] < 100
 

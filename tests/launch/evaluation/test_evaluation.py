@@ -119,7 +119,11 @@ def test_a_rate_counts_trials_and_its_interval_counts_worlds():
         Verdict(1, "door", "", "failed", 900, walked=99, shortest=4),
         Verdict(1, "explore", "", "failed"),
     ]
-    assert Rate.of("door", verdicts) == Rate("door", 4, 3, 0.75, wilson(0.75, 2), 1, 2.0, 200)
+    expected = Rate("door", 4, 3, 0.75, wilson(0.75, 2), 1, 2.0, 200, None, 0)
+    assert Rate.of("door", verdicts) == expected
+    assert (
+        Rate.of("door", [Verdict(0, "door", "", "ended 9 m away", status="done")]).false_done == 1
+    )
 
 
 def test_the_agent_passes_and_leaves_no_files(tmp_path, capsys):

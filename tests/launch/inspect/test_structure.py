@@ -15,6 +15,6 @@ def test_describe_tells_of_the_real_network(ask, tmp_path):
 
     links = {(k["source"], k["target"], k["learning"]): k["synapses"] for k in described["links"]}
     learnt = links["cognitive_map.room1", "cognitive_map.sequence", "Correlational"]
-    assert learnt == 12 * 11 * len(net.labels["cognitive_map.room1/1"]) ** 2
+    assert learnt == 16 * 15 * 6 * len(net.labels["cognitive_map.room1/1"])
     with Simulator(net) as sim:
         assert sum(links.values()) == sim.synapses

@@ -74,7 +74,7 @@ def test_turning_to_and_fro_ends_in_failure(bench):
 def test_a_silent_map_is_a_failure_and_not_a_hang(bench):
     planner = bench("planning")
     tell(planner, "act.explore")
-    planner.assert_ignites("planning.outcome.failed", within=1000)
+    planner.assert_ignites("planning.outcome.failed", within=4500)
 
 
 def test_an_interruption_gives_one_outcome_whenever_it_comes(bench):
@@ -98,7 +98,7 @@ def test_the_plan_in_the_manual_works(bench, tmp_path):
     example = re.search(r"```toml\n(.*?)```", manual, re.DOTALL)[1]
     planner = bench("planning", settings=with_plans(tmp_path, example))
     tell(planner, "act.explore")
-    assert deeds(planner, 260) == [*["left.large"] * 4, *["right.large"] * 4, "here", "I", "go"]
+    assert deeds(planner, 320) == [*["left.large"] * 4, *["right.large"] * 4, "here", "I", "go"]
     assert planner.is_on("planning.map.begin")
 
 

@@ -1,13 +1,14 @@
 """Vision on pictures that the world's renderer did not make, and the `vision` command."""
 
 import json
+import random
 
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 from PIL import ExifTags, Image, ImageDraw, ImageOps
 
-from benchmarks.drawings import PLACES, Triangle
+from benchmarks.drawings import PLACES, Triangle, photographed
 from launch.cli import main
 from launch.inspect.pictures import as_frame, open_picture
 from subsystems.vision import PATTERNS, SHAPES
@@ -95,6 +96,12 @@ FORMS = {
 def test_any_form_of_picture_will_do(viewer, tmp_path, name):
     FORMS[name].save(tmp_path / name)
     assert seen(viewer, open_picture(tmp_path / name)) == [("pyramid", "striped", "centre")]
+
+
+@given(st.sampled_from(SHAPES), st.sampled_from(PATTERNS), st.integers(0, 999))
+def test_a_photograph_may_be_unevenly_lit(viewer, shape, fill, seed):
+    picture = photographed(Triangle(shape, fill, outline=0.01).draw(), random.Random(seed))
+    assert seen(viewer, picture) == [(shape, fill, "centre")]
 
 
 def test_a_photograph_is_turned_upright(viewer, tmp_path):

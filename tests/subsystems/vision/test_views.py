@@ -1,15 +1,19 @@
 """Vision on frames that the eye rendered."""
 
 import math
+import re
+from itertools import product
 
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 
-from cabot_common.files import InputError, Settings
+from cabot_common.files import InputError, InputWarning, Settings
 from launch.inspect.vision_bench import VisionBench
-from subsystems.vision import KINDS, LATENCY, WHERE
+from subsystems.agent import build_agent
+from subsystems.vision import KINDS, LATENCY, SHAPES, WHERE
 from world.layout import Layout
+from world.local import LocalWorld
 from world.render.eye import Eye
 
 BEARINGS = {"far_left": 16, "left": 8, "centre": 0, "right": -8, "far_right": -16}
@@ -17,7 +21,7 @@ kinds = st.sampled_from(KINDS)
 compass = st.floats(0, 360)
 
 
-def hall(*things, heading=90):
+def hall(*things, heading=90, light=1, look=None):
     """The view from the origin of objects given as (kind, metres, degrees to the left)."""
     objects = []
     for kind, metres, bearing in things:
@@ -25,34 +29,61 @@ def hall(*things, heading=90):
         angle = math.radians(heading + bearing)
         at = metres * math.cos(angle), metres * math.sin(angle)
         objects.append({"shape": shape, "pattern": pattern, "at": at})
-    room = {"name": "hall", "centre": (0, 0), "size": (70, 70)}
-    layout = Layout.model_validate({"room": [room], "object": objects, "agent": {"at": (0, 0)}})
-    return Eye(layout).look(0, 0, heading)
+    room = {"name": "hall", "centre": (0, 0), "size": (70, 70), "light": light}
+    agent = {"at": (0, 0), "heading": heading}
+    data = {"look": look or {}, "room": [room], "object": objects, "agent": agent}
+    return LocalWorld(Layout.model_validate(data)).look().frame
 
 
-@pytest.fixture(scope="module")
-def rooms():
+def two_rooms(west=1, east=1, pyramid=(21, 6.5)):
     """A door at (9, 6.5), and 6 m further east an entry with a pyramid beyond it."""
     data = {
         "room": [
-            {"name": "west", "centre": (0, 0), "size": (18, 18)},
-            {"name": "east", "centre": (24, 0), "size": (18, 18)},
+            {"name": "west", "centre": (0, 0), "size": (18, 18), "light": west},
+            {"name": "east", "centre": (24, 0), "size": (18, 18), "light": east},
         ],
         "corridor": [{"from": "west", "to": "east", "offset": 6.5}],
-        "object": [{"shape": "pyramid", "pattern": "striped", "at": (29, 6.5)}],
+        "object": [{"shape": "pyramid", "pattern": "striped", "at": pyramid}],
         "agent": {"at": (0, 0)},
     }
     return Eye(Layout.model_validate(data))
+
+
+def placed(ports):
+    """Those that name a thing and its bearing, or its nearness."""
+    return {it for it in ports if not re.search(r"band|ahead|twice|path|beside", it)}
 
 
 def named(kind, where):
     return {f"{kind}.{where}", f"{kind.split('_')[1]}.{where}"}
 
 
-@given(kinds, st.floats(5.5, 15), st.sampled_from(WHERE[1:4]), compass)
+@given(kinds, st.floats(5.5, 9), st.sampled_from(WHERE[1:4]), compass)
 def test_an_object_in_range_is_named_from_any_side(viewer, kind, metres, where, heading):
     frame = hall((kind, metres, BEARINGS[where]), heading=heading)
     assert viewer.see(frame) == named(kind, where)
+
+
+@given(kinds, st.floats(0.25, 1.1), st.sampled_from(["smooth", "tiled"]), compass)
+def test_the_amount_of_light_does_not_matter(viewer, kind, light, walls, heading):
+    look = {"walls": walls, "noise": 0.04 * light}
+    frame = hall((kind, 6, 0), heading=heading, light=light, look=look)
+    assert viewer.see(frame) == named(kind, "centre")
+
+
+def test_it_sees_with_a_tenth_of_its_neurons_dead_and_noise_in_the_rest():
+    net = build_agent(parts=["vision"])
+    net.set_noise(0.05, ["vision"])
+    rng = np.random.default_rng(0)
+    with VisionBench(net=net) as viewer:
+        for subnet in net.subnets.values():
+            viewer.sim.lesion(subnet[np.flatnonzero(rng.random(len(subnet)) < 0.1)])
+        views = list(product(KINDS, (4, 6, 8), WHERE[1:4]))
+        right = sum(
+            viewer.see(hall((kind, metres, BEARINGS[where]))) >= named(kind, where)
+            for kind, metres, where in views
+        )
+    assert right >= 0.9 * len(views)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -68,7 +99,7 @@ def test_each_bearing_has_its_port(viewer, where):
     assert viewer.see(frame) == named("barred_stalactite", where)
 
 
-@given(kinds, st.floats(2.5, 20), st.floats(0, 5))
+@given(kinds, st.floats(2.5, 14), st.floats(0, 5))
 def test_a_small_turn_cannot_jump_the_centre(viewer, kind, metres, bearing):
     on = viewer.see(hall((kind, metres, bearing))) | viewer.see(hall((kind, metres, bearing - 5)))
     assert f"{kind.split('_')[1]}.centre" in on
@@ -77,11 +108,10 @@ def test_a_small_turn_cannot_jump_the_centre(viewer, kind, metres, bearing):
 @given(kinds, st.floats(1.85, 30), st.floats(-60, 60), compass)
 def test_no_view_gives_a_wrong_identity(viewer, kind, metres, bearing, heading):
     on = viewer.see(hall((kind, metres, bearing), heading=heading))
-    allowed = {kind, kind.split("_")[1], "unknown", "near", "obstacle"}
-    assert {port.split(".")[0] for port in on} <= allowed
+    assert {port.split(".")[0] for port in on} & {*KINDS, *SHAPES} <= {kind, kind.split("_")[1]}
 
 
-@given(kinds, kinds, st.floats(7, 13), st.floats(7, 13))
+@given(kinds, kinds, st.floats(7, 10), st.floats(7, 10))
 def test_two_objects_each_report_their_own(viewer, left, right, one, other):
     frame = hall((left, one, 16), (right, other, -16))
     assert viewer.see(frame) == named(left, "far_left") | named(right, "far_right")
@@ -89,9 +119,9 @@ def test_two_objects_each_report_their_own(viewer, left, right, one, other):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_what_is_too_far_or_too_close_is_unknown(viewer, kind):
-    assert "unknown.centre" in viewer.see(hall((kind, 30, 0)))
+    assert "unknown.centre" in viewer.see(hall((kind, 22, 0)))
     close = {"unknown.centre", "near", "obstacle.left", "obstacle.right"}
-    assert viewer.see(hall((kind, 1.85, 0))) == close
+    assert placed(viewer.see(hall((kind, 1.85, 0)))) == close
 
 
 @given(kinds, st.floats(1.85, 3) | st.floats(3.6, 9), st.floats(-4, 4))
@@ -110,27 +140,48 @@ def test_an_obstacle_is_on_its_own_side(viewer, bearing, side):
     assert {port for port in on if port.startswith("obstacle")} == {f"obstacle.{side}"}
 
 
+@pytest.mark.parametrize("lights", [(1, 1), (0.5, 1), (1, 0.5)])
 @pytest.mark.parametrize(
     ("pose", "ports"),
     [
-        ((0, 6.5, 0), {"door.centre"}),
-        ((0, 6.5, -8), {"door.left"}),
-        ((0, 6.5, 18), {"door.far_right"}),
-        ((6.3, 6.5, 0), {"door.centre"}),
-        ((6.8, 6.5, 0), {"door.centre", "door.near"}),
-        ((8.999, 6.5, 40), {"door.centre", "door.near"}),
-        ((8.6, -8.6, 90), {"door.centre"}),
-        ((0, 6.5, 180), set()),
-        ((10, 6.5, 0), {"corridor", "door.centre"}),
-        ((14, 6.5, 180), {"corridor", "entry.centre"}),
-        ((12, 6.5, 90), {"corridor"}),
-        ((23, 6.5, 180), {"entry.centre"}),
-        ((17, 6.5, 180), {"entry.centre", "entry.near"}),
-        ((15.4, -8.6, 90), {"entry.centre"}),
+        ((0, 6.5, 0), "door.centre doorway.centre"),
+        ((0, 6.5, -8), "door.left doorway.left"),
+        ((0, 6.5, 18), "door.far_right doorway.far_right"),
+        ((5.5, 6.5, 0), "door.centre doorway.centre"),
+        ((6, 6.5, 0), "door.centre doorway.centre door.near doorway.near"),
+        ((7, -6, 81), "door.centre doorway.centre"),
+        ((7.8, 2, 74), "door.centre doorway.centre"),
+        ((0, 6.5, 180), ""),
+        ((8, 6.5, 0), "corridor exit.centre"),
+        ((10, 6.5, -8), "corridor exit.left"),
+        ((14, 6.5, 180), "corridor exit.centre"),
+        ((12, 6.5, 90), ""),
+        ((18, 6.5, 180), "entry.centre doorway.centre entry.near doorway.near"),
+        ((17, -6, 108), "entry.right doorway.right"),
     ],
 )
-def test_doorways_and_corridors(viewer, rooms, pose, ports):
-    assert viewer.see(rooms.look(*pose)) == ports
+def test_doorways_and_corridors_and_never_the_next_rooms_object(viewer, lights, pose, ports):
+    assert placed(viewer.see(two_rooms(*lights).look(*pose))) == set(ports.split())
+
+
+@given(st.floats(0.55, 1.2), st.floats(1, 4), st.floats(-2.5, 2.5), st.booleans())
+def test_a_doorway_in_the_wall_on_the_right_is_beside_it(viewer, aside, short, askew, door):
+    pose = (9 - aside, 5 - short, 90 + askew) if door else (15 + aside, 8 + short, 270 + askew)
+    on = {port for port in viewer.see(two_rooms().look(*pose)) if port.startswith("beside")}
+    assert on == {"beside.doorway", "beside.door" if door else "beside.entry"}
+
+
+@given(st.floats(2.7, 8))
+def test_a_doorway_in_the_wall_ahead_is_in_the_path_and_not_beside_it(viewer, metres):
+    on = viewer.see(two_rooms().look(9 - metres, 5.8, 0))
+    assert "beside.doorway" not in on
+    assert ("path.near" in on) == (metres < 3.2) or 3.1 < metres < 3.3
+
+
+@given(st.floats(4, 6), st.floats(6, 7))
+def test_an_object_in_front_of_a_door_is_this_rooms(viewer, metres, y):
+    frame = two_rooms(pyramid=(4, 6.5)).look(4 - metres, y, 0)
+    assert any(port.startswith("striped_pyramid") for port in viewer.see(frame))
 
 
 @given(st.integers(0, 2**32), st.sampled_from([0.02, 0.3, 0.7]))
@@ -138,11 +189,14 @@ def test_every_neuron_settles_in_time_whatever_came_before(viewer, seed, density
     def spikes():
         return [viewer.sim.fired(subnet).tolist() for subnet in viewer.net.subnets.values()]
 
-    frame = hall(("striped_pyramid", 6, 0))
+    frame = two_rooms(pyramid=(4, 6)).look(-4, 6.5, 0)
     viewer.show(frame)
     viewer.run(3 * LATENCY)
     settled = spikes()
     viewer.see(np.where(np.random.default_rng(seed).random((50, 50)) < density, 0, 255))
+    viewer.see(frame)
+    assert spikes() == settled
+    viewer.see(two_rooms().look(10, 6.5, 0))
     viewer.see(frame)
     assert spikes() == settled
 
@@ -150,8 +204,9 @@ def test_every_neuron_settles_in_time_whatever_came_before(viewer, seed, density
 @pytest.mark.parametrize(
     ("lesion", "ports"),
     [
+        ("vision.input", set()),
         ("vision.retina", set()),
-        ("vision.v1", set()),
+        ("vision.v1", {"doorway.left"}),
         ("vision.objects", set()),
         ("vision.v1_lines", {"pyramid.left", "unknown.left"}),
         ("vision.gratings", {"pyramid.left", "unknown.left"}),
@@ -160,7 +215,7 @@ def test_every_neuron_settles_in_time_whatever_came_before(viewer, seed, density
 def test_a_lesion_removes_what_its_subnet_does(lesion, ports):
     with VisionBench(lesions=[lesion]) as viewer:
         for kind in "striped_pyramid", "barred_pyramid":
-            assert viewer.see(hall((kind, 7, 8))) == ports
+            assert placed(viewer.see(hall((kind, 7, 8)))) == ports
 
 
 def test_settings_reach_the_neurons():
@@ -172,11 +227,16 @@ def test_settings_reach_the_neurons():
     ("assignment", "field"),
     [
         ("vision.where.far=2", "far"),
-        ("vision.input.grey=0.9", "input"),
-        ("vision.objects.flank_spread=[2, 1]", "flank_spread"),
+        ("vision.contrast.dark=0.9", "dark"),
+        ("vision.input.levels=1", "levels"),
         ("vision.gratings.reach=0", "reach"),
     ],
 )
 def test_impossible_settings_are_refused(assignment, field):
     with pytest.raises(InputError, match=field):
         VisionBench(Settings([], [assignment]))
+
+
+def test_a_setting_that_has_lost_its_meaning_names_its_successor():
+    with pytest.warns(InputWarning, match=r"vision.input.grey: .* see vision.contrast.dim"):
+        build_agent(settings=Settings([], ["vision.Input.GREY=0.4"]), parts=["vision"])

@@ -1,10 +1,13 @@
+import hashlib
+
 import numpy as np
+import pytest
 from hypothesis import given, strategies as st
 from panda3d.core import TransformState
 
 from world.layout import Layout, default_layout
+from world.local import LocalWorld
 from world.render.eye import Eye
-from world.render.palette import PEOPLE
 
 LAYOUT = default_layout()
 
@@ -22,42 +25,83 @@ def test_a_frame_runs_from_the_top_left():
     assert rows.mean() > 26
 
 
-@given(st.floats(-6.7, 11.99), st.floats(-1.2, 1.2), st.floats(0, 360))
-def test_no_other_rooms_object_shows(x, y, heading):
-    beyond = changed(object=[{"shape": "pyramid", "pattern": "barred", "at": (15, 0)}])
-    assert Eye(beyond).look(x, y, heading).min() > 128
+def test_the_next_rooms_object_shows_down_a_corridor():
+    beyond = changed(object=[{"shape": "pyramid", "pattern": "barred", "at": (17, 0)}])
+    assert Eye(beyond).look(3, 0, 0)[22:28, 22:28].min() < 20
+    assert Eye(changed(object=[])).look(3, 0, 0)[22:28, 22:28].min() > 128
 
 
-@given(st.sampled_from(LAYOUT.objects), st.floats(0, 360))
-def test_an_object_looks_alike_from_every_side(thing, heading):
-    east, north = np.cos(np.radians(heading)), np.sin(np.radians(heading))
-    (x, y), eye = thing.at, Eye(LAYOUT)
-    one = eye.look(x - 3.5 * east, y - 3.5 * north, heading) < 64
-    other = eye.look(x - 3.5, y, 0) < 64
-    assert (one != other).sum() < 0.05 * other.sum()
+def test_a_door_has_a_dark_frame_and_an_entry_none():
+    eye = Eye(changed(object=[]))
+    door, entry = eye.look(0, 0, 0), eye.look(19, 0, 180)
+    assert max(door[16, 25], door[25, 15], door[25, 34]) < 20 < 50 < entry.min() < 128
+    assert np.all(eye.look(6.7, -4, 90)[:5, :24] > 128)  # nothing stands out from the wall
+
+
+@given(st.integers(0, 359))
+def test_an_object_is_a_fixed_solid(turn):
+    def view(heading, side):
+        thing = {"shape": "pyramid", "pattern": "barred", "at": (0, 0), "heading": heading}
+        east, north = np.cos(np.radians(side)), np.sin(np.radians(side))
+        return Eye(changed(object=[thing], corridor=[])).look(5 * east, 5 * north, side + 180) < 20
+
+    face_on = view(0, 0)
+    assert (view(turn, turn) != face_on).sum() < 0.1 * face_on.sum()
+    assert (view(turn, turn + 45) != face_on).sum() > 0.3 * face_on.sum()
 
 
 def test_no_level_gives_an_objects_identity_away():
     eye = Eye(LAYOUT)
     frames = [eye.look(x - 3, y, 0) for x, y in (thing.at for thing in LAYOUT.objects)]
-    assert len({frozenset(frame[20:30, 18:32].ravel()) for frame in frames}) == 1
+    assert len({frozenset(frame[23:27, 20:30].ravel()) for frame in frames[1::2]}) == 1
+
+
+@given(st.floats(0.1, 1), st.floats(0, 360))
+def test_light_scales_all_that_is_seen(light, heading):
+    dim = changed(room=[each | {"light": light} for each in LAYOUT.as_data()["room"]])
+    frames = (Eye(layout).look(1, 0, heading) for layout in (dim, LAYOUT))
+    assert next(frames) == pytest.approx(light * next(frames), abs=2.5)
+
+
+def test_tiles_differ_by_up_to_fifteen_percent():
+    wall = Eye(changed(look={"walls": "tiled"})).look(0, -4.5, 270)
+    assert 0.84 < wall.min() / wall.max() < 0.95
+    assert len(np.unique(Eye(LAYOUT).look(0, -4.5, 270))) == 1
+
+
+def test_noise_is_fresh_in_each_frame_and_follows_from_the_state():
+    world = LocalWorld(changed(look={"noise": 0.03}))
+    one, other = (world.place(0, -4.5, 270).frame / 255 for _ in range(2))
+    assert np.std(one - other) == pytest.approx(0.03 * 2**0.5, rel=0.1)
+    twin = LocalWorld.from_state(world.state())
+    assert np.array_equal(twin.look().frame / 255, other)
+    assert np.array_equal(twin.move("left", "small").frame, world.move("left", "small").frame)
+
+
+def test_a_state_of_the_first_release_is_seen_as_it_was_then():
+    state = LocalWorld(LAYOUT).state()
+    del state["layout"]["look"], state["frames"]
+    world = LocalWorld.from_state(state)
+    frames = [world.place(x, 0, h).frame for x in (-5, 3, 9, 13, 17) for h in range(0, 360, 30)]
+    assert hashlib.sha256(np.array(frames).tobytes()).hexdigest()[:16] == "2e2b80f4e6851b98"
 
 
 def test_eyes_do_not_disturb_each_other():
     eye = Eye(LAYOUT)
     before = eye.look(0, -4, 100)
     with Eye(changed(object=[])) as other:
-        assert other.look(0, -4, 100).min() > 128
-    assert before.min() < 64
+        assert other.look(0, -4, 100).min() > 50
+    assert before.min() < 20
     assert np.array_equal(eye.look(0, -4, 100), before)
 
 
 def test_a_doors_colour_is_for_people_only():
     red = changed(corridor=[each | {"colour": "red"} for each in LAYOUT.as_data()["corridor"]])
     assert np.array_equal(Eye(red).look(3, 0, 0), Eye(LAYOUT).look(3, 0, 0))
-    picture = Eye(red, (100, 80), PEOPLE).look_in_colour(3, 0, 0)
+    picture = Eye(red, (100, 80), for_people=True).look_in_colour(3, 0, 0)
     assert picture.shape == (80, 100, 3)
-    assert picture[50, 50].tolist() == [255, 0, 0]
+    red, green, blue = picture[12, 50]
+    assert red > 128 > green == blue
 
 
 def test_looking_about_leaves_nothing_behind():

@@ -1,8 +1,8 @@
-"""The world's two coats of paint: light levels for the agent's eye, and colours for people."""
+"""The marked look's two coats of paint: light levels for the eye, and colours for people."""
 
 from dataclasses import dataclass
 
-from world.render.mesh import Colour
+from world.render.mesh import Colour, rgba
 
 
 @dataclass(frozen=True)
@@ -28,13 +28,7 @@ def _grey(light: float) -> Colour:
     return light, light, light, 1
 
 
-def rgba(code: str, opacity: float = 1) -> Colour:
-    """Convert `#rrggbb`."""
-    red, green, blue = (byte / 255 for byte in bytes.fromhex(code[1:]))
-    return red, green, blue, opacity
-
-
-# Four levels, which the three receptor sheets of configs/vision.toml tell apart: rooms are bright
+# Four levels, which 1.0.0's three sheets of receptors tell apart: rooms are bright
 # (above 0.85), corridors and objects' light bands are dim, the doorways' marks are grey (0.5 to
 # 0.7), and objects' other bands are dark.
 EYE = Palette(
