@@ -44,14 +44,10 @@ class Bindings:
 
     def allow(self, slots: Sequence[Assembly], fillers: Sequence[Assembly]) -> None:
         """Let any of these slots, which are gates of one subnet, be bound to any of the fillers."""
-        bound = RECALL * THRESHOLD / fan_in(slots[0])
+        fan_in = min(FAN_IN, len(slots[0].cells))
+        bound = RECALL * THRESHOLD / fan_in
         rule = ShortTerm(bound, bound / 2 / self._lifetime, FLOOR * bound, bound)
-        connect_plastic(self._circuit, slots, fillers, rule, FLOOR * bound)
-
-
-def fan_in(source: Assembly) -> int:
-    """How many of an assembly's neurons reach each neuron of another by plastic synapses."""
-    return min(FAN_IN, len(source.cells))
+        connect_plastic(self._circuit, slots, fillers, rule, FLOOR * bound, fan_in)
 
 
 def connect_plastic(
@@ -60,12 +56,13 @@ def connect_plastic(
     targets: Sequence[Assembly],
     rule: Rule,
     weight: float,
+    fan_in: int,
 ) -> None:
-    """Join every source to every target. Each list is of gates in one subnet."""
+    """Join every source to every target. Each list is of assemblies in one subnet."""
     size = len(sources[0].cells)
-    heard = (np.arange(size)[:, None] + np.arange(fan_in(sources[0]))) % size
+    heard = (np.arange(len(targets[0].entry))[:, None] + np.arange(fan_in)) % size
     senders = np.stack([source.cells.indices[heard] for source in sources])
-    receivers = np.stack([target.cells.indices for target in targets])
+    receivers = np.stack([target.entry.indices for target in targets])
     pairs = np.broadcast_arrays(senders[:, None], receivers[:, :, None])
     synapses = Explicit(pairs[0].ravel(), pairs[1].ravel(), weight)
     circuit.net.connect(sources[0].cells.subnet, targets[0].cells.subnet, synapses, rule)

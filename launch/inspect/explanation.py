@@ -8,6 +8,7 @@ from launch.inspect.parse_history import CLAUSE_FAULTS, Fault, FoundClause, Foun
 from launch.inspect.parser_bench import Parse, ParserBench
 from subsystems.parser.config import MAX_CLAUSES, ParserConfig
 from subsystems.parser.language.grammar import Language
+from subsystems.parser.language.lexicon import SIGNALS
 from subsystems.parser.language.notation import name_of, split_terms
 from subsystems.parser.language.reading import read_language
 from subsystems.spells import Spells
@@ -121,8 +122,12 @@ class _Writer:
         clause = next((it for it in self._history.clauses if it.end == fault.end), None)
         match fault.kind:
             case "unknown_word":
-                known = [word for word in language.lexicon.words if word not in ("unknown", "end")]
+                known = [word for word in language.lexicon.words if word not in SIGNALS]
                 return f"the lexicon lacks this word{suggest(words[fault.start], known)}", []
+            case "redefined":
+                return "only a line's first word can be taught, and not one of the lexicon", []
+            case "itself":
+                return "a routine cannot call itself", []
             case "damaged":
                 return "the parser is too badly damaged to be trusted", []
             case "stray":

@@ -9,12 +9,16 @@ from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from subsystems.parser.language.lexicon import OWN_SIGNALS
 from subsystems.spells import Spell
 
 # The parser's checks, and the reply that each leads to. A refusal rule names its own.
 CHECKS = {
     "checks/damaged": "damage",
     "checks/unknown_word": "word",
+    "checks/unspelt_word": "word",
+    "checks/redefined": "known",
+    "checks/itself": "itself",
     "length/too_long": "length",
     "checks/too_many_clauses": "length",
     "checks/incomplete": "incomplete",
@@ -70,7 +74,7 @@ class History:
         self._words = sorted(
             start
             for name, times in spells.items()
-            if name.startswith("body.word.")
+            if name.startswith("body.word.") and name.removeprefix("body.word.") not in OWN_SIGNALS
             for start, _ in times
         )
         self._beats, self._breaks = self._onsets("beat/word"), self._onsets("beat/break")
@@ -111,11 +115,14 @@ class History:
         # A question says more than the reply "incomplete", and is about the same fault.
         spoken |= {"incomplete" for name in spoken if name.startswith("clause.")}
         checks = CHECKS | {f"boundary/refuse.{name}": reply for name, reply in replies.items()}
+        # A new word is no fault if it is being taught.
+        heads = self._onsets("teaching/means")
+        taught = [it for it in self._onsets("checks/unknown_word") if heads and it < heads[0]]
         fired = [
             (cycle, rank, label)
             for rank, (label, reply) in enumerate(checks.items())
             for cycle in self._onsets(label)
-            if reply in spoken or not spoken
+            if (reply in spoken or not spoken) and cycle not in taught
         ]
         if not fired:
             return None
@@ -125,9 +132,9 @@ class History:
     def _fault(self, kind: str, cycle: int) -> Fault:
         last = max(len(self._words) - 1, 0)
         match kind:
-            case "unknown_word":
-                word = self._word_of(_last(self._beats, cycle))
-                return Fault(kind, word, word + 1)
+            case "unknown_word" | "unspelt_word" | "redefined" | "itself":
+                word = _last(self._words, cycle)
+                return Fault(kind.replace("unspelt", "unknown"), word, word + 1)
             case "too_long":
                 return Fault(kind, last, last + 1)
             case "partial":

@@ -38,6 +38,7 @@ class Clauses:
         language: Language,
         phrases: Phrases,
         faults: Faults,
+        defining: Assembly,
         clear: Assembly,
     ) -> None:
         circuit.pulsed("boundary", "clause_rules", "meant")
@@ -66,9 +67,9 @@ class Clauses:
         self._fitting = gate_cycles(1 + widest)
         self.cycles = self._deciding + 2 + self._fitting + 1
         """From the arrival of a phrase until the clause that it closes is `meant`."""
-        self._sole = self._last_and_first(clear)
+        self._sole = self._last_and_first(defining, clear)
         questions = Questions(
-            circuit, language, phrases, faults, [self._close, faults.onset], clear
+            circuit, language, phrases, faults, [self._close, faults.onset, defining], clear
         )
         fits, answering = self._commands(questions)
         closed = circuit.gate("boundary", self._close, cycles=self._fitting)
@@ -103,15 +104,15 @@ class Clauses:
         self._circuit.ignite(self._circuit.gate("boundary", [ending, marks]), said)
         return said
 
-    def _last_and_first(self, clear: Assembly) -> Assembly:
-        """A gate that pulses as a line's only clause closes."""
+    def _last_and_first(self, defining: Assembly, clear: Assembly) -> Assembly:
+        """A gate that pulses as a line's only clause closes, unless it is `defining` a word."""
         circuit = self._circuit
         earlier = circuit.latch("closed")
         circuit.ignite(self._close, earlier)
         circuit.extinguish(clear, earlier)
         ending = self._phrases.arriving(frozenset([END_ROLE]))
         closing = self._later(ending, self._deciding + 1)
-        return circuit.gate("boundary/sole", closing, unless=earlier)
+        return circuit.gate("boundary/sole", closing, unless=[earlier, defining])
 
     def _commands(self, questions: Questions) -> tuple[dict[Assembly, Clause], Assembly]:
         """The rule of each clause with an act, and a gate that is on while one is an answer."""

@@ -16,20 +16,21 @@ class Faults:
     """A latch for each reason to end a line. Of reasons that come together, the first is spoken.
 
     `drain` is the cycles for which a word that was already asked for can stay in the pipeline.
-    While `spelt` is on, an unknown word can be named.
     """
 
-    def __init__(
-        self, circuit: Circuit, language: Language, spelt: Assembly, clear: Assembly, drain: int
-    ) -> None:
+    def __init__(self, circuit: Circuit, language: Language, clear: Assembly, drain: int) -> None:
         circuit.pulsed("refusal", "speech", "checks")
         self._circuit = circuit
         replies = language.replies
-        self._reasons = {reason: circuit.latch(f"fault/{reason}") for reason in replies}
+        self.reasons = {reason: circuit.latch(f"fault/{reason}") for reason in replies}
         self.found = circuit.latch("fault")
         """On from the first fault until the parse is cleared."""
+        self.spelt = circuit.latch("verdicts/spelt")
+        """On while there is an unknown word that can be named."""
         lengthy, content = circuit.latch("verdicts/lengthy"), circuit.latch("verdicts/content")
-        circuit.extinguish(clear, [self.found, lengthy, content, *self._reasons.values()])
+        circuit.extinguish(
+            clear, [self.found, self.spelt, lengthy, content, *self.reasons.values()]
+        )
 
         self.onset = circuit.gate("refusal", self.found, unless=circuit.gate("held", self.found))
         """Pulses once, after the first fault."""
@@ -40,7 +41,7 @@ class Faults:
         """Pulses when the pipeline is empty, and the reply all but spoken."""
         self.speaking: dict[str, Assembly] = {}
         """For each reason, a gate that pulses as its reply begins."""
-        speech, reasons = Speech(circuit), list(self._reasons.values())
+        speech, reasons = Speech(circuit), list(self.reasons.values())
         for rank, (name, reply) in enumerate(replies.items()):
             start = self.speaking[name] = circuit.gate(
                 f"refusal/reply.{name}", [self.onset, reasons[rank]], unless=reasons[:rank]
@@ -48,7 +49,7 @@ class Faults:
             words = reply.text.split()
             said = speech.say(start, words)
             if name == "word":
-                speech.say(circuit.gate("speech", [said, spelt]), _NAMING)
+                speech.say(circuit.gate("speech", [said, self.spelt]), _NAMING)
                 words += _NAMING
             if (cycles := WORD_CYCLES * len(words)) > drain:
                 circuit.ignite(start, lengthy)
@@ -63,4 +64,4 @@ class Faults:
 
     def raise_on(self, sign: Assembly, reason: str = "syntax") -> None:
         """End the line whenever `sign` fires."""
-        self._circuit.ignite(sign, [self.found, self._reasons[reason]])
+        self._circuit.ignite(sign, [self.found, self.reasons[reason]])

@@ -7,10 +7,10 @@ from subsystems.parser.config import ParserConfig
 from subsystems.parser.faults import Faults
 from subsystems.parser.instances import Instances
 from subsystems.parser.language.reading import read_language
-from subsystems.parser.letters import Letters
 from subsystems.parser.phrases import Phrases
 from subsystems.parser.readout import read_out
 from subsystems.parser.reference import track_topic
+from subsystems.parser.teaching.lessons import Lessons
 from subsystems.parser.words import Words
 
 
@@ -23,15 +23,15 @@ def build(circuit: Circuit, settings: Settings) -> None:
     circuit.pulsed("beat", "delay", "readout", "verdict")
     cycles = word_cycles(language)
 
-    letters = Letters(circuit, clear)
-    faults = Faults(circuit, language, letters.held, clear, drain=3 * cycles + 2)
+    faults = Faults(circuit, language, clear, drain=3 * cycles + 2)
     words = Words(circuit, language, cycles)
-    phrases = Phrases(circuit, language, words, faults, clear)
-    clauses = Clauses(circuit, language, phrases, faults, clear)
+    lessons = Lessons(circuit, words, faults, clear)
+    phrases = Phrases(circuit, language, words, lessons, faults, clear)
+    clauses = Clauses(circuit, language, phrases, faults, lessons.begun, clear)
     instances = Instances(circuit, language, config, clauses.meant, faults, clear)
 
     faults.raise_on(circuit.gate("checks/damaged", [words.heard, circuit.failing]), "damage")
-    _ask_for_words(circuit, words, faults, config.max_words, clear)
+    _ask_for_words(circuit, words, faults, config.max_words, lessons.waiting, clear)
     # The end arrives as a phrase and closes the last clause, which is bound three cycles later.
     # Two more, and the verb instances' activity has settled.
     binding = cycles + 1 + clauses.cycles + 3 + 2
@@ -42,10 +42,15 @@ def build(circuit: Circuit, settings: Settings) -> None:
 
 
 def _ask_for_words(
-    circuit: Circuit, words: Words, faults: Faults, max_words: int, clear: Assembly
+    circuit: Circuit,
+    words: Words,
+    faults: Faults,
+    max_words: int,
+    waiting: Assembly,
+    clear: Assembly,
 ) -> None:
     """`next` comes on when control starts a parse and after each word, until a fault or the end."""
-    parse = circuit.input("control.parse")
+    parse = circuit.gate("held", circuit.input("control.parse"), unless=waiting)
     start = circuit.gate("beat", when=parse, unless=circuit.gate("held", when=parse))
     asking = circuit.output("next", circuit.latch("asking/next"))
     circuit.reignite([start, words.more], asking)

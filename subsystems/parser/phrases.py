@@ -11,8 +11,9 @@ from collections.abc import Iterable
 from cabot.circuits import Assembly, Circuit
 from subsystems.parser.faults import Faults
 from subsystems.parser.language.grammar import END_ROLE, PRONOUN, Language
-from subsystems.parser.language.lexicon import END, UNKNOWN
+from subsystems.parser.language.lexicon import END
 from subsystems.parser.language.notation import Options, Position
+from subsystems.parser.teaching.lessons import Lessons
 from subsystems.parser.words import Words
 
 
@@ -20,7 +21,13 @@ class Phrases:
     """Recognises phrases. One that a word ends *arrives* in that word's cycle 7."""
 
     def __init__(
-        self, circuit: Circuit, language: Language, words: Words, faults: Faults, clear: Assembly
+        self,
+        circuit: Circuit,
+        language: Language,
+        words: Words,
+        lessons: Lessons,
+        faults: Faults,
+        clear: Assembly,
     ) -> None:
         circuit.pulsed("matches", "starts", "phrase_rules", "number_rules", "uptake", "phrase")
         circuit.pulsed("reached")
@@ -55,10 +62,11 @@ class Phrases:
         begun = circuit.latch("begun")
         circuit.ignite(self._break, begun)
         circuit.extinguish(clear, begun)
-        faults.raise_on(circuit.gate("checks/unknown_word", [words.beat, words[UNKNOWN]]), "word")
+        circuit.extinguish(lessons.restart, [begun, *latches.values(), *self._held.values()])
         unfinished = circuit.gate("checks/partial", [self._break, begun], unless=complete.values())
         faults.raise_on(unfinished)
         stray = circuit.gate("checks/stray", circuit.gate("beat", when=self._break), unless=starts)
+        circuit.extinguish(lessons.one_word, stray)  # any word may be what another means
         faults.raise_on(stray)
 
     def arriving(self, options: Options) -> Assembly:

@@ -6,7 +6,7 @@ cycle 0 in the comments here and in the stages that follow; the next word comes 
 
 from cabot.circuits import Assembly, Circuit, delay
 from subsystems.parser.language.grammar import Language
-from subsystems.parser.language.lexicon import END, UNKNOWN
+from subsystems.parser.language.lexicon import END, MEANING, UNKNOWN
 
 
 class Words:
@@ -23,23 +23,24 @@ class Words:
         self._terminals = language.lexicon.terminals
         words = language.lexicon.words
 
-        ports = [circuit.input(f"body.word.{name}", circuit.gate("input")) for name in words]
-        self._access: dict[str, Assembly] = {}
-        for port, (name, word) in zip(ports, words.items(), strict=True):
-            self._access[name] = circuit.latch(f"{word.kind}_access/{name}")
-            circuit.reignite(port, self._access[name])
+        self.ports = {it: circuit.input(f"body.word.{it}", circuit.gate("input")) for it in words}
+        self.access: dict[str, Assembly] = {}
+        for name, word in words.items():
+            self.access[name] = circuit.latch(f"{word.kind}_access/{name}")
+            circuit.reignite(self.ports[name], self.access[name])
 
-        self.heard = circuit.gate("beat", any_of=ports)
+        self.heard = circuit.gate("beat", any_of=self.ports.values())
         """Pulses in cycle 1."""
-        last = [self._access[END], self._access[UNKNOWN]]
+        last = [self.access[name] for name in (END, UNKNOWN, MEANING)]
         self.more = circuit.gate("beat", self.heard, unless=last, cycles=cycles - 3)
-        """Pulses two cycles before the next word is due, unless this one ends the reading."""
-        asides = [self._access[name] for name in self._terminals[language.grammar.aside]]
-        self.beat = circuit.gate("beat/word", when=self.heard, unless=asides)
+        """Pulses two cycles before the next word is due, unless the body is not to give one."""
+        asides = [self.access[name] for name in self._terminals[language.grammar.aside]]
+        self.passed_over = [*asides, self.access[UNKNOWN]]
+        self.beat = circuit.gate("beat/word", when=self.heard, unless=self.passed_over)
         """Pulses in cycle 2, unless the word is one that the grammar passes over."""
         self.aside = circuit.gate("beat", when=self.heard, any_of=asides, cycles=2)
         """Pulses in cycle 3 if it is one of those."""
-        circuit.extinguish(delay(circuit, self.heard, 3, "beat"), self._access.values())
+        circuit.extinguish(delay(circuit, self.heard, 3, "beat"), self.access.values())
 
         # A word's meaning is its sense, its hypernyms and its features together, so synonyms
         # share all of their semantic neurons, and "pyramid" and "stalactite" some.
@@ -65,6 +66,10 @@ class Words:
             self._excited[terminal] = self._after(f"categories/{terminal}", names)
         return self._excited[terminal]
 
+    def add_feature(self, feature: str, when: list[Assembly]) -> None:
+        """Let a word mean a feature whenever these, one of them an access assembly, are on."""
+        self.features[feature] = self._circuit.gate(f"semantics/+{feature}", when)
+
     def spoken(self, terminal: str) -> Assembly:
         """A gate that pulses in cycle 3 of such a word, unless the grammar passes it over."""
         if terminal not in self._spoken:
@@ -72,4 +77,4 @@ class Words:
         return self._spoken[terminal]
 
     def _after(self, name: str, words: list[str]) -> Assembly:
-        return self._circuit.gate(name, any_of=[self._access[word] for word in words])
+        return self._circuit.gate(name, any_of=[self.access[word] for word in words])

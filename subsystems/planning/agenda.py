@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from cabot.circuits import Assembly, Circuit
 from cabot.circuits.memory import Memory
 from subsystems.planning.facts import Facts
+from subsystems.planning.routines import ROUTINE_FACTS, SAVED, hold_routines
 
 REPLAY = "agenda.replay"
 """The fact that queues the last line that made a move, in place of the line in hand."""
@@ -23,7 +24,8 @@ BANKS = ("a", "b")
 def agenda_facts(clauses: int) -> list[str]:
     """`queued.N` says that the line has a clause N, and `fetch.N` makes facts of its frame."""
     numbers = range(1, clauses + 1)
-    return [REPLAY, *(f"{name}.{number}" for name in ("queued", "fetch") for number in numbers)]
+    numbered = [f"{name}.{number}" for name in ("queued", "fetch") for number in numbers]
+    return [REPLAY, *ROUTINE_FACTS, *numbered]
 
 
 class Agenda:
@@ -47,12 +49,14 @@ class Agenda:
             circuit.ignite(value, facts[feature])
         # The values fire as they are learnt, too, but are no facts then.
         circuit.extinguish(storing, [facts[feature] for feature in features], cycles=3)
-        memory.allow([cue for bank in BANKS for cue in self._bank(bank, reading, facts)])
+        cues = [cue for bank in BANKS for cue in self._bank(bank, reading, facts)]
+        memory.allow(cues)
+        circuit.extinguish(hold_routines(circuit, facts, memory, clauses), cues)
 
         queued = [facts[f"queued.{number + 1}"] for number in range(clauses)]
         for port, fact in zip(reading, queued, strict=True):
             circuit.ignite(port, fact)
-        self._fed = [*queued, *(facts[feature] for feature in features)]
+        self._fed = [facts[name] for name in (*features, *facts.matching(SAVED))]
 
     def wire(self, moved: Assembly, ended: Assembly) -> None:
         """Say what marks the line in hand as one to repeat, and what ends it."""
@@ -62,7 +66,7 @@ class Agenda:
             self._choose(
                 circuit.gate("copy", [moved, self._in_hand[bank]]), self._free, _other(bank)
             )
-        circuit.extinguish(ended, self._fed, cycles=5)  # until what was being recalled has gone
+        circuit.extinguish(ended, self._fed, cycles=6)  # until what was being recalled has gone
 
     def _bank(self, bank: str, reading: list[Assembly], facts: Facts) -> list[Assembly]:
         """The cue of each of a bank's clauses."""

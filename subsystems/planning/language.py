@@ -36,7 +36,7 @@ class Rule(Strict):
     say: str = ""
     call: str = ""  # a plan to run; this one goes on when it ends
     then: str = ""  # this plan's next step, or `end`
-    report: Literal["done", "failed", "stopped"] | None = None  # ends the whole command
+    report: Literal["done", "failed", "refused", "stopped"] | None = None  # ends the whole command
 
 
 class Plan(Strict):

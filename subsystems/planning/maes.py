@@ -22,7 +22,7 @@ ACTIONS = [
     for way in ("forward", "backward", "left", "right")
     for size in ("small", "large")
 ]
-OUTCOMES = ["done", "failed", "stopped"]
+OUTCOMES = ["done", "failed", "refused", "stopped"]
 END = "end"
 MOVE_CYCLES = 3  # from one move to the next, where a rule makes several
 

@@ -24,6 +24,7 @@ _TOPICS = {
     "ask_after": "Ask",
     "praise": "Teach",
     "blame": "Teach",
+    "ask_taught": "Teach",
     "": "Chat",
 }
 
@@ -37,6 +38,10 @@ def help_text(settings: Settings) -> str:
     max_words = settings.get("parser", ParserConfig).max_words
     topics = sorted(examples, key=[*_TOPICS.values(), "Also"].index)
     lines = [f"{topic + ':':8}{' / '.join(examples[topic])}" for topic in topics]
+    lines.append(
+        f'{"Words:":8}teach it your own: "zigzag means turn left then move forward" / '
+        '"ziggurat means pyramid" / "forget zigzag"'
+    )
     lines.append(
         f'{"Join:":8}up to {MAX_CLAUSES} of these, in {max_words} words: "turn left then go to the '
         'door". Amounts go up to 360 degrees, inches or centimetres, or 30 feet, yards, metres '

@@ -13,6 +13,10 @@ from subsystems.parser.language.notation import Names
 UNKNOWN = "unknown"
 END = "end"
 """The body's two signals. They have ports as words do, but cannot be typed."""
+NEW_WORD, SYNONYM, ROUTINE, MEANING = "new_word", "taught_synonym", "taught_routine", "a_meaning"
+"""The parser's own, which it hears in place of the words of a lesson, or of one that was taught."""
+OWN_SIGNALS = (NEW_WORD, SYNONYM, ROUTINE, MEANING)
+SIGNALS = (UNKNOWN, END, *OWN_SIGNALS)
 NOTHING = "∅"
 """The terminal that no word fits."""
 ENTRY_TABLES = ("nouns", "verbs", "numbers", "others")
@@ -66,7 +70,7 @@ class Lexicon(LexiconFile):
     @cached_property
     def words(self) -> dict[str, Word]:
         """Every word that has an input assembly."""
-        words = {signal: Word("word", signal, Entry()) for signal in (UNKNOWN, END)}
+        words = {signal: Word("word", signal, Entry()) for signal in SIGNALS}
         tables: dict[str, dict[str, Entry]] = {it: getattr(self, it) for it in ENTRY_TABLES}
         tables["particles"] = dict.fromkeys(self.particles.words.split(), Entry())
         listed = [(table, head, it) for table in tables for head, it in tables[table].items()]
@@ -86,7 +90,7 @@ class Lexicon(LexiconFile):
     @cached_property
     def terminals(self) -> dict[str, list[str]]:
         """Every name that a pattern may use, with the words that it stands for."""
-        terminals: dict[str, list[str]] = {NOTHING: []}
+        terminals: dict[str, list[str]] = {NOTHING: [], "Means": [], "Forget": []}
         for name, word in self.words.items():
             hypernyms = [f"<{hypernym}>" for hypernym in word.entry.hypernyms.split()]
             for terminal in (f"'{name}'", word.sense, *word.entry.category.split(), *hypernyms):
@@ -98,7 +102,7 @@ class Lexicon(LexiconFile):
         words = self.words
         for spelling, written in self.spellings.items():
             for word in written.split() or [""]:
-                if word not in words or word == END:
+                if word not in words or word in SIGNALS[1:]:
                     rule = f"{word!r} is not in the lexicon{suggest(word, words)}"
                     raise FieldError(("spellings", spelling), rule)
         return self
@@ -108,6 +112,6 @@ def _word_like(entry: Entry, words: dict[str, Word], field: tuple[str, ...]) -> 
     """The word that an entry is like."""
     if entry.category or entry.means or entry.hypernyms:
         raise FieldError(field, "a word that is like another has no meaning of its own")
-    if entry.like not in words or entry.like == END:
+    if entry.like not in words or entry.like in SIGNALS[1:]:
         raise FieldError(field, f"{entry.like!r} is not in the lexicon{suggest(entry.like, words)}")
     return words[entry.like]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 
 from cabot_common.files import Settings
-from subsystems.parser.language.lexicon import END, UNKNOWN
+from subsystems.parser.language.lexicon import END, SIGNALS, UNKNOWN
 from subsystems.parser.language.topics import Topics
 
 MOST_LETTERS = 16
@@ -42,7 +42,7 @@ class Speller:
 
     def __init__(self, settings: Settings, words: Collection[str] | None = None) -> None:
         lexicon = Topics(settings).lexicon
-        self._words = set(lexicon.words if words is None else words) - {UNKNOWN, END}
+        self._words = set(lexicon.words if words is None else words) - {*SIGNALS}
         self._spellings = lexicon.spellings
 
     def spell(self, text: str) -> list[str]:

@@ -12,7 +12,7 @@ def parser():
 @pytest.fixture(scope="session")
 def brief():
     """Frames as text, such as "turn left 90 degree; go door"."""
-    order = ["act", "way", "amount", "unit", "pattern", "shape", "times"]
+    order = ["act", "way", "amount", "unit", "pattern", "shape", "times", "word_row", "word_column"]
 
     def brief(frames):
         return "; ".join(

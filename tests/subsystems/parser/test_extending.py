@@ -66,7 +66,7 @@ def test_the_manual_s_alternatives_mean_the_same(parser):
 
 def test_the_manual_s_refusals_get_their_replies(parser):
     for reply, _, example in rows("Refusals"):
-        assert parser.parse(example).reply.startswith(reply)
+        assert parser.parse(example).reply == reply
 
 
 @pytest.mark.parametrize(
