@@ -13,6 +13,8 @@ from cabot_common.files import InputError, InputWarning
 from cabot_common.system import muted
 
 NO_RAY = "Ray is not installed, and has no release for Intel Macs"
+# For a first try at a cluster, which may be no Ray at all.
+QUICKLY = {"RAY_py_gcs_connect_timeout_s": "4", "RAY_gcs_rpc_server_connect_timeout_s": "2"}
 
 
 def has_ray() -> bool:
@@ -51,7 +53,7 @@ def admission(address: str) -> dict[str, str]:
         raise InputError(f"RAY_AUTH_MODE must be token or disabled, not {chosen!r}")
     for mode in [chosen] if chosen else ["token", "disabled"]:
         variables = {"RAY_AUTH_MODE": mode}
-        with explained(address), configured(variables), suppress(AuthenticationError):
+        with explained(address), configured(variables | QUICKLY), suppress(AuthenticationError):
             ensure_token_if_auth_enabled(create_token_if_missing=False)  # or Ray would abort
             nodes_at(address)
             break
