@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint brian2
+.PHONY: run test lint portable brian2
 
 run: $(VENV)/.for-running
 	$(BIN)/python -m launch cabot3 $(ARGS)
@@ -15,6 +15,13 @@ lint: $(VENV)/.for-testing
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# As much of macOS, Windows and the oldest allowed libraries as can be checked from here.
+portable: $(VENV)/.for-testing
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
+	$(BIN)/mypy --platform darwin --cache-dir .mypy_cache/darwin
+	$(BIN)/python .ci/check-platforms
+	VENV=$(VENV) .ci/check-bounds
 
 # Brian2 needs an older numpy, so it has an environment of its own. Without it, its tests skip.
 brian2: $(VENV)/.for-testing

@@ -44,6 +44,19 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@contextmanager
+def ctrl_c_blocked() -> Iterator[None]:
+    """Children started meanwhile inherit this, so Ctrl-C gives no traceback as they start."""
+    if sys.platform == "win32" or not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def start_python(
     arguments: Sequence[str], environment: Mapping[str, str], errors: IO[bytes]
 ) -> "subprocess.Popen[bytes]":

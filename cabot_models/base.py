@@ -13,9 +13,8 @@ import signal
 import sys
 import threading
 from argparse import Namespace
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import fmean, stdev
@@ -23,6 +22,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from cabot.interrupts import Uninterrupted
 from cabot_common.files import SHIPPED, Settings
+from cabot_common.system import ctrl_c_blocked
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -99,7 +99,7 @@ def run_seeds(run: Callable[[Setup], Result], setup: Setup, runs: int, jobs: int
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(min(jobs, runs), context, _follow_parent) as pool:
         try:
-            with Uninterrupted(), _ctrl_c_blocked():
+            with Uninterrupted(), ctrl_c_blocked():  # until a worker has run `_follow_parent`
                 futures = [pool.submit(run, each) for each in setups]
             finished = as_completed(futures)
             for future in _bar(finished, runs, "run") if setup.show_progress else finished:
@@ -120,19 +120,6 @@ def table(rows: Iterable[Row]) -> str:
         lines.append((row.measure, f"{row.ours:{row.style}}{spread}", row.published or "-"))
     left, middle = (max(len(line[column]) for line in lines) for column in (0, 1))
     return "\n".join(f"{name:{left}}   {ours:{middle}}   {theirs}" for name, ours, theirs in lines)
-
-
-@contextmanager
-def _ctrl_c_blocked() -> Iterator[None]:
-    """Workers inherit this, so that Ctrl-C gives no traceback before `_follow_parent` has run."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _follow_parent() -> None:

@@ -31,7 +31,9 @@ class Log:
             if event["event"] == "start":
                 self._format_at = line.index(FORMAT_KEY) + len(FORMAT_KEY)
             elif event["event"] == "kill" and self._file.seekable():
-                os.pwrite(self._file.fileno(), b"%d" % DAMAGED_FORMAT, self._format_at)
+                self._file.seek(self._format_at)
+                self._file.write(b"%d" % DAMAGED_FORMAT)
+                self._file.seek(0, os.SEEK_END)
             while line:
                 line = line[self._file.write(line) :]
         except OSError as error:

@@ -38,13 +38,19 @@ def test_spikes_come_back_as_they_were_fired(tmp_path):
     ]
 
 
+def test_neo_is_told_the_sampling_rate(tmp_path):
+    pytest.importorskip("neo")
+    record(tmp_path / "a.spikes", 10)
+    trains = Recording(tmp_path / "a.spikes").spike_trains("part.cells/few")
+    assert [float(train.sampling_rate.rescale("Hz")) for train in trains] == [100, 100]
+
+
 def test_elephant_finds_the_spontaneous_rate(tmp_path):
     statistics = pytest.importorskip("elephant.statistics")
     record(tmp_path / "a.spikes", 1000)
     trains = Recording(tmp_path / "a.spikes").spike_trains("part.cells")
     rates = [float(statistics.mean_firing_rate(train).rescale("Hz")) for train in trains]
     assert len(rates) == 200
-    assert trains[0].sampling_rate.rescale("Hz") == 100
     assert np.mean(rates) == pytest.approx(10, rel=0.03)
 
 

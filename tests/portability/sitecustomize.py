@@ -14,7 +14,7 @@ from types import ModuleType
 PROJECT = Path(__file__).parents[2]
 SOURCE = tuple(str(PROJECT / name) for name in ("cabot", "launch", "subsystems", "world"))
 MISSING = {
-    os: "fork killpg memfd_create sched_getaffinity sched_yield",
+    os: "fork killpg memfd_create pwrite sched_getaffinity sched_yield",
     select: "poll select",
     signal: "SIGCHLD SIGHUP SIGKILL SIGSTOP pthread_sigmask",
     socket: "AF_UNIX",

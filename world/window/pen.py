@@ -136,7 +136,7 @@ def _font(pixels: int, bold: bool) -> ImageFont.FreeTypeFont:
     spec = find_spec("matplotlib")
     fonts = Path((spec and spec.origin) or "").parent / "mpl-data" / "fonts" / "ttf"
     name = "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"
-    return ImageFont.truetype(fonts / name, pixels, layout_engine=ImageFont.Layout.BASIC)
+    return ImageFont.truetype(str(fonts / name), pixels, layout_engine=ImageFont.Layout.BASIC)
 
 
 @lru_cache(maxsize=4096)

@@ -33,7 +33,6 @@ ENVIRONMENT = {
     "RAY_DISABLE_FAILURE_SIGNAL_HANDLER": "1",
     "RAY_BACKEND_LOG_LEVEL": "fatal",
     "RAY_gcs_server_request_timeout_seconds": "10",
-    "RAY_py_gcs_connect_timeout_s": "10",
 }
 NODE_ENVIRONMENT = {
     "RAY_AUTH_MODE": "token",
@@ -126,7 +125,8 @@ def exit_on_signals() -> None:
 
 
 def _start_forkserver(path: str) -> "subprocess.Popen[bytes]":
-    assert sys.platform == "linux"
+    if sys.platform != "linux":
+        raise OSError("only Linux has a fork server")
     with socket.create_server(path, family=socket.AF_UNIX) as listener:
         script = Path(__file__).with_name("forkserver.py")
         command = [sys.executable, "-P", str(script), str(listener.fileno())]

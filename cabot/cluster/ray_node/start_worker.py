@@ -17,7 +17,8 @@ from pathlib import Path
 
 def fork_from(forkserver: str, command: list[str]) -> bool:
     """Have `forkserver.py` run the worker, if it is there, and wait. Each ends with the other."""
-    assert sys.platform == "linux"
+    if sys.platform != "linux":
+        return False
     with socket.socket(socket.AF_UNIX) as link:
         if link.connect_ex(forkserver):
             return False
