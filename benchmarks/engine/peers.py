@@ -43,7 +43,7 @@ def install(folder: Path, packages: tuple[str, ...] = BRIAN2) -> Path:
 
 def can_run(mode: str, row: Row) -> bool:
     if mode == "ANNarchy":  # which takes its synapses as Python lists
-        return row == Row(min(row.neurons, 100_000), row.percent)
+        return row == Row(min(row.neurons, 100_000))
     return mode != "1.0.0" or (row.delays == 1 and not row.noise)
 
 
