@@ -9,7 +9,5 @@ state of its last `period` cycles, and a block of neurons is computed only if it
 what it was a period ago. That changes no spike, whatever the period is.
 """
 
-from cabot.backend.kernels.cycle import execute
-from cabot.backend.kernels.spikes import accept, fired, tally
-
-__all__ = ["accept", "execute", "fired", "tally"]
+from cabot.backend.kernels.cycle import execute as execute
+from cabot.backend.kernels.spikes import accept as accept, fired as fired, tally as tally
