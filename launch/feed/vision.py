@@ -1,5 +1,6 @@
 """Vision's stages as pictures, and what it reports."""
 
+import re
 from fnmatch import fnmatchcase
 
 import numpy as np
@@ -14,6 +15,7 @@ from subsystems.vision import KINDS, SIDE
 from subsystems.vision.maps import by_copy
 from world.telemetry import MAX_NAMES, Picture
 
+HIDDEN = r"^(sighted|doorway|path)|\.(band|ahead)"  # ports that would only repeat others
 GROUND = "#0a0d12"
 
 # For each picture, its subnet, and the colours of its feature maps. Later ones cover earlier ones.
@@ -75,7 +77,8 @@ class VisionReader:
         """The pictures, and the ports that are on. A shape is left out if its kind is known."""
         on = self._ports.read(sim)
         implied = {port.partition("_")[2] for port in on if port.startswith(KINDS)}
-        seen = sorted(on - implied, key=lambda port: (port.startswith(KINDS), port))
+        plain = {port for port in on if not re.search(HIDDEN, port)}
+        seen = sorted(plain - implied, key=lambda port: (port.startswith(KINDS), port))
         return tuple(painter.paint(sim) for painter in self._painters), tuple(seen[:MAX_NAMES])
 
 

@@ -29,7 +29,8 @@ LATENCY = 13
 def build(circuit: Circuit, settings: Settings) -> None:
     config = settings.get("vision", VisionConfig)
     maps = Maps(circuit)
-    retina = build_retina(maps, build_contrast(maps, config), config.retina)
+    contrast = build_contrast(maps, config)
+    retina = build_retina(maps, contrast, config.retina)
     v1 = build_v1(maps, retina, config)
     ways = "horizontal", "vertical"
     grain = {way: build_grain(maps, retina, config.gratings, way) for way in ways}
@@ -37,6 +38,7 @@ def build(circuit: Circuit, settings: Settings) -> None:
     objects = build_objects(maps, retina.figure, v1, grain, doorways, config)
 
     ports = Ports(maps, config.where)
+    ports.sighted(contrast.enough)
     ports.objects(objects)
     ports.doorways(doorways)
     ports.near(retina, v1, doorways.corridor)

@@ -64,7 +64,9 @@ def build_objects(
     pointed = [inside, *(each.beside(within(BREADTH)) for each in tips.values())]
     # A flank that the side of the view cuts off could be either shape's, with either pattern.
     looming = [
-        maps.add("objects", [figure.patch(ROWS, [side])], SIDE / 4).chosen(APART[:, [side]] < 24)
+        maps.add(
+            "objects", [figure.patch(ROWS, [side])], SIDE / 4, [way.opening.patch([0], [side])]
+        ).chosen(APART[:, [side]] < 24)
         for side in (0, SIDE - 1)
     ]
     for shape, (_, end) in ENDS.items():

@@ -35,6 +35,12 @@ class Ports:
     def __init__(self, maps: Maps, config: Where) -> None:
         self._maps, self._config = maps, config
 
+    def sighted(self, light: Map) -> None:
+        """A signal that passes every stage, so that seeing nothing differs from being blind."""
+        for stage in "retina", "v1", "objects":
+            light = self._maps.add(stage, [light.everywhere()])
+        self._offer("sighted", [light.everywhere()])
+
     def objects(self, objects: Objects) -> None:
         """`<shape or kind>.<where>`, and `unknown.<where>` for a figure of no kind."""
         for where in WHERE:

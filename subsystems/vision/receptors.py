@@ -31,6 +31,8 @@ class Contrast:
     """Darker at all: those, and also an object's other bands, or a corridor."""
     bright: Map
     """Brighter: a room that is seen from a corridor."""
+    enough: Map
+    """One cell, which fires unless the ambient light is too low for anything to count as dark."""
 
 
 def build_contrast(maps: Maps, config: VisionConfig) -> Contrast:
@@ -51,11 +53,13 @@ def build_contrast(maps: Maps, config: VisionConfig) -> Contrast:
     rungs = np.arange(ladder.levels)
     weights = np.diff(summed(rungs), prepend=0)
 
+    def rungs_below(ratio: float) -> int:
+        # The ambient light is, on average, half a rung below the lowest that fires.
+        return round(0.5 - ladder.per_octave * math.log2(ratio))
+
     def bipolar(name: str, ratio: float, copies: int | None = None) -> Map:
         sign = 1 if ratio < 1 else -1
-        # The ambient light is, on average, half a rung below the lowest that fires.
-        apart = round(0.5 - ladder.per_octave * math.log2(ratio))
-        rung = rungs + apart
+        rung = rungs + rungs_below(ratio)
         balance = np.diff(np.where(rung >= HEADROOM, summed(rung - 0.5), 0), prepend=0)
         centre = [sign * w * sheet.here for w, sheet in zip(weights, sheets, strict=True)]
         surround = [
@@ -64,10 +68,12 @@ def build_contrast(maps: Maps, config: VisionConfig) -> Contrast:
         return maps.add(f"bipolar/{name}", centre + surround, FAINT, copies=copies)
 
     ratios = config.contrast
+    too_low = [it.everywhere() for it in ambient[-rungs_below(ratios.dark) :][:1]]
     return Contrast(
         bipolar("dark", ratios.dark, 4),
         bipolar("dim", ratios.dim),
         bipolar("bright", ratios.bright, 1),
+        maps.add("bipolar/enough", [ambient[0].everywhere()], unless=too_low),
     )
 
 

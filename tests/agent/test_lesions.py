@@ -29,6 +29,7 @@ def test_no_going_to_an_object_without(lesioned, name):
         outcome = agent.say("go to the pyramid")
         assert (outcome.status, near_the_pyramid(outcome)) == ("failed", False)
         assert agent.say("turn left").status == "done"
+        assert agent.say("explore").reply == "I cannot see well enough"
 
 
 def test_without_gratings_it_knows_shapes_but_not_patterns(lesioned):

@@ -37,7 +37,8 @@ def paint(scene: p3d.NodePath, layout: Layout, for_people: bool) -> None:
     frames: dict[tuple[Point, Point], Colour] = {}  # by a jamb, and the way that its wall looks
     for passage in floor.passages:
         door, entry = passage.door, passage.entry
-        light = CORRIDOR_LIGHT * fmean([lights[door.room], lights[entry.room]])
+        both = lights[door.room], lights[entry.room]
+        light = CORRIDOR_LIGHT * min(fmean(both), 1.5 * min(both))  # and dimmer than either
         spaces.append((passage.rect, light))
         wall = lit(WALL, light * (1 - WALL_SHADE / 2))
         for side in passage.walls:

@@ -51,7 +51,7 @@ def two_rooms(west=1, east=1, pyramid=(21, 6.5)):
 
 def placed(ports):
     """Those that name a thing and its bearing, or its nearness."""
-    return {it for it in ports if not re.search(r"band|ahead|twice|path|beside", it)}
+    return {it for it in ports if not re.search(r"band|ahead|twice|sighted|path|beside", it)}
 
 
 def named(kind, where):
@@ -61,14 +61,19 @@ def named(kind, where):
 @given(kinds, st.floats(5.5, 9), st.sampled_from(WHERE[1:4]), compass)
 def test_an_object_in_range_is_named_from_any_side(viewer, kind, metres, where, heading):
     frame = hall((kind, metres, BEARINGS[where]), heading=heading)
-    assert viewer.see(frame) == named(kind, where)
+    assert placed(viewer.see(frame)) == named(kind, where)
 
 
 @given(kinds, st.floats(0.25, 1.1), st.sampled_from(["smooth", "tiled"]), compass)
 def test_the_amount_of_light_does_not_matter(viewer, kind, light, walls, heading):
     look = {"walls": walls, "noise": 0.04 * light}
     frame = hall((kind, 6, 0), heading=heading, light=light, look=look)
-    assert viewer.see(frame) == named(kind, "centre")
+    assert placed(viewer.see(frame)) == named(kind, "centre")
+
+
+@pytest.mark.parametrize("light", [0, 0.1, 0.25, 1, 2])
+def test_it_knows_when_it_is_too_dark_to_see(viewer, light):
+    assert ("sighted" in viewer.see(hall(light=light))) == (light > 0.2)
 
 
 def test_it_sees_with_a_tenth_of_its_neurons_dead_and_noise_in_the_rest():
@@ -96,7 +101,7 @@ def test_the_near_corner_of_a_base_is_not_taken_for_a_tip(viewer, kind):
 @pytest.mark.parametrize("where", WHERE)
 def test_each_bearing_has_its_port(viewer, where):
     frame = hall(("barred_stalactite", 8, BEARINGS[where]))
-    assert viewer.see(frame) == named("barred_stalactite", where)
+    assert placed(viewer.see(frame)) == named("barred_stalactite", where)
 
 
 @given(kinds, st.floats(2.5, 14), st.floats(0, 5))
@@ -114,7 +119,7 @@ def test_no_view_gives_a_wrong_identity(viewer, kind, metres, bearing, heading):
 @given(kinds, kinds, st.floats(7, 10), st.floats(7, 10))
 def test_two_objects_each_report_their_own(viewer, left, right, one, other):
     frame = hall((left, one, 16), (right, other, -16))
-    assert viewer.see(frame) == named(left, "far_left") | named(right, "far_right")
+    assert placed(viewer.see(frame)) == named(left, "far_left") | named(right, "far_right")
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -220,7 +225,7 @@ def test_a_lesion_removes_what_its_subnet_does(lesion, ports):
 
 def test_settings_reach_the_neurons():
     with VisionBench(Settings([], ["vision.where.centre=8"])) as viewer:
-        assert viewer.see(hall(("barred_pyramid", 7, 8))) == named("barred_pyramid", "centre")
+        assert placed(viewer.see(hall(("barred_pyramid", 7, 8)))) == named("barred_pyramid", "centre")
 
 
 @pytest.mark.parametrize(
