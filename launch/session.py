@@ -22,6 +22,7 @@ from launch.runtime.conversation import MAX_CYCLES
 from launch.runtime.damage import Doses, add_noise, by_subnet, kill_neurons, read_doses
 from launch.runtime.log import Event
 from launch.runtime.loop import Loop, Snapshot
+from launch.runtime.receptors import check_look
 from launch.runtime.script import ScriptPlayer, check_names, parse_script
 from subsystems.agent import build_agent
 from world.base import Observation
@@ -106,6 +107,7 @@ class Session(Loop):
         fractions = by_subnet(net, kill, "kill")
         add_noise(net, noise)
         world = LocalWorld(layout or default_layout(), settings.get("world", WorldConfig))
+        check_look(net, world.layout)
         super().__init__(net, Simulator(net, lesions=tuple(lesions)), world, settings, max_cycles)
         kill_neurons(self.sim, fractions)
         self.events: list[Event] = []

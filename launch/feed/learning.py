@@ -14,19 +14,22 @@ RATE_CYCLES = 200
 
 
 class MapReader:
-    """The rooms in the synapses, which are read again only after a room's assembly has fired."""
+    """The rooms in the synapses, which are read again only at the end of a request."""
 
     def __init__(self, net: Network) -> None:
         self._net = net
         self._here = PortReader(labelled(net, "cognitive_map.counter/here."))
-        self._recalled = PortReader(labelled(net, "cognitive_map.room2/"))
-        self.groups = [*self._here.groups, *self._recalled.groups]
+        self._ready = PortReader(labelled(net, "cognitive_map.stage/ready"))
+        self._was_ready = False
+        self.groups = [*self._here.groups, *self._ready.groups]
         self._rooms: list[LearntRoom] | None = None
 
     def note(self, sim: BaseSimulator) -> None:
         """Take in one cycle."""
-        if self._recalled.read(sim):
+        ready = bool(self._ready.read(sim))
+        if ready and not self._was_ready:
             self._rooms = None
+        self._was_ready = ready
 
     def show(self, sim: BaseSimulator) -> tuple[MapRoom, ...]:
         """The rooms learnt so far, and the one that the agent takes itself to be in."""

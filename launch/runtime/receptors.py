@@ -1,10 +1,15 @@
 """How light reaches the neurons: each receptor gets a current from its own cell's level alone."""
 
+import warnings
+
 import numpy as np
 from numpy.typing import NDArray
 
-from cabot import Group
+from cabot import Group, Network
 from cabot.base import BaseSimulator
+from cabot.circuits import inputs
+from cabot_common.files import InputWarning
+from world.layout import Layout
 
 LIGHT = np.arange(256, dtype=np.float32) / 255
 CURRENTS = {"body.eye": -LIGHT, "body.light": 1 - LIGHT}
@@ -19,6 +24,13 @@ def receptors(senses: dict[str, list[Group]]) -> Receptors:
         kind: [sheet for name, same in senses.items() if name.startswith(kind) for sheet in same]
         for kind in CURRENTS
     }
+
+
+def check_look(net: Network, layout: Layout) -> None:
+    """Warn if the world has the look that only an eye of release 1.0.0 was made for."""
+    if layout.look.style == "marked" and receptors(inputs(net))["body.eye"]:
+        note = 'look.style: this agent cannot see doorways in the "marked" look; use "plain"'
+        warnings.warn(note, InputWarning, stacklevel=3)
 
 
 def shine(sim: BaseSimulator, sheets: Receptors, frame: NDArray[np.uint8]) -> None:

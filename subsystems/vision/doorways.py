@@ -53,7 +53,7 @@ class Doorways:
 def build_doorways(maps: Maps, retina: Retina, v1: dict[str, Map], config: Where) -> Doorways:
     # In a corridor, either its far end glares, or something that is as close as the view's rim.
     glare = [v1["glare_top"].patch(UPPER[1:], COLUMNS), 0.5 * retina.glare.patch([0, 1], COLUMNS)]
-    corridor = maps.add("objects/corridor", glare, more_than(2))
+    corridor = maps.add("objects/corridor", glare, more_than(1))
     far_end = maps.add("objects/far_end", [v1["glare_top"].columns(UPPER[1:])])
 
     objects = [field for end in VERTICAL for field in bases(v1, end, margin=1)]

@@ -40,11 +40,12 @@ def build_retina(maps: Maps, contrast: Contrast, config: Config) -> Retina:
                 f"retina/off_{size}", [-1 * it for it in fields], least, copies=copies
             )
 
-    def smoothed(name: str, sheet: Map) -> Map:
-        """Drop a speck that has no neighbour, and fill a hole that has five."""
-        return maps.add(f"retina/{name}", [sheet.here, 0.25 * sheet.around(NEIGHBOURS)], 1.1)
+    def smoothed(name: str, sheet: Map, neighbours: int) -> Map:
+        """Drop a speck with fewer neighbours than these, and fill a hole that has four more."""
+        fields = [sheet.here, 0.25 * sheet.around(NEIGHBOURS)]
+        return maps.add(f"retina/{name}", fields, 0.85 + neighbours / 4)
 
     dark = maps.add("retina/dark", [contrast.dark.here])
-    return Retina(
-        on, off, dark, smoothed("figure", contrast.dim), smoothed("glare", contrast.bright)
-    )
+    # A figure may be a sliver. But a dead receptor looks bright, so glare must be a patch.
+    figure, glare = smoothed("figure", contrast.dim, 1), smoothed("glare", contrast.bright, 3)
+    return Retina(on, off, dark, figure, glare)

@@ -30,6 +30,7 @@ def build(options: Options, stack: ExitStack, progress: Progress) -> "BaseSimula
     from cabot.cluster import Cluster, Runtime, load_placement
     from cabot.cluster.ray_node.access import NO_RAY, has_ray
     from launch.commands.cabot3.cached_agent import cached_agent
+    from launch.runtime.receptors import check_look
     from launch.runtime.names import named_subnets
 
     flags, lesions = options.flags, options.lesions
@@ -39,6 +40,7 @@ def build(options: Options, stack: ExitStack, progress: Progress) -> "BaseSimula
         notify(f"note: {NO_RAY}, so this runs as with --local")
     runtime = None if local else stack.enter_context(Runtime(flags.address, SUBSYSTEMS))
     net = options.saved.net if options.saved else cached_agent(options.seed, options.settings)
+    check_look(net, options.layout)
     named_subnets(net, lesions, "--lesion")
     named_subnets(net, [name for name in flags.record_only if name != "all"], "--record-only")
     by_subnet(net, flags.kill, "--kill")

@@ -225,7 +225,9 @@ def test_a_lesion_removes_what_its_subnet_does(lesion, ports):
 
 def test_settings_reach_the_neurons():
     with VisionBench(Settings([], ["vision.where.centre=8"])) as viewer:
-        assert placed(viewer.see(hall(("barred_pyramid", 7, 8)))) == named("barred_pyramid", "centre")
+        assert placed(viewer.see(hall(("barred_pyramid", 7, 8)))) == named(
+            "barred_pyramid", "centre"
+        )
 
 
 @pytest.mark.parametrize(
