@@ -30,8 +30,8 @@ def build(options: Options, stack: ExitStack, progress: Progress) -> "BaseSimula
     from cabot.cluster import Cluster, Runtime, load_placement
     from cabot.cluster.ray_node.access import NO_RAY, has_ray
     from launch.commands.cabot3.cached_agent import cached_agent
-    from launch.runtime.receptors import check_look
     from launch.runtime.names import named_subnets
+    from launch.runtime.receptors import check_look
 
     flags, lesions = options.flags, options.lesions
     local = flags.local or not (flags.address or flags.placement or has_ray())
