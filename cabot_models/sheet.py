@@ -1,10 +1,13 @@
 """The network of Nadh's thesis (2011, chapter 4), and the way in which it is taught and watched."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from cabot import (
     FLIF,
@@ -14,10 +17,11 @@ from cabot import (
     Explicit,
     Group,
     Network,
+    Random,
     Simulator,
 )
-from cabot.connectors import Layout
-from cabot_common.files import Strict
+from cabot.connectors import Layout, Synapses
+from cabot_common.files import FieldError, Strict
 
 Activity = NDArray[np.float64]  # the fraction firing: a row for each cycle, a column for each group
 
@@ -36,11 +40,64 @@ class SheetConfig(Strict):
     excitation: Compensatory
     inhibition: Compensatory
     compensatory: bool = True
+    long_axon: Literal["patch", "synapse"] = "patch"
+    equations: Literal["program", "printed"] = "program"
+
+    @model_validator(mode="after")
+    def _suits_the_equations(self) -> Self:
+        try:
+            self.rule(excitatory=True)
+        except (ValueError, ZeroDivisionError):
+            raise FieldError(
+                ("excitation",),
+                "the printed equations need a base above 1, a ceiling of at least 4 margins, "
+                "and a rate and a saturation that are in range once scaled by the axonal median",
+            ) from None
+        return self
 
     def rule(self, excitatory: bool) -> Compensatory | Correlational:
-        """How one kind of synapse learns."""
+        """How one kind of synapse learns.
+
+        The thesis prints no rule for inhibition, so with its equations that follows the
+        correlational rule of its author's papers.
+        """
         rule = self.excitation if excitatory else self.inhibition
-        return rule if self.compensatory else Correlational(rule.rate, rule.ceiling)
+        if self.compensatory and self.equations == "program":
+            return rule
+        if self.compensatory and excitatory:
+            return _as_printed(rule)
+        return Correlational(rule.rate, rule.ceiling)
+
+    def synapses(self, rng: np.random.Generator) -> Synapses:
+        """Each neuron's synapses: near itself, and at the end of its long axon."""
+        size, patch = self.rows * self.columns, self.long_axon == "patch"
+        layout, shape = Layout(size, size, rng), (self.rows, self.columns)
+        near = DistanceBiased(self.weight, shape, self.sparseness, self.radius, patch).expand(
+            layout
+        )
+        if patch:
+            return near
+        far = Random(self.weight, fan_out=1).expand(layout)
+        away = far.sources != far.targets
+        return Synapses(
+            np.append(near.sources, far.sources[away]),
+            np.append(near.targets, far.targets[away]),
+            np.append(near.weights, far.weights[away]),
+        )
+
+
+def _as_printed(rule: Compensatory) -> Compensatory:
+    """The thesis's equation 4.6, whose gain is 1 - w / χ where the program's is 2χ - w.
+
+    That is the engine's rule with a ceiling of χ, and with gains, but not losses, divided by χ.
+    """
+    median = rule.ceiling / 2
+    return replace(
+        rule,
+        ceiling=median,
+        rate=rule.rate / math.sqrt(median),
+        saturation=rule.saturation - math.log(median, rule.base) / 2,
+    )
 
 
 class Stimulus(Strict):
@@ -61,16 +118,11 @@ class Sheet:
     """A torus of excitatory and inhibitory neurons, whose synapses all start weak and all learn."""
 
     def __init__(self, net: Network, name: str, config: SheetConfig) -> None:
-        shape, size, rng = (
-            (config.rows, config.columns),
-            config.rows * config.columns,
-            net.rng(name),
-        )
+        size, rng = config.rows * config.columns, net.rng(name)
         self.cells = net.subnet(name, size, config.neuron)
         self.excites = rng.random(size) >= config.inhibitory
 
-        torus = DistanceBiased(config.weight, shape, config.sparseness, config.radius)
-        sources, targets, weights = torus.expand(Layout(size, size, rng))
+        sources, targets, weights = config.synapses(rng)
         for excitatory, sign in (True, 1), (False, -1):
             kind = self.excites[sources] == excitatory
             synapses = Explicit(sources[kind], targets[kind], sign * weights[kind])
@@ -99,7 +151,8 @@ class Experimenter:
             for group in groups:
                 self.sim.clamp(group, self._rng.random(len(group)) < stimulus.share)
             self.sim.step()
-            counts[cycle] = watch.counts()
+            if watched:
+                counts[cycle] = watch.counts()
         for group in groups:
             self.sim.clamp(group, False)
         return counts / [len(group) for group in watched]

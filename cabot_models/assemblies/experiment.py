@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import deepcopy
 from typing import TYPE_CHECKING
 
 import numpy as np
 from pydantic import Field
 
-from cabot import Network
+from cabot import Network, Simulator
 from cabot_common.files import Strict
 from cabot_models.base import Result, Row, Setup
 from cabot_models.sheet import (
@@ -61,6 +62,7 @@ def _one_assembly(setup: Setup, config: AssembliesConfig) -> Result:
     lab = Experimenter(net, setup.learning)
     lab.train([[cells[inside]]], config.training)
     lab.sim.learning = False
+    unrested = _straight_on(lab.sim, config.watch)
     lab.rest(config.rest)
     probe, watched = lab.sim.probe(cells), [cells[inside]]
     during = lab.stimulate([cells[cued]], config.cue, watched)
@@ -72,12 +74,21 @@ def _one_assembly(setup: Setup, config: AssembliesConfig) -> Result:
     return {
         "persistence": persistence,
         "died_out": persistence < config.watch,
+        "persistence_after_training": unrested,
         "completion": np.isin(uncued, fired).mean(),
         "spread": np.isin(outside, fired).mean(),
         "_cue": config.cue.cycles,
         "_assembly": np.vstack([during, after])[: config.cue.cycles + persistence + 20],
         "_snapshots": [(at, np.isin(y * columns + x, probe.spikes[at])) for at in moments],
     }
+
+
+def _straight_on(sim: Simulator, cycles: int) -> int:
+    """How long the sheet would reverberate if it were left alone now."""
+    twin = deepcopy(sim)
+    probe = twin.probe(twin.net.subnets["sheet"])
+    twin.run(cycles)
+    return _persistence(probe.activity[:, None])
 
 
 def _two_assemblies(setup: Setup, config: AssembliesConfig) -> Result:
@@ -115,6 +126,7 @@ def compare(results: Sequence[Result]) -> list[Row]:
         row("rest of the sheet that fires", "spread"),
         row("cycles of reverberation", "persistence", "about 200", ".0f"),
         row("died out", "died_out", "yes", ".0%"),
+        row("cycles, with no rest and no cue", "persistence_after_training", "about 200", ".0f"),
         row("weaker of two firing, cued alone", "alone"),
         row("weaker of two firing, cued together", "together"),
         row("cycles of reverberation of the two", "contest_persistence", "about 100", ".0f"),

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
 
-from cabot import Network
+from cabot import Group, Network
 from cabot_common.files import Strict
 from cabot_models.base import Result, Row, Setup
 from cabot_models.sheet import MOST_CYCLES, Experimenter, Sheet, SheetConfig, Stimulus, Training
@@ -16,8 +16,7 @@ from cabot_models.sheet import MOST_CYCLES, Experimenter, Sheet, SheetConfig, St
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# In their order round the torus, which favours neither scene.
-CONCEPTS = ("food", "hungry", "salivate", "lie_down", "not_hungry")
+Concept = Literal["food", "hungry", "salivate", "lie_down", "not_hungry"]
 ACTIONS = ("salivate", "lie_down")
 SCENES = (("food", "hungry", "salivate"), ("food", "not_hungry", "lie_down"))
 TESTS = {"hungry": ("food", "hungry"), "not_hungry": ("food", "not_hungry"), "none": ("food",)}
@@ -26,21 +25,30 @@ PUBLISHED = {
     "not_hungry": ("suppressed", "ignites"),
     "none": ("competes", "competes"),
 }
+LEAD = 2  # an action is taken if it fires more than so many times the other
 
 
 class ContextConfig(Strict):
+    order: list[Concept]
     sheet: SheetConfig
     concepts: Training
     scenes: Training
     rest: int = Field(ge=0, le=MOST_CYCLES)
     cue: Stimulus
 
+    @field_validator("order")
+    @classmethod
+    def _has_each_once(cls, order: list[Concept]) -> list[Concept]:
+        if sorted(order) != sorted(get_args(Concept)):
+            raise ValueError(f"must have each of {', '.join(get_args(Concept))} once")
+        return order
+
 
 def run(setup: Setup) -> Result:
     config = setup.settings.get("context", ContextConfig)
     net = Network(setup.seed)
-    blocks = Sheet(net, "context", config.sheet).blocks(len(CONCEPTS))
-    concept = dict(zip(CONCEPTS, blocks, strict=True))
+    blocks = Sheet(net, "context", config.sheet).blocks(len(config.order))
+    concept: dict[str, Group] = dict(zip(config.order, blocks, strict=True))
 
     lab = Experimenter(net, setup.learning)
     lab.train([[block] for block in blocks], config.concepts)
@@ -51,7 +59,7 @@ def run(setup: Setup) -> Result:
     for test, cued in TESTS.items():
         lab.rest(config.rest)
         activity = lab.stimulate([concept[name] for name in cued], config.cue, blocks)
-        result[f"_{test}"] = traces = dict(zip(CONCEPTS, activity.T, strict=True))
+        result[f"_{test}"] = traces = dict(zip(concept, activity.T, strict=True))
         result[test] = {action: traces[action].mean() for action in ACTIONS}
     return result
 
@@ -64,7 +72,15 @@ def compare(results: Sequence[Result]) -> list[Row]:
         for test, cued in TESTS.items()
         for action, theirs in zip(ACTIONS, PUBLISHED[test], strict=True)
     ]
-    return [*rows, Row.mean("food: correlation of the two", map(_rivalry, results), style=".2f")]
+    right, strong = (
+        float(np.mean([_acts_rightly(result, least) for result in results])) for least in (0, 0.1)
+    )
+    return [
+        *rows,
+        Row.mean("food: correlation of the two", map(_rivalry, results), style=".2f"),
+        Row("networks that act rightly in both contexts", right, "one is shown", ".0%"),
+        Row("and with a tenth of the action firing", strong, "one is shown", ".0%"),
+    ]
 
 
 def plot(results: Sequence[Result], figure: Figure) -> None:
@@ -75,6 +91,14 @@ def plot(results: Sequence[Result], figure: Figure) -> None:
         axes.set(title=f"cue: {_words(*cued)}", ylabel="fraction firing", ylim=(-0.03, 1.03))
     axes.set(xlabel="cycle, in the first network")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5)
+
+
+def _acts_rightly(result: Result, least: float) -> bool:
+    """Whether each state's own action fires more than `least`, and well ahead of the other."""
+    return all(
+        result[state][right] > max(least, LEAD * result[state][wrong])
+        for state, (right, wrong) in (("hungry", ACTIONS), ("not_hungry", ACTIONS[::-1]))
+    )
 
 
 def _rivalry(result: Result) -> float:

@@ -27,6 +27,7 @@ CHAIN = ("room1", "episode", "room2", "door", "colour")  # the subnets that hold
 
 
 class DoorsConfig(DoorMapConfig):
+    rooms_at_once: bool
     ignited: float = Field(gt=0, le=1)
     colours: Training
     lesson: Training
@@ -107,18 +108,22 @@ def _explore(brain: DoorMap, walker: Walker, config: DoorsConfig) -> list[str | 
     for n in range(ROOMS):
         rooms.append(walker.room)
         here, there = blocks["room1"][n], blocks["room2"][(n + 1) % ROOMS]
+        this_room, next_room = [here], [there]
+        if config.rooms_at_once:
+            this_room.append(blocks["room2"][n])
+            next_room.append(blocks["room1"][(n + 1) % ROOMS])
         door, episode, noticed = blocks["door"][n], blocks["episode"][n], False
         for picture in walker.to_next_room():
             near = brain.see(picture, config.glance, watched=[brain.near_door])
             if not noticed and near.mean() >= config.ignited:
                 noticed = True
                 brain.rest(lesson.rest)
-                brain.train([[here], [door]], lesson)
+                brain.train([this_room, [door]], lesson)
                 brain.see(picture, lesson, also=[door])
                 brain.rest(lesson.rest)
         brain.rest(lesson.rest)
         if noticed:
-            brain.train([[there], [here, door, there, episode]], lesson)
+            brain.train([next_room, [here, door, there, episode]], lesson)
     return rooms
 
 

@@ -24,6 +24,7 @@ BLOCKS = len(COLOURS)
 class ProjectionConfig(Strict):
     fan_out: FanOut
     weight: float = Field(gt=0, le=100)
+    learns: bool = False
 
 
 class DoorMapConfig(Strict):
@@ -32,6 +33,7 @@ class DoorMapConfig(Strict):
     colour_to_object: ProjectionConfig
     link_weight: float = Field(gt=0, le=100)
     links: dict[Name, dict[Name, FanOut]]
+    fixed: list[Name]
 
 
 class DoorMap(Experimenter):
@@ -45,17 +47,18 @@ class DoorMap(Experimenter):
         self._receptors = net.subnet("vision", WIDTH * HEIGHT, FLIF())
 
         excitatory = {name: sheet.cells[sheet.excites] for name, sheet in sheets.items()}
+        rule = config.sheet.rule(excitatory=True)
         for source, targets in config.links.items():
             for target, fan_out in targets.items():
                 synapses = Random(config.link_weight, min(fan_out, len(sheets[target].cells)))
-                rule = config.sheet.rule(excitatory=True)
-                net.connect(excitatory[source], sheets[target].cells, synapses, rule)
+                own_rule = None if source in config.fixed else rule
+                net.connect(excitatory[source], sheets[target].cells, synapses, own_rule)
         for group, link in (
             (self._receptors[np.arange(-RIM * WIDTH, RIM * WIDTH)], config.receptors_to_object),
             (excitatory["colour"], config.colour_to_object),
         ):
             synapses = Random(link.weight, min(link.fan_out, len(self.near_door)))
-            net.connect(group, self.near_door, synapses)
+            net.connect(group, self.near_door, synapses, rule if link.learns else None)
         super().__init__(net, learning)
 
     def see(

@@ -8,48 +8,59 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 from pydantic import Field
 
-from cabot_common.files import Strict
+from cabot_common.files import Settings
 from cabot_models.base import Result, Row, Setup
-from cabot_models.two_choice import Presentation, Subject
-from subsystems.reinforcement import ReinforcementConfig
+from cabot_models.two_choice.subjects import TaskConfig, new_subject
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Anderson and Lebiere's (1998) fit to what people did in the second half of a block.
 HUMAN = np.polynomial.Polynomial([0.124, 0.722])
+EVEN = 0.5  # the probability in every other block
 
 
-class MatchingConfig(Strict):
+class MatchingConfig(TaskConfig):
     trials: int = Field(ge=2)
     probabilities: list[Annotated[float, Field(ge=0, le=1)]] = Field(min_length=1)
     ceiling: float = Field(gt=0)
-    presentation: Presentation
 
 
 def run(setup: Setup) -> Result:
     config = setup.settings.get("matching", MatchingConfig)
-    circuit = setup.settings.get("reinforcement", ReinforcementConfig)
-    subject = Subject(setup, circuit.with_ceiling(config.ceiling), config.presentation, stimuli=1)
+    subject = new_subject(setup, config, stimuli=1, ceiling=config.ceiling)
     rng = subject.sim.net.rng("matching")
     uneven = rng.permutation(config.probabilities).tolist()
-    schedule = [p for each in uneven for p in (0.5, each)]
+    schedule = [p for each in uneven for p in (EVEN, each)]
 
     blocks = []
     for p in setup.progress(schedule, "block"):
         rewarded = np.where(rng.random(config.trials) < p, 1, 2).tolist()
         responses = [subject.present(1, response) for response in rewarded]
         blocks.append({"p": p, "rewarded": rewarded, "responses": responses})
-    return {"blocks": blocks}
+    return {"blocks": blocks, "fitted_at": _fitted_at(config)}
+
+
+def _fitted_at(config: MatchingConfig) -> list[float]:
+    """The probabilities at which these parameters were fitted to the human line, if they were."""
+    shipped = Settings().get("matching", MatchingConfig)
+    fitted = config.paper is None and config.ceiling == shipped.ceiling
+    return sorted([EVEN, *shipped.probabilities]) if fitted else []
 
 
 def compare(results: Sequence[Result]) -> list[Row]:
     p, frequencies = _frequencies(results, "responses")
     mean = frequencies.mean(axis=0)
-    error = np.sqrt(np.mean((mean - HUMAN(p)) ** 2))
+    squares = (mean - HUMAN(p)) ** 2
     slope = np.polyfit(p, mean, 1)[0] if len(p) > 1 else 0
+    fitted_at = results[0].get("fitted_at", [])
+    published = "0.089, from the data themselves" + bool(fitted_at) * "; ours is fitted to the line"
+    errors = [Row("RMSE from the human line", np.sqrt(squares.mean()), published, ".3f")]
+    if fitted_at and (left_out := ~np.isin(p, fitted_at)).any():
+        error = np.sqrt(squares[left_out].mean())
+        errors.append(Row("RMSE at probabilities left out of the fit", error, style=".3f"))
     return [
-        Row("RMSE from the human line", error, "0.089, from the data themselves", ".3f"),
+        *errors,
         Row("slope", slope, f"{HUMAN.coef[1]} in people", ".3f"),
         *(
             Row.mean(

@@ -55,20 +55,25 @@ def run(setup: Setup) -> Result:
     starts = np.arange(len(MOVES)) * (size - round(setup.options.overlap * size))
     members = starts[:, None] + np.arange(size)
     assemblies = [cells[neurons] for neurons in members]
-    # Cueing a shared neuron would make a blend with no learning at all.
+    # A shared neuron belongs to two moves, so to cue or count it would make a blend of nothing.
     unshared = np.bincount(members.ravel()) == 1
-    cues = [cells[neurons[unshared[neurons]]] for neurons in members]
+    own = [cells[neurons[unshared[neurons]]] for neurons in members]
 
     lab = Experimenter(net, setup.learning)
     lab.train([[assembly] for assembly in assemblies], config.training)
     lab.sim.learning = False
     lab.rest(config.rest)
-    activity = np.vstack([lab.stimulate([cue], config.cue, assemblies) for cue in cues])
-    return {"overlap": setup.options.overlap, "activity": activity.tolist()}
+    watched = np.vstack([lab.stimulate([cue], config.cue, [*assemblies, *own]) for cue in own])
+    activity, own_activity = np.hsplit(watched, 2)
+    return {
+        "overlap": setup.options.overlap,
+        "activity": activity.tolist(),
+        "own_activity": own_activity.tolist(),
+    }
 
 
 def compare(results: Sequence[Result]) -> list[Row]:
-    runs = [np.array(result["activity"]) for result in results]
+    runs = [np.array(result["own_activity"]) for result in results]
     moving = np.array([_taking_part(activity) for activity in runs])  # by run, cycle and move
     up, _, left = np.moveaxis(moving, 2, 0)
     legs = np.array([[leg.mean(axis=0) for leg in np.split(run, len(MOVES))] for run in runs])
@@ -85,17 +90,18 @@ def compare(results: Sequence[Result]) -> list[Row]:
 def plot(results: Sequence[Result], figure: Figure) -> None:
     figure.set_size_inches(10, 4.5)
     path, traces = figure.subplots(1, 2, width_ratios=(2, 3))
-    activity = np.array(results[0]["activity"])
+    activity, own = (np.array(results[0][key]) for key in ("activity", "own_activity"))
     places = np.cumsum([(0, 0), *(activity @ list(MOVES.values()))], axis=0)
     leg = len(activity) // len(MOVES)
     for n, name in enumerate(MOVES):
         path.plot(*places[n * leg : (n + 1) * leg + 1].T, linewidth=4 - 1.3 * n, label=name)
-        traces.plot(activity[:, n], linewidth=1, label=name)
+        traces.plot(own[:, n], linewidth=1, label=name)
     path.axvline(0, linestyle=":", color="grey", zorder=0)
     path.set_aspect("equal", adjustable="datalim")
     path.legend(title="cue")
     path.set(title=f"path, with an overlap of {results[0]['overlap']:.0%}")
     traces.set(xlabel="cycle, in the first network", ylabel="fraction firing", ylim=(-0.03, 1.03))
+    traces.set(title="the neurons that belong to one move alone")
     traces.legend(loc="upper right", ncols=3)
 
 

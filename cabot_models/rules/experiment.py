@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from pydantic import Field
 
-from cabot_common.files import Strict
 from cabot_models.base import Result, Row, Setup
-from cabot_models.two_choice import RESPONSES, Presentation, Subject
-from subsystems.reinforcement import ReinforcementConfig
+from cabot_models.two_choice.subjects import RESPONSES, TaskConfig, new_subject
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,9 +19,8 @@ SCORED = 20  # the last presentations
 DRAWN = 12  # the first presentations, cycle by cycle
 
 
-class RulesConfig(Strict):
+class RulesConfig(TaskConfig):
     presentations: int = Field(ge=SCORED)
-    presentation: Presentation
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -32,15 +29,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(setup: Setup) -> Result:
     config = setup.settings.get("rules", RulesConfig)
-    circuit = setup.settings.get("reinforcement", ReinforcementConfig)
     count = setup.options.stimuli
-    subject = Subject(setup, circuit, config.presentation, count)
+    subject = new_subject(setup, config, count)
     rng = subject.sim.net.rng("rules")
     rule = dict(enumerate(rng.permutation(np.resize(RESPONSES, count)).tolist(), 1))
     shown = rng.integers(1, count + 1, config.presentations).tolist()
 
-    value = subject.sim.probe(subject.learner.value)
-    explore = subject.sim.probe(subject.learner.explore)
+    value = subject.sim.probe(subject.value)
+    explore = subject.sim.probe(subject.explore)
     responses = [subject.present(stimulus, rule[stimulus]) for stimulus in shown]
     return {
         "stimuli": shown,

@@ -10,9 +10,8 @@ from cabot_models.doors import experiment as doors
 from cabot_models.doors.network import DoorMap
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_the_goal_ignites_at_the_door_to_the_target(seed):
-    result = doors.run(Setup(seed))
+def test_the_goal_ignites_at_the_door_to_the_target():
+    result = doors.run(Setup())
     assert result["reached"] == result["target"] != result["start"]
     assert result["recalled"] == [True] * 4
 

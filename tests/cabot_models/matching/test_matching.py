@@ -35,6 +35,18 @@ def test_the_error_is_taken_from_the_human_line_over_second_halves():
     assert matching.compare([on_the_line, above_it])[0].ours == pytest.approx(0.05)
 
 
+def test_the_fit_is_declared_and_probabilities_left_out_of_it_are_scored_apart(results):
+    assert "fitted" in matching.compare(results)[0].published
+
+    def block(p, ones):
+        return {"p": p, "responses": [2] * 1000 + [1] * ones + [2] * (1000 - ones)}
+
+    blocks = [block(0, 224), block(0.5, 485), block(1, 746)]
+    _, left_out, *_ = matching.compare([results[0] | {"blocks": blocks}])
+    assert "left out" in left_out.measure
+    assert left_out.ours == pytest.approx(0.1)
+
+
 def test_the_plot_sets_the_model_beside_people(results):
     figure = Figure()
     matching.plot(results, figure)

@@ -1,4 +1,5 @@
 from argparse import Namespace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -7,9 +8,13 @@ from cabot_models.base import Setup
 from cabot_models.novelty import experiment as novelty
 
 
-def activity(overlap, seed=0, learning=True):
-    result = novelty.run(Setup(seed, learning, options=Namespace(overlap=overlap)))
-    return np.array(result["activity"])
+@cache
+def run(overlap, seed=0, learning=True):
+    return novelty.run(Setup(seed, learning, options=Namespace(overlap=overlap)))
+
+
+def activity(*arguments, **options):
+    return np.array(run(*arguments, **options)["activity"])
 
 
 def blends(activity):
@@ -37,6 +42,19 @@ def test_overlapping_assemblies_stay_distinct_enough_to_follow_the_cue(seed):
     _, right, left = activity(0.25, seed).reshape(3, 100, 3).mean(axis=1)
     assert left[2] - left[1] > 0.1
     assert right[1] > right[2]
+
+
+def test_shared_neurons_are_no_part_of_a_moves_own_activity():
+    whole, own = (np.array(run(0.25, 0)[key]) for key in ("activity", "own_activity"))
+    up, right, left = (1333 * whole - [1000, 667, 1000] * own).T  # their shared neurons' spikes
+    assert right == pytest.approx(up + left)
+    assert right.max() > 100
+    assert run(0, 0)["own_activity"] == run(0, 0)["activity"]
+
+
+def test_a_blend_is_scored_on_unshared_neurons():
+    up_alone = {"activity": [[1, 0.25, 0]] * 3, "own_activity": [[1, 0, 0]] * 3, "overlap": 0.25}
+    assert novelty.compare([up_alone])[0].ours == 0
 
 
 def test_without_learning_only_the_cue_fires():

@@ -1,0 +1,1 @@
+"""The figures of docs/models.md and docs/models/margins.md."""
