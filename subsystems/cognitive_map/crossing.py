@@ -3,7 +3,7 @@
 from cabot.circuits import Assembly, Circuit
 from subsystems.cognitive_map.associations import Layer
 from subsystems.cognitive_map.compass import WALLS
-from subsystems.cognitive_map.memory import ENDS, Memory
+from subsystems.cognitive_map.memory import ENDS, OPPOSITE, WAYS, Memory
 
 CAME = {"door": "forward", "entry": "backward"}
 
@@ -34,15 +34,24 @@ class Crossing:
         for wall, toward in self.toward.items():
             circuit.output(f"leaving.{wall}", toward)
 
+        placed = circuit.gate("rules", any_of=memory.here.values(), unless=self.pending)
+        circuit.output("placed", placed)
+        # The way back is known even where the map is in doubt.
+        came_in = {
+            way: circuit.output(f"came_in.{way}", circuit.latch(f"counter/came_in.{way}"))
+            for way in WAYS
+        }
+        circuit.output("has_crossed", circuit.gate("rules", any_of=came_in.values()))
+
         for end, fact in CAME.items():
             entered = _onset(circuit, circuit.input(f"planning.came.{fact}"))
             # After two corridors with no look between, it might be anywhere.
             circuit.extinguish(circuit.gate("steps", [entered, self.pending]), memory.here.values())
-            circuit.extinguish(entered, via.values())
+            circuit.extinguish(entered, [*via.values(), *came_in.values()])
             for wall in WALLS:
                 facing = [nearest[wall], *[self.unguided] * (wall == WALLS[0])]
                 noted = circuit.gate("steps", entered, facing, cycles=2)
-                circuit.reignite(noted, via[f"{wall}.{end}"])
+                circuit.reignite(noted, [via[f"{wall}.{end}"], came_in[OPPOSITE[f"{wall}.{end}"]]])
                 circuit.ignite(noted, memory.went[wall])
 
 

@@ -6,6 +6,7 @@ from subsystems.cognitive_map.compass import build_compass
 from subsystems.cognitive_map.config import MapConfig
 from subsystems.cognitive_map.crossing import Crossing
 from subsystems.cognitive_map.memory import Memory
+from subsystems.cognitive_map.names import Names
 from subsystems.cognitive_map.placing import Placing
 from subsystems.cognitive_map.requests import Requests
 from subsystems.cognitive_map.routes import RECALLS, Routes
@@ -17,6 +18,7 @@ def build(circuit: Circuit, settings: Settings) -> None:
     memory = Memory(circuit, settings.get("cognitive_map", MapConfig))
     crossing = Crossing(circuit, memory, nearest)
     requests = Requests(circuit, ("begin", "forget", "learn", "locate", *RECALLS))
+    names = Names(circuit, memory)
     routes, doing = Routes(circuit, memory, requests), requests.doing
     recalls = [doing[name] for name in RECALLS]
 
@@ -24,13 +26,13 @@ def build(circuit: Circuit, settings: Settings) -> None:
     again = requests.step(requests.now, doing["begin"], memory.finished)
     circuit.extinguish(again, [*memory.visited.values(), *memory.first.values(), memory.finished])
     with requests.only(doing["forget"]):
-        _forget(circuit, memory, requests)
+        _forget(circuit, memory, names, requests)
     with requests.only(any_of=[doing["learn"], doing["locate"]]):
         placing = Placing(circuit, memory, requests, crossing)
     with requests.only(placing.explored):
         routes.seek_unexplored()
     with requests.only(any_of=recalls):
-        routes.recall(placing.unknown)
+        routes.recall(placing.unknown, names.rooms)
     with requests.only(any_of=[*recalls, doing["locate"], placing.explored]):
         routes.find_way()
     requests.answer("unknown", placing.unknown)
@@ -38,7 +40,7 @@ def build(circuit: Circuit, settings: Settings) -> None:
     _offer_summary(circuit, memory)
 
 
-def _forget(circuit: Circuit, memory: Memory, requests: Requests) -> None:
+def _forget(circuit: Circuit, memory: Memory, names: Names, requests: Requests) -> None:
     """Fire every source while no association can answer, so that all their synapses fall."""
     silence = circuit.latch("stage/silence")
     circuit.ignite(requests.pulse(1), silence)
@@ -46,6 +48,7 @@ def _forget(circuit: Circuit, memory: Memory, requests: Requests) -> None:
     sources += [features.cues for features in memory.features]
     stage = requests.stage("forget", 2 * memory.cycles)
     circuit.ignite(stage.on, [source for layer in sources for source in layer.values()])
+    names.forget(stage.on, silence)
     for associations in memory.associations:
         associations.silence(silence)
     circuit.extinguish(requests.pulse(16), [silence, *memory.marks])  # the inhibition wears off

@@ -8,7 +8,7 @@ from subsystems.cognitive_map.associations import Layer
 from subsystems.cognitive_map.memory import WAYS, Memory
 from subsystems.cognitive_map.requests import Requests
 
-RECALLS = "recall_at", "recall_before", "recall_after", "recall_prior", "recall_first"
+RECALLS = tuple(f"recall_{it}" for it in ("at", "before", "after", "prior", "first", "named"))
 
 
 class Wave(NamedTuple):
@@ -34,11 +34,12 @@ class Routes:
     def forget_route(self, pulse: Assembly) -> None:
         self._circuit.extinguish(pulse, [*self._way.values(), *self._hops, self._joined])
 
-    def recall(self, unknown: Assembly) -> None:
+    def recall(self, unknown: Assembly, by_name: Layer) -> None:
         """Make the rooms that were asked for the target, and tell what the nearest holds."""
         circuit, memory, requests = self._circuit, self._memory, self._requests
         circuit.extinguish(requests.pulse(1), memory.target.values())
         self._named()
+        requests.copy(by_name, memory.target, requests.pulse(), requests.doing["recall_named"])
         circuit.ignite(requests.step(requests.now, unless=memory.target.values()), unknown)
         self._describe_nearest()
 

@@ -28,6 +28,8 @@ def build(circuit: Circuit, settings: Settings) -> None:
     lessons = Lessons(circuit, words, faults, clear)
     phrases = Phrases(circuit, language, words, lessons, faults, clear)
     clauses = Clauses(circuit, language, phrases, faults, lessons.begun, clear)
+    teaching = {f"act.{it.act}" for it in language.grammar.clauses.values() if it.teaches}
+    circuit.ignite([clauses.meant[act] for act in sorted(teaching)], lessons.changing)
     instances = Instances(circuit, language, config, clauses.meant, faults, clear)
 
     faults.raise_on(circuit.gate("checks/damaged", [words.heard, circuit.failing]), "damage")

@@ -66,9 +66,9 @@ class Words:
             self._excited[terminal] = self._after(f"categories/{terminal}", names)
         return self._excited[terminal]
 
-    def add_feature(self, feature: str, when: list[Assembly]) -> None:
-        """Let a word mean a feature whenever these, one of them an access assembly, are on."""
-        self.features[feature] = self._circuit.gate(f"semantics/+{feature}", when)
+    def add_feature(self, feature: str, when: Assembly, words: list[Assembly]) -> None:
+        """Let the words of these access assemblies mean a feature while `when` is on."""
+        self.features[feature] = self._circuit.gate(f"semantics/+{feature}", when, words)
 
     def spoken(self, terminal: str) -> Assembly:
         """A gate that pulses in cycle 3 of such a word, unless the grammar passes it over."""

@@ -41,5 +41,6 @@ def build(circuit: Circuit, settings: Settings) -> None:
     ports.sighted(contrast.enough)
     ports.objects(objects)
     ports.doorways(doorways)
+    ports.sizes(retina, doorways)
     ports.near(retina, v1, doorways.corridor)
     ports.obstacles(v1, doorways.corridor)

@@ -27,6 +27,8 @@ from subsystems.vision.v1 import RIM
 
 WHERE = "far_left", "left", "centre", "right", "far_right"
 SWEEP = 12  # columns in a large turn, and a little more
+WINDOW = 8  # columns in 10 degrees
+SIZES = 1, 3, 4, 5, 6, 7, 9, 12, 16  # rows from eye level to the top of a doorway 65 / rows m away
 
 
 class Ports:
@@ -77,6 +79,15 @@ class Ports:
             self._offer(f"{name}.near", [close.patch([0], ahead)])
         self._walking(found)
         self._offer("corridor", [found.corridor.everywhere()])
+
+    def sizes(self, retina: Retina, found: Doorways) -> None:
+        """`doorway.size.N` says that the middle of one at least so large is within 10° of ahead."""
+        window, larger = range(AHEAD - WINDOW, AHEAD + WINDOW), [found.corridor.everywhere()]
+        for size, rows in reversed(list(enumerate(SIZES, start=1))):
+            top = 0.5 * retina.figure.columns([HORIZON - rows - 1, HORIZON - rows])
+            tall = self._maps.add("objects", [found.middle.here, top], BOTH)
+            larger.append((tall if size > 1 else found.middle).patch([0], window))
+            self._offer(f"doorway.size.{size}", larger)
 
     def _walking(self, found: Doorways) -> None:
         """What the agent needs to find doorways as it walks along a wall."""

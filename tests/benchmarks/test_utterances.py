@@ -14,6 +14,9 @@ def test_the_final_pose_decides_the_verdict(tmp_path):
         "reverse six feet\twalk -1.829": "obeyed",
         "turn left 50 degrees\tturn 45": "moved wrongly",
         "walk two steps\twalk -2": "moved wrongly",
+        "go south 20 inches\tface 270; walk 0.508": "obeyed",
+        "go to the door on your left\tto left": "obeyed",
+        "face north\tthrough left": "moved wrongly",
         "sidle left\tturn 90": "stood still",
     }
     file = tmp_path / "moves.tsv"

@@ -171,8 +171,8 @@ def test_clauses_that_one_slot_tells_apart_do_not_clash():
 
 
 def test_a_new_phrase_is_not_blamed_for_what_a_shipped_one_hides_already():
-    text = """lexicon.others.home = {}
-    grammar.phrases.Home = { pattern = "to? home" }  # "continue to" waits for "go"
+    text = """lexicon.others.base = {}
+    grammar.phrases.Home = { pattern = "to? base" }  # "continue to" waits for "go"
     grammar.clauses.home = { act = "explore", roles = "Go Home" }"""
     assert in_grammar(mine(text)) == []
 

@@ -44,8 +44,9 @@ EXAMPLES = (
     "turn left then move forward two steps",
     "go to the striped pyramid",
     "explore",
-    "move before the barred stalactite",
+    "go through the door on your left",
     "what do you see?",
+    "zigzag means turn left then move forward",
     "stop",
     "@kill 0.1 vision=0",
     "help",
@@ -125,7 +126,7 @@ def help_page(pen: Pen) -> None:
         y += 25
     pen.text(MARGIN, y + 12, "THINGS TO SAY", DIM, size=10.5, bold=True)
     for number, example in enumerate(EXAMPLES):
-        pen.text(2 * MARGIN, y + 40 + 24 * number, example, size=14)
+        pen.text(2 * MARGIN, y + 38 + 22 * number, example, size=14)
 
 
 def _keycap(pen: Pen, x: float, y: float, key: str, align: float) -> float:

@@ -66,6 +66,7 @@ class Clause(Strict):
     unless: str = ""
     means: Names = ""
     alone: bool = False
+    teaches: bool = False
     keeps: Names = ""
     answers: Names = ""
     example: str = ""

@@ -15,8 +15,20 @@ _TOPICS = {
     "go": "Travel",
     "before": "Travel",
     "explore": "Travel",
+    "search": "Travel",
+    "go_to_wall": "Travel",
+    "go_to_middle": "Travel",
+    "go_to_doorway": "Rooms",
+    "go_through": "Rooms",
+    "go_to_last_room": "Rooms",
+    "go_to_start": "Rooms",
+    "forget_map": "Rooms",
     "stop": "Stop",
     "redo": "Repeat",
+    "look_around": "Ask",
+    "ask_there": "Ask",
+    "ask_place": "Ask",
+    "ask_rooms": "Ask",
     "ask_heading": "Ask",
     "ask_see": "Ask",
     "ask_where": "Ask",
@@ -40,7 +52,7 @@ def help_text(settings: Settings) -> str:
     lines = [f"{topic + ':':8}{' / '.join(examples[topic])}" for topic in topics]
     lines.append(
         f'{"Words:":8}teach it your own: "zigzag means turn left then move forward" / '
-        '"ziggurat means pyramid" / "forget zigzag"'
+        '"ziggurat means pyramid" / "this room is the kitchen" / "forget zigzag"'
     )
     lines.append(
         f'{"Join:":8}up to {MAX_CLAUSES} of these, in {max_words} words: "turn left then go to the '

@@ -13,9 +13,10 @@ from subsystems.parser.language.notation import Names
 UNKNOWN = "unknown"
 END = "end"
 """The body's two signals. They have ports as words do, but cannot be typed."""
-NEW_WORD, SYNONYM, ROUTINE, MEANING = "new_word", "taught_synonym", "taught_routine", "a_meaning"
+NEW_WORD, MEANING = "new_word", "a_meaning"
+SYNONYM, ROUTINE, ROOM = "taught_synonym", "taught_routine", "taught_room"
 """The parser's own, which it hears in place of the words of a lesson, or of one that was taught."""
-OWN_SIGNALS = (NEW_WORD, SYNONYM, ROUTINE, MEANING)
+OWN_SIGNALS = (NEW_WORD, MEANING, SYNONYM, ROUTINE, ROOM)
 SIGNALS = (UNKNOWN, END, *OWN_SIGNALS)
 NOTHING = "∅"
 """The terminal that no word fits."""
@@ -90,7 +91,7 @@ class Lexicon(LexiconFile):
     @cached_property
     def terminals(self) -> dict[str, list[str]]:
         """Every name that a pattern may use, with the words that it stands for."""
-        terminals: dict[str, list[str]] = {NOTHING: [], "Means": [], "Forget": []}
+        terminals: dict[str, list[str]] = {NOTHING: [], "Means": []}
         for name, word in self.words.items():
             hypernyms = [f"<{hypernym}>" for hypernym in word.entry.hypernyms.split()]
             for terminal in (f"'{name}'", word.sense, *word.entry.category.split(), *hypernyms):

@@ -5,7 +5,15 @@ The comments count cycles from the one in which a word is clamped, as in `Words`
 
 from cabot.circuits import Assembly, Circuit
 from subsystems.parser.faults import Faults
-from subsystems.parser.language.lexicon import END, MEANING, NEW_WORD, ROUTINE, SYNONYM, UNKNOWN
+from subsystems.parser.language.lexicon import (
+    END,
+    MEANING,
+    NEW_WORD,
+    ROOM,
+    ROUTINE,
+    SYNONYM,
+    UNKNOWN,
+)
 from subsystems.parser.teaching.cells import Cells
 from subsystems.parser.teaching.lending import lend
 from subsystems.parser.teaching.lookup import Lookup
@@ -20,6 +28,7 @@ class Lessons:
         begun: On from "means" until the line is cleared.
         one_word: On while just one word has followed it.
         restart: Pulses if the line then ends. That word is no phrase, but a meaning.
+        changing: A latch to ignite if the line changes what is taught.
         waiting: On while the planner completes a lesson, and the next line must wait.
     """
 
@@ -35,7 +44,8 @@ class Lessons:
         prolong(circuit, circuit.gate("lending", [faults.found, faults.spelt]), cells.reading, 1, 2)
         circuit.ignite(circuit.gate(GATES, self._heard(NEW_WORD)), faults.spelt)
         for half, latch in cells.selected.items():
-            words.add_feature(f"word_{half}", [latch, words.access[ROUTINE]])
+            named = [words.access[ROUTINE], words.access[ROOM]]
+            words.add_feature(f"word_{half}", latch, named)
         self._hold_subject(lookup.ended)
 
         head = self._head()
@@ -47,7 +57,9 @@ class Lessons:
         faults.raise_on(itself, "itself")
         circuit.extinguish(itself, faults.reasons["word"])
         self.restart = self._synonym(head)
-        self.waiting = self._hand_over(head)
+        self.changing = self._latch("changing")
+        circuit.ignite(head, self.changing)
+        self.waiting = self._hand_over()
         circuit.extinguish(clear, [*self._latches, *cells.letters.latches])
 
     def _latch(self, name: str) -> Assembly:
@@ -85,7 +97,7 @@ class Lessons:
         """A gate that pulses in cycle 4 of "means", if that follows a first word that can learn."""
         circuit, words = self._circuit, self._words
         started, teachable = self._latch("started"), self._latch("teachable")
-        signals = [words.access[name] for name in (NEW_WORD, SYNONYM, ROUTINE)]
+        signals = [words.access[name] for name in (NEW_WORD, SYNONYM, ROUTINE, ROOM)]
         first = circuit.gate(GATES, words.heard, signals, unless=started, cycles=2)
         circuit.ignite(words.beat, started)
         circuit.extinguish(words.beat, teachable)
@@ -104,7 +116,7 @@ class Lessons:
         circuit.reignite(head, awaiting)
         heard = circuit.gate(GATES, [words.heard, awaiting], unless=words.passed_over)
         circuit.ignite(heard, self._cells.echo)
-        no_meaning = [words[name] for name in (END, "comma", NEW_WORD, ROUTINE)]
+        no_meaning = [words[name] for name in (END, "comma", NEW_WORD, ROUTINE, ROOM)]
         circuit.reignite(circuit.gate(GATES, heard, unless=no_meaning), self.one_word)
 
         endings = [port for name, port in words.ports.items() if name in (END, "period")]
@@ -115,16 +127,15 @@ class Lessons:
             prolong(circuit, ending, words.ports[name], turn * words.cycles, turn * words.cycles)
         return ending
 
-    def _hand_over(self, head: Assembly) -> Assembly:
+    def _hand_over(self) -> Assembly:
         """Offer `lesson` while the frames that the planner has are a routine's, to be kept."""
         circuit = self._circuit
-        changing = self._latch("changing")
-        circuit.ignite([head, self._new, self._words["Forget"]], changing)
         set_goal = circuit.input("control.set_goal")
         waiting, lesson = circuit.latch("handed_over/waiting"), circuit.latch("handed_over/lesson")
-        circuit.ignite(circuit.gate("lending", [set_goal, changing]), waiting)
+        circuit.ignite(circuit.gate("lending", [set_goal, self.changing]), waiting)
         circuit.ignite(circuit.gate("lending", [set_goal, self.begun]), lesson)
         finished = [circuit.input("control.parse"), circuit.input("planning.idle")]
         circuit.extinguish(circuit.gate("lending", finished), [waiting, lesson])
+        circuit.extinguish(circuit.input("planning.taught.release"), waiting)
         circuit.output("lesson", lesson)
         return waiting

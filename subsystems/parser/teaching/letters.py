@@ -37,7 +37,8 @@ class Letters:
         for name, letter in (heard | lengths).items():
             lag = 5 if name in heard else 3  # so that the muting comes first
             self.recalled.append(circuit.gate(f"spelling/{name}", any_of=letter, cycles=lag))
-            mismatches.append(circuit.gate("mismatch", self.recalled[-1], unless=letter))
+            mismatches.append(circuit.gate("mismatch", any_of=self.recalled[-1]))
+            circuit.extinguish(letter, mismatches[-1])
             if name in heard:
                 circuit.output(f"letter.{name}", self.recalled[-1])
         lasting = circuit.gate("lengths")

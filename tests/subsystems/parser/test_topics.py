@@ -33,6 +33,16 @@ LINES = {
     "take a hard left": "turn left 90 degree",
     "move forward a tiny bit": "walk forward 0.3 metre",
     "hello, turn left, thanks": "turn left 90 degree",
+    "go forward through the doorway that's in front of you": "go_through forward door",
+    "move to the first doorway on your right": "go_to_doorway right door",
+    "take the north door": "go_through north door",
+    "go to the door": "go door",
+    "leave the room then return to where you started": "go_through; go_to_start",
+    "back up to the wall": "go_to_wall backward",
+    "go and look for a striped pyramid": "search striped pyramid",
+    "which room is the stalactite in": "ask_place stalactite",
+    "are there any pyramids here": "ask_there pyramid",
+    "take a look around": "look_around",
     "again": "redo",
     "do the same thing twice": "redo 2",
 }
@@ -46,6 +56,9 @@ REFUSED = [
     "turn left, twice",
     "turn left and do it again",
     "hello there pyramid",
+    "go through the pyramid",
+    "go to the pyramid on your left",
+    "go through the wall",
 ]
 
 

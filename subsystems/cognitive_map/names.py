@@ -1,0 +1,53 @@
+"""The names of rooms. A name is a taught word's cell, at which planning points."""
+
+from itertools import product
+
+from cabot.circuits import Assembly, Circuit
+from cabot.circuits.memory import GUARD, Memory as Learner
+from subsystems.cognitive_map.memory import Memory
+
+SIDE = range(1, 7)  # of the square of cells
+
+
+class Names:
+    """While planning holds `name.read`, the cell recalls its room.
+
+    With `name.erase` it unlearns that, and with `name.write` it learns the room that is `here`.
+
+    Attributes:
+        rooms: An assembly for each room, which fires while it is recalled.
+    """
+
+    def __init__(self, circuit: Circuit, memory: Memory) -> None:
+        circuit.pulsed("names")
+        self._circuit = circuit
+        read, write, erase = (
+            circuit.input(f"planning.name.{it}") for it in ("read", "write", "erase")
+        )
+        learner = Learner(circuit, "named", circuit.gate("naming", erase))
+        self.rooms = {
+            room: learner.value(room, circuit.gate("naming", [write, here]))
+            for room, here in memory.here.items()
+        }
+        asked = circuit.gate("naming", any_of=[read, write, erase])
+        rows, columns = (
+            [circuit.input(f"planning.line.cell.{half}.{number}") for number in SIDE]
+            for half in ("row", "column")
+        )
+        self._cues = [
+            circuit.gate("names", [*cell, asked], cycles=2) for cell in product(rows, columns)
+        ]
+        learner.allow(self._cues)
+
+        matches = [
+            circuit.gate("naming", [self.rooms[room], it]) for room, it in memory.here.items()
+        ]
+        circuit.output("name.here", circuit.gate("naming", any_of=matches))
+        self._any = circuit.output("has_names", circuit.latch("counter/has_names"))
+        circuit.ignite(write, self._any)
+
+    def forget(self, stage: Assembly, silence: Assembly) -> None:
+        """Unlearn every name during a stage, which `silence` starts before and outlasts."""
+        self._circuit.ignite(stage, self._cues)
+        self._circuit.link(silence, self.rooms.values(), len(self._cues) * GUARD)
+        self._circuit.extinguish(stage, self._any)
