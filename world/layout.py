@@ -7,7 +7,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from cabot_common.files import SHIPPED, Strict, load
+from cabot_common.files import SHIPPED, FieldError, Strict, load, validate
 from world.space.floorplan import lay_out
 from world.space.geometry import Floor
 from world.space.movement import Obstacles
@@ -18,6 +18,8 @@ __all__ = ["Layout", "default_layout", "load_layout"]
 MAX_ROOMS = 500
 MAX_CORRIDORS = 1000
 MAX_OBJECTS = 1000
+MAX_PICTURE_BYTES = 3 * 2**20  # of all the reduced pictures, so that a world fits in one message
+MAX_FILE_BYTES = MAX_PICTURE_BYTES + 2**20
 
 
 class Layout(Strict):
@@ -47,18 +49,42 @@ class Layout(Strict):
     @model_validator(mode="after")
     def _must_be_possible(self) -> Self:
         _ = self.floor
+        self._check_signs()
         return self
+
+    def _check_signs(self) -> None:
+        size = 0
+        for index, thing in enumerate(self.objects):
+            if thing.shape == "sign" and self.look.style == "marked":
+                rule = 'the "marked" look has no signs; set look.style to "plain"'
+                raise FieldError(("object", index, "shape"), rule)
+            if (size := size + len(thing.picture or "")) > MAX_PICTURE_BYTES:
+                raise FieldError(
+                    ("object", index, "picture"),
+                    f"even reduced, the pictures up to here take more than the limit of"
+                    f" {MAX_PICTURE_BYTES // 2**20} MB; use fewer signs or smaller pictures",
+                )
+
+    @property
+    def solids(self) -> tuple[Object, ...]:
+        """The pyramids and stalactites, which an agent can name without being taught."""
+        return tuple(thing for thing in self.objects if thing.shape != "sign")
+
+    @property
+    def signs(self) -> tuple[Object, ...]:
+        """The objects that show a picture."""
+        return tuple(thing for thing in self.objects if thing.shape == "sign")
 
     def marked(self) -> Self:
         """Return the same world in the marked look."""
-        return self.model_copy(update={"look": Look(style="marked")})
+        return validate(self.as_data() | {"look": {"style": "marked"}}, type(self), "the world")
 
     def as_data(self) -> dict[str, object]:
         """Return the file's tables as plain data, which `model_validate` takes back."""
         return self.model_dump(mode="json", by_alias=True, exclude_none=True)
 
     def as_toml(self) -> str:
-        """Return the text of a world file."""
+        """Return the text of a world file, which holds its pictures itself."""
         data = self.model_dump(mode="json", by_alias=True, exclude_none=True)
         blocks = [f"format = {data.pop('format')}\n"]
         for name, value in data.items():
@@ -77,7 +103,7 @@ def _assignments(table: dict[str, object]) -> str:
 
 def load_layout(path: str | Path) -> Layout:
     """Read a world file, or raise `InputError` naming the field at fault."""
-    return load(Path(path), Layout)
+    return load(Path(path), Layout, MAX_FILE_BYTES)
 
 
 def default_layout() -> Layout:

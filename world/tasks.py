@@ -197,7 +197,7 @@ def _by_sight(layout: Layout, rng: random.Random) -> Iterator[Trial]:
 
 
 def _homes(layout: Layout) -> dict[str, Object]:
-    return {layout.floor.room_at(*thing.at) or "": thing for thing in layout.objects}
+    return {layout.floor.room_at(*thing.at) or "": thing for thing in layout.solids}
 
 
 def pose_in(layout: Layout, rng: random.Random, name: str) -> Start:

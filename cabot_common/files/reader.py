@@ -30,14 +30,14 @@ Lower = Annotated[str, AfterValidator(str.lower)]
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def load(path: str | Path, model: type[Model]) -> Model:
-    """Read a TOML file as a model."""
-    return validate(read_toml(path), model, str(path))
+def load(path: str | Path, model: type[Model], limit: int = MAX_TOML_BYTES) -> Model:
+    """Read a TOML file of at most `limit` bytes as a model."""
+    return validate(read_toml(path, limit), model, str(path), folder=Path(path).parent)
 
 
-def read_toml(path: str | Path) -> dict[str, Any]:
+def read_toml(path: str | Path, limit: int = MAX_TOML_BYTES) -> dict[str, Any]:
     """The tables of a TOML file."""
-    return parse_toml(decode_file(path, MAX_TOML_BYTES), str(path))
+    return parse_toml(decode_file(path, limit), str(path))
 
 
 def parse_toml(text: str, source: str) -> dict[str, Any]:
@@ -56,12 +56,22 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
         raise InputError(f"{source}: is not valid TOML: {error}: {quote(line)}") from error
 
 
-def validate(data: object, model: type[Model], source: str, within: FieldPath = ()) -> Model:
-    """Check data against a model. An error begins with `source`, and its field with `within`."""
+def validate(
+    data: object,
+    model: type[Model],
+    source: str,
+    within: FieldPath = (),
+    folder: Path | None = None,
+) -> Model:
+    """Check data against a model. An error begins with `source`, and its field with `within`.
+
+    The model's validators find `folder` in their context: it is where the files that the data
+    names are, if it may name any.
+    """
     respeller = Respeller()
     try:
         data = respeller.walk(data, model)
-        return model.model_validate(data)
+        return model.model_validate(data, context={"folder": folder})
     except FieldError as error:
         raise blame(source, error, within) from None
     except ValidationError as error:

@@ -40,7 +40,7 @@ def straighten(text: str) -> str:
 
 def decode_file(path: str | Path, limit: int) -> str:
     """The text of a file of at most `limit` bytes, with plain line ends and spaces."""
-    data = _read(Path(path), limit)
+    data = read_bytes(Path(path), limit)
     for encoding in _encodings(data):
         with suppress(UnicodeDecodeError):
             if "\0" not in (text := data.decode(encoding)):
@@ -59,7 +59,8 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def _read(path: Path, limit: int) -> bytes:
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The contents of a file of at most `limit` bytes."""
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)

@@ -18,7 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from cabot_common.files import InputError
-    from launch.inspect.pictures import as_frame, open_picture
+    from cabot_common.files.pictures import open_picture
+    from launch.inspect.pictures import as_frame
     from launch.inspect.vision_bench import VisionBench
 
     picture = open_picture(args.image)

@@ -1,14 +1,11 @@
 """Turn any picture into 50×50 light levels, as a camera with automatic exposure would."""
 
-import warnings
-from pathlib import Path
-
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL import Image, ImageOps
 from scipy.ndimage import grey_closing, uniform_filter
 
-from cabot_common.files import InputError
+from cabot_common.files.pictures import LARGEST
 from subsystems.vision import SIDE
 
 PAPER, TINT, INK = 255, 100, 0  # the levels of a room, and of an object's two kinds of band
@@ -17,22 +14,6 @@ TRACE = 0.15  # of the inkiest cell: enough to tint a cell
 FLARE = 0.05  # light that is added everywhere, so that black has a logarithm
 DEEPEST_SHADOW = 4  # times darker than the paper usually is
 WIDEST_INK = 35  # fiftieths of the picture: a dark patch that is larger both ways is a shadow
-LARGEST = 2000  # pixels a side that are worth keeping
-
-
-def open_picture(path: str | Path) -> Image.Image:
-    """Read a picture, upright, or raise `InputError`."""
-    try:
-        with warnings.catch_warnings(action="ignore"), Image.open(path) as picture:
-            picture.draft(None, (LARGEST, LARGEST))
-            return ImageOps.exif_transpose(picture)
-    except UnidentifiedImageError:
-        raise InputError(f"{path}: not a picture; give a PNG or a JPEG") from None
-    except Image.DecompressionBombError:
-        raise InputError(f"{path}: too many pixels; scale it down") from None
-    except (OSError, SyntaxError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or f"it is damaged ({error})"
-        raise InputError(f"{path}: cannot be read: {reason}") from error
 
 
 def as_frame(picture: Image.Image) -> NDArray[np.uint8]:

@@ -106,7 +106,7 @@ def _by_map(layout: Layout, rng: random.Random) -> Iterator[Trial]:
     """Explore; go to two kinds of object in turn; and from anywhere, move before one."""
     floor = layout.floor
     yield ExploreBuilding(text="explore", room=floor.room_at(*layout.agent.at) or "")
-    kinds = sorted({named(thing) for thing in layout.objects})
+    kinds = sorted({named(thing) for thing in layout.solids})
     for kind in rng.sample(kinds, min(len(kinds), 2)):
         yield NearestElsewhere(text=f"go to the {kind}", options=_objects(layout, kind))
     for kind in rng.sample(kinds, len(kinds)):
@@ -125,7 +125,7 @@ def _by_sight(layout: Layout, rng: random.Random) -> Iterator[Trial]:
     def place(room: str) -> Start:
         return pose_in(layout, rng, room)
 
-    for thing in rng.sample(layout.objects, min(len(layout.objects), POSES)):
+    for thing in rng.sample(layout.solids, min(len(layout.solids), POSES)):
         room = floor.room_at(*thing.at) or ""
         options = tuple(it for it in _objects(layout, named(thing)) if it.room == room)
         yield NearestObject(text=f"go to the {named(thing)}", options=options, place=place(room))
@@ -139,6 +139,6 @@ def _by_sight(layout: Layout, rng: random.Random) -> Iterator[Trial]:
 def _objects(layout: Layout, kind: str) -> tuple[Trial, ...]:
     return tuple(
         GoToObject(text="", room=layout.floor.room_at(*thing.at) or "", target=thing.at)
-        for thing in layout.objects
+        for thing in layout.solids
         if named(thing) == kind
     )

@@ -12,13 +12,14 @@ from world.base import EYE_CELLS
 from world.layout import Layout
 from world.render.frames import render
 from world.render.scene import build_scene
+from world.render.signs import average_pictures
 from world.space.geometry import EYE_HEIGHT
 
 FIELD_OF_VIEW = 60.0  # degrees from side to side
 NEAR, FAR = 0.02, 1500.0
 CLEARANCE = 2 * NEAR  # from a curtain: any closer, and the eye would see through part of it
 # The renderer moves every corner to a whole pixel, so it draws larger and a cell samples the middle
-# of its block. Averaging would put false greys along every edge.
+# of its block. Averaging would put false greys along every edge, so only pictures are averaged.
 OVERSAMPLE = 5
 LUMA = np.array([77, 150, 29])  # how bright red, green and blue look (ITU-R BT.601)
 
@@ -37,6 +38,7 @@ class Eye:
     ) -> None:
         """`size` is the width and height in cells. People also see what colour a door is."""
         self._arguments = layout, size, for_people
+        self._averages = bool(layout.signs) and not for_people
         floor = layout.floor
         self._spaces = [*floor.rooms.values(), *(passage.rect for passage in floor.passages)]
         with _RENDERER:
@@ -63,7 +65,7 @@ class Eye:
         with _RENDERER:
             # Panda3D measures headings from north.
             self._camera.set_pos_hpr(x, y, EYE_HEIGHT, heading - 90, 0, 0)
-            return self._buffer.draw(self._camera).copy()
+            return self._buffer.draw(self._camera, self._averages)
 
     def close(self) -> None:
         """Release the scene."""
@@ -102,14 +104,18 @@ class _Buffer:
         self._output.add_render_texture(self._texture, p3d.GraphicsOutput.RTM_copy_ram)
         self._region = self._output.make_display_region()
 
-    def draw(self, camera: p3d.NodePath) -> NDArray[np.uint8]:
-        """Return a view of the cells' colours, which the next drawing overwrites."""
+    def draw(self, camera: p3d.NodePath, has_pictures: bool) -> NDArray[np.uint8]:
+        """Return the cells' colours."""
         self._region.set_camera(camera)
         render(self._engine)
         pixels = np.frombuffer(self._texture.get_ram_image(), np.uint8).reshape(*self._shape, -1)
-        middle = OVERSAMPLE // 2
+        rows, columns = (length // OVERSAMPLE for length in self._shape)
+        blocks = pixels.reshape(rows, OVERSAMPLE, columns, OVERSAMPLE, -1).swapaxes(1, 2)
+        cells = blocks[:, :, OVERSAMPLE // 2, OVERSAMPLE // 2].copy()
+        if has_pictures:
+            average_pictures(blocks, cells)
         # The texture is stored from the bottom up, with blue first.
-        return pixels[::-1][middle::OVERSAMPLE, middle::OVERSAMPLE, 2::-1]
+        return cells[::-1, :, 2::-1].copy()
 
 
 @cache

@@ -1,10 +1,10 @@
 """Flat-coloured polygons, gathered into one Panda3D node."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from panda3d import core as p3d
 
-from world.space.geometry import Rect, Segment
+from world.space.geometry import Point, Rect, Segment
 
 Colour = tuple[float, float, float, float]
 Vertex = tuple[float, float, float]
@@ -22,13 +22,17 @@ class Mesh:
         self._colours = p3d.GeomVertexWriter(self._data, "color")
         self._triangles = p3d.GeomTriangles(p3d.Geom.UH_static)
 
-    def add(self, corners: Iterable[Vertex], colour: Colour) -> None:
-        """Add a polygon. A texture lies on it by the metre, if it is level or along an axis."""
+    def add(self, corners: Iterable[Vertex], colour: Colour, places: Sequence[Point] = ()) -> None:
+        """Add a polygon, whose corners lie at `places` in its texture.
+
+        With none, the texture lies on it by the metre, if it is level or along an axis.
+        """
         first, corners = self._data.get_num_rows(), list(corners)
         is_level = len({z for _, _, z in corners}) == 1
-        for x, y, z in corners:
-            self._vertices.add_data3(x, y, z)
-            self._places.add_data2(*((x, y) if is_level else (x + y, z)))
+        places = places or [(x, y) if is_level else (x + y, z) for x, y, z in corners]
+        for corner, place in zip(corners, places, strict=True):
+            self._vertices.add_data3(*corner)
+            self._places.add_data2(*place)
             self._colours.add_data4(*colour)
         for index in range(first + 1, self._data.get_num_rows() - 1):
             self._triangles.add_vertices(first, index, index + 1)

@@ -1,4 +1,4 @@
-"""The plain look: open corridors, flush door frames and fixed solids, each in its room's light."""
+"""The plain look: open corridors, flush door frames, solids and signs, in their rooms' light."""
 
 import math
 import random
@@ -9,6 +9,7 @@ from panda3d import core as p3d
 
 from world.layout import Layout
 from world.render.mesh import Colour, Mesh, level, lit, rgba, upright
+from world.render.signs import board
 from world.render.solids import bands
 from world.space.geometry import CEILING, TOLERANCE, Doorway, Point, Rect, Segment, Wall
 
@@ -55,7 +56,7 @@ def paint(scene: p3d.NodePath, layout: Layout, for_people: bool) -> None:
         if stretch.room is not None:
             colour = lit(WALL, lights[stretch.room] * gloss * _shade(stretch.inward, WALL_SHADE))
             _add_wall(walls, fittings, stretch, colour, frames)
-    for thing in layout.objects:
+    for thing in layout.solids:
         light = lights[floor.room_at(*thing.at) or ""]
         for corners, dark, facing in bands(thing):
             colour = DARK_BAND if dark else LIGHT_BAND
@@ -71,6 +72,9 @@ def paint(scene: p3d.NodePath, layout: Layout, for_people: bool) -> None:
         if tiled and mesh in (ground, walls):
             node.set_texture(_tiles())
             node.set_tex_scale(p3d.TextureStage.get_default(), 1 / TILES)
+    for sign in layout.signs:
+        light = lights[floor.room_at(*sign.at) or ""]
+        board(sign, lit(FRAME, light), light, for_people).reparent_to(scene)
 
 
 def _shade(facing: Point, loss: float) -> float:

@@ -1,5 +1,6 @@
 """Draw a world from above, with the agent's path through it."""
 
+import math
 from collections.abc import Sequence
 from io import BytesIO
 
@@ -28,10 +29,16 @@ def draw_plan_view(
     for name, rect in floor.rooms.items():
         corner = rect.west + 0.3, rect.north - 0.3
         axes.text(*corner, name, va="top", color="grey", size=8, parse_math=False)
-    for thing in layout.objects:
+    for thing in layout.solids:
         x, y = thing.at
-        axes.add_patch(Circle((x, y), OBJECT_RADIUS, fill=False, hatch=HATCHES[thing.pattern]))
+        axes.add_patch(
+            Circle((x, y), OBJECT_RADIUS, fill=False, hatch=HATCHES[thing.pattern or ""])
+        )
         axes.text(x, y - OBJECT_RADIUS - 0.2, thing.shape, ha="center", va="top", size=8)
+    for sign in layout.signs:
+        (x, y), half = sign.at, OBJECT_RADIUS / math.sqrt(2)
+        axes.add_patch(Circle((x, y), OBJECT_RADIUS, fill=False))
+        axes.imshow(sign.image, extent=(x - half, x + half, y - half, y + half))
     axes.plot(*zip(*path, strict=True), ".-", linewidth=0.6, markersize=3)
     if bumps:
         axes.plot(*zip(*bumps, strict=True), "x", color="tab:orange", label="bump")
@@ -40,7 +47,8 @@ def draw_plan_view(
         axes.annotate("S", path[0], color="tab:green", weight="bold")
         axes.annotate("E", path[-1], color="tab:red", weight="bold", ha="right")
     axes.set(aspect="equal", xlabel="east (m)", ylabel="north (m)")
-    axes.autoscale_view()
+    axes.use_sticky_edges = False  # or a picture would be taken for the whole plot
+    axes.autoscale()
 
 
 def plan_view_and_eye(

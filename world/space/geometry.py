@@ -1,5 +1,6 @@
 """The floor plan: rectangles, walls and doorways, in metres, with x east and y north."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +10,8 @@ Point = tuple[float, float]
 AGENT_RADIUS = 0.3
 OBJECT_RADIUS = 1.5
 OBJECT_HEIGHT = 2.8
+SIGN_SIDE = 2.0
+SIGN_THICKNESS = 0.04
 CORRIDOR_WIDTH = 3.0
 CEILING = 3.0
 EYE_HEIGHT = CEILING / 2
@@ -91,6 +94,21 @@ class Segment:
         """Return the segment's point that is closest to (x, y)."""
         (x0, y0), (x1, y1) = self.start, self.end
         return min(max(x, min(x0, x1)), max(x0, x1)), min(max(y, min(y0, y1)), max(y0, y1))
+
+
+@dataclass(frozen=True)
+class Board:
+    """Where a sign stands: a line on the floor, across the way that it faces."""
+
+    centre: Point
+    heading: float
+
+    def nearest(self, x: float, y: float) -> Point:
+        """Return the line's point that is closest to (x, y)."""
+        (x0, y0), angle, half = self.centre, math.radians(self.heading), SIGN_SIDE / 2
+        dx, dy = -math.sin(angle), math.cos(angle)
+        along = min(max((x - x0) * dx + (y - y0) * dy, -half), half)
+        return x0 + along * dx, y0 + along * dy
 
 
 @dataclass(frozen=True)

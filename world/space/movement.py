@@ -5,7 +5,16 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from cabot_common.files import InputError
-from world.space.geometry import AGENT_RADIUS, OBJECT_RADIUS, TOLERANCE, Floor, Point, Segment
+from world.space.geometry import (
+    AGENT_RADIUS,
+    OBJECT_RADIUS,
+    SIGN_THICKNESS,
+    TOLERANCE,
+    Board,
+    Floor,
+    Point,
+    Segment,
+)
 from world.space.schema import Object, Start
 
 Action = Literal["forward", "backward", "left", "right"]
@@ -38,17 +47,26 @@ class Pose(NamedTuple):
         return math.cos(math.radians(self.heading)), math.sin(math.radians(self.heading))
 
 
+Solid = tuple[Segment | Board, float]
+"""A line or a point, and the distance that the body's centre must keep from it."""
+
+
+def _solid(thing: Object) -> Solid:
+    if thing.shape == "sign":
+        return Board(thing.at, thing.heading), AGENT_RADIUS + SIGN_THICKNESS / 2
+    return Segment(thing.at, thing.at), AGENT_RADIUS + OBJECT_RADIUS
+
+
 class Obstacles:
     """The walls and objects of a layout, as the agent's round body meets them."""
 
     def __init__(self, floor: Floor, objects: Iterable[Object]) -> None:
         self._floor = floor
-        # Each solid is a segment, and the distance that the body's centre must keep from it.
-        self._solids: list[tuple[Segment, float]] = [
+        self._solids: list[Solid] = [
             *((wall, AGENT_RADIUS) for wall in floor.walls),
-            *((Segment(o.at, o.at), AGENT_RADIUS + OBJECT_RADIUS) for o in objects),
+            *map(_solid, objects),
         ]
-        self._cells: dict[tuple[int, int], list[tuple[Segment, float]]] = {}
+        self._cells: dict[tuple[int, int], list[Solid]] = {}
 
     def fits(self, x: float, y: float) -> bool:
         """Say whether the body can stand here."""
@@ -62,8 +80,8 @@ class Obstacles:
             raise InputError(f"({x:g}, {y:g}) is outside every room and corridor")
         if not self.fits(x, y):
             raise InputError(
-                f"({x:g}, {y:g}) must be at least {AGENT_RADIUS:g} m from the walls and"
-                f" {AGENT_RADIUS + OBJECT_RADIUS:g} m from the centre of every object"
+                f"({x:g}, {y:g}) must be at least {AGENT_RADIUS:g} m from the walls and signs, and"
+                f" {AGENT_RADIUS + OBJECT_RADIUS:g} m from the centre of every object but a sign"
             )
         return Pose(float(x), float(y), 0.0).turned(heading)
 
@@ -103,7 +121,7 @@ class Obstacles:
                 pushed = near_x + (x - near_x) * scale, near_y + (y - near_y) * scale
         return pushed
 
-    def _near(self, x: float, y: float) -> list[tuple[Segment, float]]:
+    def _near(self, x: float, y: float) -> list[Solid]:
         """List the solids within reach of a point's square, so that a large world walks as fast."""
         cell = round(x / _CELL), round(y / _CELL)
         if cell not in self._cells:

@@ -1,11 +1,13 @@
 """The tables of a world file: its look, rooms, corridors, objects and starting places."""
 
-from typing import Annotated, Literal
+from pathlib import Path
+from typing import Annotated, Literal, Self
 
-from PIL import ImageColor
-from pydantic import AfterValidator, Field
+from PIL import Image, ImageColor
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
-from cabot_common.files import Strict
+from cabot_common.files import FieldError, InputError, Strict
+from world.space import pictures
 from world.space.geometry import Rect
 
 
@@ -14,6 +16,14 @@ def _colour(text: str) -> str:
         return "#{:02x}{:02x}{:02x}".format(*ImageColor.getrgb(text.replace(" ", "")))
     except ValueError:
         raise ValueError('must be a colour\'s name, like "teal", or like "#008080"') from None
+
+
+def _picture(picture: object, info: ValidationInfo) -> str | None:
+    folder = (info.context or {}).get("folder", Path())
+    try:
+        return None if picture is None else pictures.embed(picture, folder)
+    except InputError as error:
+        raise FieldError((), str(error)) from error
 
 
 Coordinate = Annotated[float, Field(ge=-10_000, le=10_000, allow_inf_nan=False)]
@@ -54,17 +64,37 @@ class Corridor(Strict):
 
 
 class Object(Strict):
-    """A solid landmark."""
+    """A landmark: a solid with a `pattern`, or a sign with a `picture`.
 
-    shape: Literal["pyramid", "stalactite"]
-    pattern: Literal["striped", "barred"]
+    A picture is given as a file's name or a PIL image, and kept in reduced form as a data URL.
+    """
+
+    shape: Literal["pyramid", "stalactite", "sign"]
+    pattern: Literal["striped", "barred"] | None = None
     at: tuple[Coordinate, Coordinate]
     heading: Coordinate = 0
+    picture: Annotated[str | None, BeforeValidator(_picture)] = Field(None, repr=False)
+
+    @model_validator(mode="after")
+    def _must_suit_its_shape(self) -> Self:
+        needed, other = ("picture", "pattern") if self.shape == "sign" else ("pattern", "picture")
+        if getattr(self, other) is not None:
+            raise FieldError((other,), f"a {self.shape} has a {needed}, and no {other}")
+        if getattr(self, needed) is None:
+            raise FieldError((needed,), "is missing")
+        return self
 
     @property
     def kind(self) -> str:
-        """Pattern and shape in one word, like `striped_pyramid`."""
-        return f"{self.pattern}_{self.shape}"
+        """Pattern and shape in one word, like `striped_pyramid`; or `sign`."""
+        return f"{self.pattern}_{self.shape}" if self.pattern else self.shape
+
+    @property
+    def image(self) -> Image.Image:
+        """A sign's picture, square and in RGB."""
+        if self.picture is None:
+            raise AttributeError(f"a {self.shape} has no picture")
+        return pictures.decode(self.picture).copy()
 
 
 class Start(Strict):

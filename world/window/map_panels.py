@@ -49,8 +49,9 @@ def _rooms(layout: Layout, width: float, height: float, scale: float) -> Image.I
     for passage in floor.passages:
         door = [spot(*passage.door.start), spot(*passage.door.end)]
         pen.line(door, passage.colour or GREEN, 2.5)
+    size = max(OBJECT_RADIUS * metre * 1.2, 2)
     for thing in layout.objects:
-        _landmark(pen, *spot(*thing.at), max(OBJECT_RADIUS * metre * 1.2, 2), thing.kind)
+        _landmark(pen, *spot(*thing.at), size, thing.kind)
     return pen.image
 
 
@@ -132,7 +133,12 @@ def _arrow(pen: Pen, points: Sequence[Point]) -> None:
 
 
 def _landmark(pen: Pen, x: float, y: float, size: float, kind: str) -> None:
-    """A triangle, point up or down, with the bands of a kind such as `barred_pyramid`."""
+    """A triangle with the bands of a kind such as `barred_pyramid`; any other kind is a sign."""
+    if not kind.endswith(("_pyramid", "_stalactite")):
+        for colour, half in (INK, 0.85 * size), (WELL, 0.6 * size):
+            pen.box(x - half, y - half, 2 * half, 2 * half, colour)
+        pen.dot(x, y, 0.3 * size, INK)
+        return
     up = 1 if kind.endswith("pyramid") else -1
 
     def patch(corners: Sequence[Point], colour: str) -> None:

@@ -9,8 +9,9 @@ from hypothesis import given, strategies as st
 from PIL import ExifTags, Image, ImageDraw, ImageOps
 
 from benchmarks.drawings import PLACES, Triangle, photographed
+from cabot_common.files.pictures import open_picture
 from launch.cli import main
-from launch.inspect.pictures import as_frame, open_picture
+from launch.inspect.pictures import as_frame
 from subsystems.vision import PATTERNS, SHAPES
 
 DRAWING = Triangle().draw()
