@@ -18,11 +18,14 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
+import psutil
+
 from cabot_common import system
 
 LOOPBACK = "127.0.0.1"
 PRIVATE_SESSION = "session_private_"  # how the name of a private node's session begins
-OBJECT_STORE_BYTES = 100_000_000  # it holds only the network's description; more spills to disk
+# It holds a network's description, and takes only the memory that is used. More spills to disk.
+OBJECT_STORE_BYTES = 10**9
 AGENTS_COMMAND = "ray._private.services._build_python_executable_command_memory_profileable"
 
 # For a node and for a launcher alike.
@@ -86,7 +89,7 @@ def running_node(
             num_cpus=cpus,  # for tasks; actors hold none
             num_gpus=0,
             resources={"TPU": 0},  # on finding one, Ray would ask a cloud's metadata server
-            object_store_memory=OBJECT_STORE_BYTES,
+            object_store_memory=min(OBJECT_STORE_BYTES, psutil.virtual_memory().total // 10),
             temp_dir=f"{folder}/ray",  # Ray opens this to every user, but not the one above
             session_name=None if join else f"{session}{os.getpid()}",
             no_monitor=True,

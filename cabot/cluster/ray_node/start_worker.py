@@ -13,6 +13,7 @@ import shlex
 import socket
 import sys
 from pathlib import Path
+from typing import Any
 
 
 def fork_from(forkserver: str, command: list[str]) -> bool:
@@ -27,6 +28,15 @@ def fork_from(forkserver: str, command: list[str]) -> bool:
     return True
 
 
+def shipped_folders(context: dict[str, Any]) -> list[str] | None:
+    """What a runtime environment puts on Python's path; None if it does more than that."""
+    variables = context.pop("env_vars", {})
+    if context.pop("py_executable", sys.executable) != sys.executable or any(context.values()):
+        return None
+    path = variables.pop("PYTHONPATH", "")
+    return None if variables or "$" in path else list(filter(None, path.split(os.pathsep)))
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(allow_abbrev=False)
     parser.add_argument("--serialized-runtime-env-context", dest="context", default="{}")
@@ -35,12 +45,14 @@ if __name__ == "__main__":
     gc.set_threshold(100_000)  # collecting takes a fifth of the time that the imports do
 
     sys.argv = [word for word in command if word not in ("-s", "-S")]
-    if known.context == "{}":
-        if (forkserver := os.environ.get("CABOT_FORKSERVER")) and fork_from(forkserver, sys.argv):
-            sys.exit()
-        sys.path = [folder for folder in sys.path if folder != str(Path(__file__).parent)]
+    forkserver = os.environ.get("CABOT_FORKSERVER")
+    if known.context == "{}" and forkserver and fork_from(forkserver, sys.argv):
+        sys.exit()
+    if (shipped := shipped_folders(json.loads(known.context))) is not None:
+        sys.path = [*shipped, *(each for each in sys.path if each != str(Path(__file__).parent))]
+        os.environ["PYTHONPATH"] = os.pathsep.join(shipped) or os.environ.get("PYTHONPATH", "")
         runpy.run_path(sys.argv[0], run_name="__main__")
-    else:  # code has been shipped
+    else:  # a user's own runtime environment
         from ray._private.runtime_env.context import RuntimeEnvContext
         from ray.core.generated.common_pb2 import Language
 
