@@ -107,7 +107,7 @@ class ActorPool:
             )
             for part, actor in self._actors.items()
         }
-        listening = self._gather(calls, ANSWER_SECONDS)
+        listening = self._gather(calls, BUILD_SECONDS)  # with no cache, each must compile
         on_board = all(opened for _, opened in listening.values())
         transport = Transport(LAUNCHER, addresses[self._runtime.connect()], limit)
         links.callback(transport.close)

@@ -95,7 +95,12 @@ def kernel_folder() -> Path | None:
     key = hashlib.blake2b(digest_size=8)
     for name in SOURCES:
         key.update(files("cabot.cluster.board").joinpath(name).read_bytes())
-    return engine / f"board-{key.hexdigest()}"
+    folder = engine / f"board-{key.hexdigest()}"
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError:
+        return None
+    return folder
 
 
 def _compile(folder: Path | None) -> Kernels:
