@@ -238,6 +238,7 @@ class BuiltNetwork:
         """Deliver to some subnets ahead of the cycle, which must then sum their input afresh."""
         stale = self.subnets["stale"][first:last]
         np.maximum(stale, 1, out=stale)
+        self._execute(1, ROUSE, 0, first, last)
         self._call(1, PREPARE | DELIVER, first, last)
 
     def _call(self, cycles: int, stages: int, first: int, last: int) -> None:

@@ -96,6 +96,7 @@ class Population:
             noise_stream=streams.key(seed, f"noise {self.subnet.name}"),
             noise=neuron.noise * abs(neuron.threshold),
             leeway=self.leeway,
+            forgetful=self.leeway > 0 and neuron.decay == math.inf and not neuron.fatigue,
             memory=1 + int(math.log(FORGOTTEN, neuron.decay)) if self.leeway else 0,
             chance=round(neuron.spontaneous * CERTAIN),
             threshold=neuron.threshold,

@@ -62,6 +62,7 @@ SUBNET = np.dtype(
         ("here", np.bool_),  # False if another process runs it
         ("running", np.bool_),  # here, and not among the simulator's `lesions`
         ("halving", np.bool_),  # 1 / decay is exact, so a quick product can stand for the quotient
+        ("forgetful", np.bool_),  # it can doze, and neither keeps activation nor tires
         ("size", np.int64),
         ("blocks", np.int64),
         ("bits", ADDRESS),  # a ring of cycles, with a bit for each neuron: did it fire?

@@ -7,7 +7,7 @@ from cabot.backend.kernels.arrivals import (
     mark_changes,
     stretch_from,
 )
-from cabot.backend.kernels.dozing import doze, rouse
+from cabot.backend.kernels.dozing import decide, doze, rouse
 from cabot.backend.kernels.intrinsics import (
     inlined,
     kernel,
@@ -137,8 +137,10 @@ def execute(
                     elif pathways[p].count:
                         deliver(pathways[p], subnet, clock, thread, threads)
             if stages & UPDATE and (subnet.marked or subnet.disturbed or tile.restless):
+                if subnet.forgetful and subnet.running and clock.cycle:
+                    decide(subnet, tile, clock.cycle)
                 update(subnet, tile, clock.cycle)
-                if subnet.leeway and (clock.cycle + 1) % PERIOD == 0:
+                if subnet.leeway and not subnet.forgetful and (clock.cycle + 1) % PERIOD == 0:
                     doze(subnet, tile, clock.cycle + 1)
         if shared:
             barrier(clock, thread, threads)

@@ -1,10 +1,13 @@
-"""Putting off the noise of neurons that it cannot fire.
+"""Putting off noise that cannot change a spike.
 
 Noise never repeats, so a noisy block never sleeps. But a draw has a greatest size. If not even a
 run of the greatest draws could fire a block, it *dozes* until its input changes or someone asks for
 its activation. Then it catches up, and need not go back far: the leak forgets. Two runs from the
 least and the greatest activation that it can have had get the same draws, and once they agree to
 the last bit, so does the true run that lies between them.
+
+Neurons that keep nothing from one cycle to the next are simpler. Their block dozes whenever the
+least draw and the greatest would fire the same ones, and only its last cycle is ever made up.
 """
 
 from numba import float32, uint64
@@ -12,7 +15,7 @@ from numba import float32, uint64
 from cabot.backend.kernels.intrinsics import floats, inlined, kernel, longs, octets, shifted
 from cabot.backend.kernels.neurons import integrated, kept, leak_of, row_of
 from cabot.backend.kernels.noise import perturb
-from cabot.backend.kernels.simd import LANES, as_bits, filled, load, store
+from cabot.backend.kernels.simd import LANES, as_bits, filled, load, store, where
 from cabot.backend.kernels.spikes import spikes_of
 from cabot.backend.structs import BLOCK, GREATEST_DRAW, Record
 
@@ -25,6 +28,27 @@ def doze(subnet: Record, tile: Record, cycle: int) -> None:
     for block in range(tile.first, tile.end):
         if octets(subnet.awake)[block] and is_safe(subnet, block, cycle):
             octets(subnet.awake)[block], longs(subnet.dozing)[block] = False, cycle
+
+
+@kernel
+def decide(subnet: Record, tile: Record, cycle: int) -> None:
+    """Fire the forgetful blocks that this cycle's noise cannot sway, and let them doze."""
+    awake, spikes, summed = octets(subnet.awake), spikes_of(subnet, cycle), floats(subnet.input)
+    fatigue, external = floats(subnet.fatigue), floats(subnet.external)
+    threshold, most = subnet.threshold, float32(GREATEST_DRAW) * subnet.noise
+    for block in range(tile.first, tile.end):
+        if not awake[block]:
+            continue
+        bits = doubts = uint64(0)
+        for lane in range(0, BLOCK, LANES):
+            i = block * BLOCK + lane
+            own, given = load(summed, i, LANES), load(external, i, LANES)
+            fires, may_fire = own + (given - most) >= threshold, own + (given + most) >= threshold
+            doubts |= as_bits((fires ^ may_fire) | (load(fatigue, i, LANES) != 0))
+            bits |= as_bits(fires) << lane
+        if not doubts:
+            tile.changed |= bits != spikes[block]
+            spikes[block], awake[block], longs(subnet.dozing)[block] = bits, False, cycle
 
 
 @inlined
@@ -54,8 +78,8 @@ def rouse(subnet: Record, tile: Record, cycle: int, everyone: bool) -> None:
     """Bring dozing blocks up to the start of a cycle: all, or those that have been woken."""
     for block in range(subnet.blocks):
         if longs(subnet.dozing)[block] and (everyone or octets(subnet.awake)[block]):
-            cycles = subnet.memory
-            while not catch_up(subnet, tile, block, cycle, cycles):
+            cycles, wanted = subnet.memory, everyone or not subnet.forgetful
+            while wanted and not catch_up(subnet, tile, block, cycle, cycles):
                 cycles *= 2
             octets(subnet.awake)[block], longs(subnet.dozing)[block] = True, 0
 
@@ -83,6 +107,8 @@ def catch_up(subnet: Record, tile: Record, block: int, cycle: int, cycles: int) 
     if apart:
         return False
     for lane in range(0, BLOCK, LANES):
-        store(row_of(subnet, subnet.activation, cycle - 1), first + lane, load(high, lane, LANES))
+        level = load(high, lane, LANES)
+        level = where(level >= subnet.threshold, filled(0, LANES), level)
+        store(row_of(subnet, subnet.activation, cycle - 1), first + lane, level)
         store(row_of(subnet, subnet.fatigue, cycle - 1), first + lane, filled(0, LANES))
     return True

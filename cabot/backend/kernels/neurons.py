@@ -57,7 +57,7 @@ def update(subnet: Record, tile: Record, cycle: int) -> None:
     threshold, step, recovery = subnet.threshold, subnet.fatigue_step, subnet.recovery
     perturbed = subnet.running and (subnet.chance != 0 or subnet.noise != 0)
     random = perturbed and (subnet.chance != CERTAIN or subnet.noise != 0)
-    restless, changed = random, False
+    restless, changed = random, tile.changed
     for block in range(tile.first, tile.end):
         if not awake[block]:
             continue

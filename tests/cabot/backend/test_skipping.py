@@ -14,7 +14,7 @@ from tests.cabot.programs import NAMES, assert_same, events, perform, rules
 CYCLES = 200
 neurons = st.builds(
     FLIF,
-    decay=st.sampled_from([1, 1.5, 2, 2, 2, math.inf]),
+    decay=st.sampled_from([1, 1.5, 2, 2, math.inf, math.inf]),
     fatigue=st.sampled_from([0, 0.25]),
     recovery=st.just(3),
     noise=st.sampled_from([0, 0, 0.02, 0.05, 0.2]),
@@ -69,11 +69,14 @@ def rare_events(net, cycle):
 @given(rhythmic_networks(), st.integers(1, 2), st.integers(0, CYCLES))
 def test_skipping_changes_no_spike_and_no_state(net, threads, pause):
     lazy, eager = Simulator(net, threads=threads), Simulator(net)
+    eager._built.subnets["leeway"] = eager._built.subnets["forgetful"] = 0
     for cycle in range(CYCLES):
         if cycle == pause:
             with lazy as original:
                 lazy = copy.deepcopy(original, {id(it): it for it in shared_by_copies(net)})
         if cycle == CYCLES - pause:
+            for sim in (lazy, eager):
+                sim.finish_learning()
             assert_same([lazy.state()], eager.state())
         for population in eager._built.own.values():
             eager._built.input_changed(population)
