@@ -34,7 +34,7 @@ def bindings(bench):
 def test_no_short_term_potentiation_no_case_frame(fresh):
     parse = fresh(learning=False).parse("turn left")
     assert parse.frames == []
-    assert parse.reply == "I do not understand"
+    assert parse.refused
 
 
 @pytest.mark.parametrize(

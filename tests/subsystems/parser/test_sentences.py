@@ -158,7 +158,7 @@ def test_a_line_is_refused_whole_and_the_next_is_understood(parser, brief, text)
         ("move forward then turn 45 degrees", "its amount or its object"),
         ("move 31 feet", "that amount"),
         ("left, left, left, left, left", "so much at once"),
-        ("pyramid the to go", "understand"),
+        ("pyramid the to go", 'understand; ask "what can you do?"'),
     ],
 )
 def test_the_reply_says_why(parser, text, ending):

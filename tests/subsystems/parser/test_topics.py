@@ -43,6 +43,8 @@ LINES = {
     "which room is the stalactite in": "ask_place stalactite",
     "are there any pyramids here": "ask_there pyramid",
     "take a look around": "look_around",
+    "what can you see right now?": "ask_see right",
+    "no, visit every room": "explore",
     "again": "redo",
     "do the same thing twice": "redo 2",
 }
@@ -59,6 +61,8 @@ REFUSED = [
     "go through the pyramid",
     "go to the pyramid on your left",
     "go through the wall",
+    "left, no, right",
+    "turn left faster",
 ]
 
 
