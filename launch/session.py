@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import wraps
+from pathlib import Path
 from typing import Any, Self, TypeVar, cast
 
 import numpy as np
@@ -23,10 +24,11 @@ from launch.runtime.damage import Doses, add_noise, by_subnet, kill_neurons, rea
 from launch.runtime.log import Event
 from launch.runtime.loop import Loop, Snapshot
 from launch.runtime.receptors import check_look
+from launch.runtime.savefile import load_run, save_run
 from launch.runtime.script import ScriptPlayer, check_names, parse_script
 from subsystems.agent import build_agent
 from world.base import Observation
-from world.layout import Layout, default_layout
+from world.layout import Layout, default_layout, load_layout
 from world.local import LocalWorld, WorldConfig
 from world.space.movement import Pose
 
@@ -113,7 +115,40 @@ class Session(Loop):
         self.events: list[Event] = []
         self.outcomes: dict[int, Outcome] = {}
         self._typed_at: dict[int, int] = {}
+        self._noise, self._origin = noise, world.pose
         self._blank = self.snapshot()
+
+    @classmethod
+    def load(
+        cls,
+        path: str | Path,
+        new_world: Layout | str | Path | None = None,
+        max_cycles: int = MAX_CYCLES,
+    ) -> Self:
+        """Carry on from a file that `save` or `--save` wrote, or raise `InputError`.
+
+        `new_world` is a layout or a world file. The agent is put at its starting pose, untold.
+        """
+        if isinstance(new_world, str | Path):
+            new_world = load_layout(new_world)
+        saved = load_run(Path(path))
+        if new_world is not None:
+            saved = saved.moved_to(new_world)
+        net = saved.net
+        session = cls(saved.layout, net.seed, saved.lesions, saved.settings, max_cycles, net)
+        try:
+            saved.restore(session)
+        except BaseException:
+            session.close()
+            raise
+        session._noise, session._origin = saved.noise, session.pose
+        session.begin_log()
+        return session
+
+    def save(self, path: str | Path) -> None:
+        """Write the brain and its world as `--save` does, whole or not at all."""
+        lesions = self.sim.lesions
+        save_run(Path(path), self.net, self.snapshot(), lesions, self._settings, self._noise)
 
     @property
     def pose(self) -> Pose:
@@ -157,6 +192,7 @@ class Session(Loop):
         self.restore(Snapshot(self._blank.brain, rest))
         self.body.sense()
         self.events, self.outcomes, self._typed_at = [], {}, {}
+        self._origin = self.pose
 
     def close(self) -> None:
         """Release the simulator and the world."""
@@ -196,7 +232,7 @@ class Session(Loop):
         """What a notebook shows."""
         from world.render.plan_view import plan_view_and_eye
 
-        seen, path = self._observe(), [self.world.layout.agent.at]
+        seen, path = self._observe(), [self._origin[:2]]
         for event in self.events:
             if event["event"] == "place":
                 path.clear()

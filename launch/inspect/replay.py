@@ -36,6 +36,7 @@ class EventKeys(BaseModel):
 class LoadedKeys(EventKeys):
     file: Path
     digest: str
+    new_world: bool = False
 
 
 class StartKeys(EventKeys):
@@ -173,7 +174,7 @@ def _session(
     add_noise(net, read_doses(start.noise, "noise"), "the log's noise")
     session = Session(layout, start.seed, start.lesions, settings, start.max_cycles, net)
     if saved and start.loaded:
-        saved.restore(session)
+        (saved.moved_to(layout) if start.loaded.new_world else saved).restore(session)
         if session.sim.digest() != start.loaded.digest:
             raise InputError(
                 f"{saved.path} is not the brain that the logged run began from; give that as --load"

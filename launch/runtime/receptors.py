@@ -26,9 +26,14 @@ def receptors(senses: dict[str, list[Group]]) -> Receptors:
     }
 
 
+def sees_plain_look(net: Network) -> bool:
+    """Whether the network's eye was made for the plain look, as that of release 1.0.0 was not."""
+    return bool(receptors(inputs(net))["body.eye"])
+
+
 def check_look(net: Network, layout: Layout) -> None:
     """Warn if the world has the look that only an eye of release 1.0.0 was made for."""
-    if layout.look.style == "marked" and receptors(inputs(net))["body.eye"]:
+    if layout.look.style == "marked" and sees_plain_look(net):
         note = 'look.style: this agent cannot see doorways in the "marked" look; use "plain"'
         warnings.warn(note, InputWarning, stacklevel=3)
 

@@ -1,16 +1,18 @@
 """Saved brains: the engine's file of a network and its state, with the body and world beside."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from pydantic import BaseModel
 
 import cabot
+from cabot.backend.state import conditions
 from cabot_common.files import InputError, Settings, validate
 from launch.runtime.damage import Dose
 from launch.runtime.loop import Loop, Snapshot
+from launch.runtime.receptors import sees_plain_look
 from world.layout import Layout
 from world.local import WorldState
 
@@ -40,6 +42,24 @@ class SavedRun:
     lesions: list[str]
     settings: Settings
     noise: list[Dose]
+    moved: bool = False
+    """Whether the world is a new one, which the neurons have yet to see."""
+
+    def moved_to(self, layout: Layout) -> Self:
+        """The same brain and body, at the starting pose of another world."""
+        if self.layout.look.style == "marked" and not sees_plain_look(self.net):
+            if layout.signs:
+                raise InputError(
+                    f"{self.path}: a brain of release 1.0.0 needs the marked look, which has no"
+                    " signs; give a world without them"
+                )
+            layout = layout.marked()
+        body = self.snapshot.rest["body"]
+        world = body["world"] | {"layout": layout.as_data(), "pose": None, "bump": False}
+        rest = self.snapshot.rest | {"body": body | {"world": world}}
+        return replace(
+            self, snapshot=Snapshot(self.snapshot.brain, rest), layout=layout, moved=True
+        )
 
     def restore(self, loop: Loop) -> None:
         """Put a loop of this network into the saved state."""
@@ -47,6 +67,9 @@ class SavedRun:
             loop.restore(self.snapshot)
         except (KeyError, IndexError, TypeError, ValueError) as error:
             raise InputError(f"{self.path}: the saved state is damaged: {error}") from error
+        _, loop.sim.learning = conditions(self.snapshot.brain)
+        if self.moved:
+            loop.body.sense()
 
 
 def save_run(

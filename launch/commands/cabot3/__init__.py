@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_lesion(add)
     add_damage(add)
     add("--load", **file, help="start from a saved brain, in its world")
+    add("--new-world", **file, help="put the brain of --load in this world, without telling it")
 
     commands = parser.add_argument_group("commands")
     add = commands.add_mutually_exclusive_group().add_argument

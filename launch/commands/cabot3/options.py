@@ -19,7 +19,7 @@ from world.space.movement import Obstacles
 if TYPE_CHECKING:
     from launch.runtime.savefile import SavedRun
 
-READ = ("world", "script", "load", "placement", "world_ticket")
+READ = ("world", "new_world", "script", "load", "placement", "world_ticket")
 WRITTEN = ("log", "save", "record")
 
 
@@ -43,13 +43,16 @@ def read_options(flags: argparse.Namespace) -> Options:
     _check_combinations(flags)
     _check_outputs(flags)
     settings, seed, lesions, saved = flags.settings, flags.seed or 0, flags.lesion, None
-    layout = load_layout(flags.world) if flags.world else default_layout()
+    world = flags.new_world or flags.world
+    layout = load_layout(world) if world else default_layout()
     world_config = settings.get("world", WorldConfig)
     if flags.load:
         from launch.runtime.savefile import load_run
 
         saved = load_run(flags.load)
         _note_overruled(flags, layout, saved)
+        if flags.new_world:
+            saved = saved.moved_to(layout)
         layout, seed, lesions = saved.layout, saved.net.seed, [*saved.lesions, *lesions]
         settings = saved.settings
     script = _script(flags, layout.obstacles)
@@ -74,6 +77,10 @@ def _check_combinations(flags: argparse.Namespace) -> None:
     for name in ("address", "placement"):
         if flags.local and getattr(flags, name):
             raise InputError(f"--{name} is for Ray, and --local runs without it; drop one of them")
+    if flags.new_world and not flags.load:
+        raise InputError("--new-world moves a saved brain; add --load FILE, or use --world")
+    if flags.new_world and flags.world:
+        raise InputError("--new-world and --world each name a world; drop --world")
     if flags.record_only and not flags.record:
         raise InputError("--record-only chooses what --record writes; add --record FILE")
 
@@ -107,6 +114,8 @@ def _note_overruled(flags: argparse.Namespace, layout: Layout, saved: "SavedRun"
     }
     if overruled := [flag for flag, does in differs.items() if does]:
         notify(f"note: {flags.load} has its own network and world; ignoring {', '.join(overruled)}")
+    if differs["--world"]:
+        notify("note: to put a saved brain in another world, use --new-world")
 
 
 def at_a_terminal() -> bool:

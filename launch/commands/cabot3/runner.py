@@ -131,6 +131,8 @@ class Run:
             event["design"] = fingerprints(loop.net)
         if options.saved:
             event["loaded"] = {"file": str(self._flags.load.resolve()), "digest": loop.sim.digest()}
+            if options.saved.moved:
+                event["loaded"]["new_world"] = True
         return event
 
     def _trace_plans(self) -> None:
