@@ -40,6 +40,7 @@ class SheetConfig(Strict):
     excitation: Compensatory
     inhibition: Compensatory
     compensatory: bool = True
+    autapses: bool = True
     long_axon: Literal["patch", "synapse"] = "patch"
     equations: Literal["program", "printed"] = "program"
 
@@ -72,18 +73,13 @@ class SheetConfig(Strict):
         """Each neuron's synapses: near itself, and at the end of its long axon."""
         size, patch = self.rows * self.columns, self.long_axon == "patch"
         layout, shape = Layout(size, size, rng), (self.rows, self.columns)
-        near = DistanceBiased(self.weight, shape, self.sparseness, self.radius, patch).expand(
-            layout
-        )
-        if patch:
-            return near
-        far = Random(self.weight, fan_out=1).expand(layout)
-        away = far.sources != far.targets
-        return Synapses(
-            np.append(near.sources, far.sources[away]),
-            np.append(near.targets, far.targets[away]),
-            np.append(near.weights, far.weights[away]),
-        )
+        torus = DistanceBiased(self.weight, shape, self.sparseness, self.radius, patch)
+        sources, targets, _ = torus.expand(layout)
+        if not patch:
+            far = Random(self.weight, fan_out=1).expand(layout)
+            sources, targets = np.append(sources, far.sources), np.append(targets, far.targets)
+        kept = (sources != targets) | self.autapses
+        return Synapses(sources[kept], targets[kept], np.full(kept.sum(), self.weight, np.float32))
 
 
 def _as_printed(rule: Compensatory) -> Compensatory:

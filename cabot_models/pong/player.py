@@ -48,6 +48,7 @@ class Plastic(Strict):
 class Within(Plastic):
     sparseness: float = Field(ge=0.01)
     radius: int = Field(ge=1, le=20)
+    autapses: bool
 
 
 class Between(Plastic):
@@ -160,7 +161,8 @@ class Player:
                 torus = DistanceBiased(1, shape, relay.sparseness, config.within.radius)
                 sources, targets, _ = torus.expand(Layout(size, size, rng))
                 weights = np.where(excites[subnet][sources], relays.weight, -relays.weight)
-                net.connect(subnet, subnet, Explicit(sources, targets, weights))
+                kept = (sources != targets) | config.within.autapses
+                net.connect(subnet, subnet, Explicit(sources[kept], targets[kept], weights[kept]))
         return excites
 
     def _connect_memory(self, net: Network, config: PlayerConfig) -> None:
@@ -178,6 +180,8 @@ class Player:
                 (inhibiting, -1, kind.inhibition),
             ):
                 own = inhibitory[source.name][sources] == (sign < 0)
+                if isinstance(kind, Within) and not kind.autapses:
+                    own &= sources != targets
                 synapses = Explicit(sources[own], targets[own], sign * kind.start)
                 net.connect(source, target, synapses, rule)
 

@@ -64,7 +64,7 @@ def test_the_printed_rule_is_equations_4_6_to_4_9(median, saturation, together):
 
 
 def test_a_long_axon_may_end_in_one_synapse():
-    sheet = config().model_copy(update={"long_axon": "synapse", "radius": 1})
+    sheet = config().model_copy(update={"long_axon": "synapse", "radius": 1, "autapses": False})
     sources, targets, _ = sheet.synapses(np.random.default_rng(0))
     assert set(np.bincount(sources)) <= {
         4,
