@@ -9,7 +9,7 @@ from subsystems.cognitive_map.evidence import Evidence
 from subsystems.cognitive_map.memory import AXES, ENDS, OPPOSITE, WAYS, Features, Memory
 from subsystems.cognitive_map.requests import Requests
 
-WEIGHING = 22  # cycles in which the longest chain of reasons below comes to rest
+WEIGHING = 24  # cycles in which the longest chain of reasons below comes to rest
 
 
 class Placing:
@@ -51,7 +51,8 @@ class Placing:
         def some(layer: Layer) -> Assembly:
             return step(any_of=layer.values())
 
-        fits = self._fitting(on)
+        amiss = self._amiss(on)
+        fits = self._fitting(on, amiss)
         several = self._circuit.two_of("steps", fits.values())
         sure = step(on, unless=step(several, unless=toured))
         furnished = step(on, any_of=evidence.seen.values())
@@ -74,12 +75,16 @@ class Placing:
         )
         # A glance may miss an object, so after a known corridor only a new one is a surprise.
         trusting = step(on, unless=toured)
+        # And where the doorways are just as expected, only quite other objects are.
+        other = each(lambda r: step(furnished, has_more[r], unless=evidence.shares[r]))
+        compared = step(on, toured, crossed)
         lenient = step(on, any_of=[sure, requests.doing["locate"]])
         confirmed = each(
             lambda r: step(
                 any_of=[
                     step(lenient, expected[r], fits[r]),
                     step(trusting, evidence.linked[r], unless=lacks[r]),
+                    step(compared, expected[r], unless=[other[r], amiss[r]]),
                 ]
             )
         )
@@ -95,7 +100,7 @@ class Placing:
         closing = step(ring_closes, toured, unless=settled)
 
         # Off the grid, a cell may hold two rooms if nothing in them is alike.
-        unlike = each(lambda r: step(furnished, has_more[r], unless=[evidence.shares[r], opens[r]]))
+        unlike = each(lambda r: step(other[r], unless=opens[r]))
         clash = some(each(lambda r: step(in_cell[r], unless=unlike[r])))
         nowhere = step(on, unless=here.values())
         beyond = step(untried, unless=[clash, ring_closes, nowhere, some(expected)])
@@ -119,17 +124,26 @@ class Placing:
             self._circuit.ignite(reason, note)
         requests.answer("full", self._fresh, unless=self._chosen.values())
 
-    def _fitting(self, on: Assembly) -> Layer:
+    def _amiss(self, on: Assembly) -> Layer:
+        """The rooms whose doorways are not those that a tour has found."""
+        step, doorways = self._requests.step, self._evidence.doorways
+        return {
+            room: step(
+                on, any_of=[doorways.has_more[room], step(on, charted, doorways.lacks[room])]
+            )
+            for room, charted in self._evidence.charted.items()
+        }
+
+    def _fitting(self, on: Assembly, amiss: Layer) -> Layer:
         """The rooms that look like this one. After a tour, doorways count for more than objects."""
         evidence, step = self._evidence, self._requests.step
-        objects, doorways = evidence.objects, evidence.doorways
+        objects = evidence.objects
         glanced, toured = step(on, unless=evidence.toured), step(on, evidence.toured)
         fits = {}
         for room, known in self._memory.known.items():
             charted = step(on, evidence.charted[room])
             alike = step(on, unless=[objects.has_more[room], step(charted, objects.lacks[room])])
-            amiss = [doorways.has_more[room], step(charted, doorways.lacks[room])]
-            by_tour = step(toured, any_of=[evidence.shares[room], alike], unless=amiss)
+            by_tour = step(toured, any_of=[evidence.shares[room], alike], unless=amiss[room])
             by_glance = step(glanced, unless=[objects.has_more[room], objects.lacks[room]])
             fits[room] = step(known, any_of=[by_tour, by_glance])
         return fits

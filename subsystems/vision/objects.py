@@ -72,19 +72,23 @@ def build_objects(
     for shape, (_, end) in ENDS.items():
         base = maps.add(f"objects/{shape}_base", bases(v1, end), more_than(1))
         middle = build_middles(maps, f"{shape}_base", base)
-        figures.append(maps.add(f"objects/{shape}_figure", [middle.here], unless=pointed))
+        # A far doorway may pass for a small base, and the ragged edge of a jamb for a narrow one.
+        outer = v1[f"base_{end}"].columns(WITHIN_13_METRES, within(1))
+        large = maps.add(f"objects/{shape}_large", [outer], more_than(1))
+        small = maps.add(f"objects/{shape}_small", [base.beside(within(1))], unless=[large.here])
+        wide = maps.add(f"objects/{shape}_wide", [base.beside(within(2))], more_than(2))
+        narrow = maps.add(f"objects/{shape}_narrow", [large.here], unless=[wide.here]).here
+        figures.append(
+            maps.add(f"objects/{shape}_figure", [middle.here], unless=[*pointed, narrow])
+        )
 
         signs = [each.beside(within(2)) for each in flanks[shape]]
         signs.append(way.opening.beside(within(BREADTH + 5)))
         spoilt = maps.add(f"objects/{shape}_spoilt", signs)
         banded = [spoilt.here, *(each.here for each in patterns.values())]
         likely = maps.add(f"objects/{shape}_likely", banded, BOTH)
-        # A far doorway may pass for a base, and a sliver of one shows no pattern of its own.
-        outer = v1[f"base_{end}"].columns(WITHIN_13_METRES, within(1))
-        large = maps.add(f"objects/{shape}_large", [outer], more_than(1))
-        small = maps.add(f"objects/{shape}_small", [base.beside(within(1))], unless=[large.here])
         unless = [*pointed, tips[shape].beside(within(SIDE // 2)), small.here, base.chosen(CUT_OFF)]
-        unless += looming
+        unless += [narrow, *looming]
         blunt = maps.add(f"objects/{shape}_blunt", [middle.here, likely.here], BOTH, unless)
         named[shape], far[shape] = [tips[shape], blunt], small.here
     for shape, pattern in product(SHAPES, PATTERNS):
