@@ -12,6 +12,8 @@ from launch.runtime.receptors import receptors, shine
 from subsystems import vision
 from subsystems.bench import Bench
 
+CELLS = 6  # along each side of the square of taught words
+
 
 class Sighting(NamedTuple):
     shape: str
@@ -46,6 +48,34 @@ class VisionBench(Bench):
         self.show(frame)
         self.run(vision.LATENCY)
         return self.ports()
+
+    def teach(self, word: int) -> bool:
+        """Have the sign in view learnt as one of 36 words. Return whether there was room."""
+        return "full" not in self._ask("learn", word)
+
+    def forget(self, word: int) -> None:
+        """Have a word's examples forgotten."""
+        self._ask("forget", word)
+
+    def recognise(self) -> int | None:
+        """Return the word for the sign in view, if it has one."""
+        halves = dict(it.split(".") for it in self._ask("read") if "." in it)
+        return CELLS * (int(halves["row"]) - 1) + int(halves["column"]) - 1 if halves else None
+
+    def _ask(self, request: str, word: int | None = None) -> set[str]:
+        ports = [f"planning.sight.{request}"]
+        if word is not None:
+            row, column = divmod(word, CELLS)
+            ports += [
+                f"planning.line.cell.row.{row + 1}",
+                f"planning.line.cell.column.{column + 1}",
+            ]
+        self.ignite(*ports)
+        self.assert_ignites("vision.sight.done", within=2000)
+        answers = {it.removeprefix("sight.") for it in self.ports() if it.startswith("sight.")}
+        self.extinguish(*ports)
+        self.run(12)
+        return answers
 
     def ports(self) -> set[str]:
         """Return the names of the ports that are on, such as `door.left`."""

@@ -9,6 +9,7 @@ from cabot import Correlational, Explicit
 from cabot.circuits import Assemblies, Assembly, Circuit
 from cabot.circuits.assembly import THRESHOLD
 from cabot.circuits.populations import VOTE
+from cabot.circuits.requests import Layer
 
 FAN_IN = 6  # the neurons of a source that reach each neuron of an association
 # What a source gives a learnt association. That is halved in the cycle before the association
@@ -17,9 +18,6 @@ LEARNT = 9 * VOTE
 BLANK = 0.001
 RESIDUE = 0.05
 """How far from `LEARNT` a link may be after teaching, as a share."""
-
-Layer = dict[str, Assembly]
-"""An assembly for each room, kind of object, or other thing of one sort."""
 
 
 def cycles_to_learn(rate: float) -> int:

@@ -1,7 +1,7 @@
 """Noting the way by which the agent leaves a room, as it does so."""
 
 from cabot.circuits import Assembly, Circuit
-from subsystems.cognitive_map.associations import Layer
+from cabot.circuits.requests import Layer
 from subsystems.cognitive_map.compass import WALLS
 from subsystems.cognitive_map.memory import ENDS, OPPOSITE, WAYS, Memory
 

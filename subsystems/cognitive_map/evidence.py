@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 from cabot.circuits import Circuit
-from subsystems.cognitive_map.associations import Layer
+from cabot.circuits.requests import Layer, Requests, Stage
 from subsystems.cognitive_map.crossing import Crossing
 from subsystems.cognitive_map.memory import AXES, OPPOSITE, PHASES, WAYS, Features, Memory
-from subsystems.cognitive_map.requests import Requests, Stage
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,8 @@
 from itertools import product
 
 from cabot.circuits import Assembly, Circuit
-from subsystems.cognitive_map.associations import Associations, Layer, cycles_to_learn
+from cabot.circuits.requests import Layer
+from subsystems.cognitive_map.associations import Associations, cycles_to_learn
 from subsystems.cognitive_map.compass import WALLS
 from subsystems.cognitive_map.config import MapConfig
 

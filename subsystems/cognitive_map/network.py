@@ -1,6 +1,7 @@
 """The map's requests, and the order of the work on them. docs/map.md explains the design."""
 
 from cabot.circuits import Circuit
+from cabot.circuits.requests import Requests
 from cabot_common.files import Settings
 from subsystems.cognitive_map.compass import build_compass
 from subsystems.cognitive_map.config import MapConfig
@@ -8,7 +9,6 @@ from subsystems.cognitive_map.crossing import Crossing
 from subsystems.cognitive_map.memory import Memory
 from subsystems.cognitive_map.names import Names
 from subsystems.cognitive_map.placing import Placing
-from subsystems.cognitive_map.requests import Requests
 from subsystems.cognitive_map.routes import RECALLS, Routes
 
 
@@ -17,7 +17,9 @@ def build(circuit: Circuit, settings: Settings) -> None:
     nearest = build_compass(circuit)
     memory = Memory(circuit, settings.get("cognitive_map", MapConfig))
     crossing = Crossing(circuit, memory, nearest)
-    requests = Requests(circuit, ("begin", "forget", "learn", "locate", *RECALLS))
+    requests = Requests(
+        circuit, "planning", "map", ("begin", "forget", "learn", "locate", *RECALLS)
+    )
     names = Names(circuit, memory)
     routes, doing = Routes(circuit, memory, requests), requests.doing
     recalls = [doing[name] for name in RECALLS]

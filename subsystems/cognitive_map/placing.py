@@ -3,11 +3,10 @@
 from collections.abc import Callable
 
 from cabot.circuits import Assembly, Circuit, first_of
-from subsystems.cognitive_map.associations import Layer
+from cabot.circuits.requests import Layer, Requests
 from subsystems.cognitive_map.crossing import Crossing
 from subsystems.cognitive_map.evidence import Evidence
 from subsystems.cognitive_map.memory import AXES, ENDS, OPPOSITE, WAYS, Features, Memory
-from subsystems.cognitive_map.requests import Requests
 
 WEIGHING = 24  # cycles in which the longest chain of reasons below comes to rest
 

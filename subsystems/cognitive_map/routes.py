@@ -4,9 +4,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from cabot.circuits import Assembly, Circuit, first_of
-from subsystems.cognitive_map.associations import Layer
+from cabot.circuits.requests import Layer, Requests
 from subsystems.cognitive_map.memory import WAYS, Memory
-from subsystems.cognitive_map.requests import Requests
 
 RECALLS = tuple(f"recall_{it}" for it in ("at", "before", "after", "prior", "first", "named"))
 

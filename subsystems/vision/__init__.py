@@ -6,6 +6,8 @@
 It is feed-forward: the ports are right `LATENCY` cycles after a frame is driven, and then steady.
 """
 
+from functools import partial
+
 from cabot.circuits import Circuit
 from cabot_common.files import Settings
 from subsystems.vision.config import VisionConfig
@@ -21,6 +23,9 @@ from subsystems.vision.objects import (
 from subsystems.vision.ports import WHERE as WHERE, Ports
 from subsystems.vision.receptors import build_contrast
 from subsystems.vision.retina import build_retina
+from subsystems.vision.sights.memory import SightMemory, heard
+from subsystems.vision.sights.shifter import Shifter
+from subsystems.vision.sights.signs import build_signs
 from subsystems.vision.v1 import build_v1
 
 LATENCY = 13
@@ -34,7 +39,8 @@ def build(circuit: Circuit, settings: Settings) -> None:
     v1 = build_v1(maps, retina, config)
     ways = "horizontal", "vertical"
     grain = {way: build_grain(maps, retina, config.gratings, way) for way in ways}
-    doorways = build_doorways(maps, retina, v1, config.where)
+    signs = build_signs(maps, contrast.dark)
+    doorways = build_doorways(maps, retina, v1, signs.columns, config.where)
     objects = build_objects(maps, retina.figure, v1, grain, doorways, config)
 
     ports = Ports(maps, config.where)
@@ -43,4 +49,9 @@ def build(circuit: Circuit, settings: Settings) -> None:
     ports.doorways(doorways)
     ports.sizes(retina, doorways)
     ports.near(retina, v1, doorways.corridor)
-    ports.obstacles(v1, doorways.corridor)
+    ports.obstacles(v1, signs, doorways.corridor)
+    ports.signs(signs, doorways.corridor)
+
+    memory = SightMemory(maps, config.sights)
+    shifter = Shifter(maps, signs, partial(heard, memory.attending))
+    memory.wire(shifter.sheet([contrast.dark, contrast.dim, *contrast.shades]))

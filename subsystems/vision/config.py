@@ -67,6 +67,13 @@ class Where(Strict):
         return self
 
 
+class Sights(Strict):
+    examples: Annotated[int, Field(ge=1, le=500)]
+    dark_tolerance: Annotated[float, Field(ge=0, le=2)]
+    light_tolerance: Annotated[float, Field(ge=0, le=2)]
+    shades: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], Field(max_length=6)]
+
+
 class VisionConfig(Strict):
     RETIRED: ClassVar[dict[str, str]] = {
         "input.dim": "contrast.dim",
@@ -86,3 +93,4 @@ class VisionConfig(Strict):
     gratings: Gratings
     objects: Objects
     where: Where
+    sights: Sights

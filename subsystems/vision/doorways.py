@@ -50,7 +50,9 @@ class Doorways:
     """The middle of that corridor's far end."""
 
 
-def build_doorways(maps: Maps, retina: Retina, v1: dict[str, Map], config: Where) -> Doorways:
+def build_doorways(
+    maps: Maps, retina: Retina, v1: dict[str, Map], signs: list[Field], config: Where
+) -> Doorways:
     # In a corridor, either its far end glares, or something that is as close as the view's rim.
     glare = [v1["glare_top"].patch(UPPER[1:], COLUMNS), 0.5 * retina.glare.patch([0, 1], COLUMNS)]
     corridor = maps.add("objects/corridor", glare, more_than(1))
@@ -58,7 +60,7 @@ def build_doorways(maps: Maps, retina: Retina, v1: dict[str, Map], config: Where
 
     objects = [field for end in VERTICAL for field in bases(v1, end, margin=1)]
     solid = maps.add("objects/solid", objects, more_than(1))
-    unless = [solid.here, corridor.everywhere(SIDE)]
+    unless = [solid.here, *signs, corridor.everywhere(SIDE)]
     opening = maps.add("objects/opening", [retina.figure.columns(UPPER)], unless=unless)
     beside = _beside(maps, retina, unless)
     return Doorways(
@@ -67,7 +69,7 @@ def build_doorways(maps: Maps, retina: Retina, v1: dict[str, Map], config: Where
         *_lintels(maps, retina, v1, beside),
         _reaching(maps, retina, CLOSE, unless),
         build_middles(maps, "doorway", opening),
-        *_frames(maps, v1, solid.here),
+        *_frames(maps, v1, [solid.here, *signs]),
         _reaching(maps, retina, config.doorway_height, unless),
         corridor,
         build_middles(maps, "far_end", far_end),
@@ -104,12 +106,12 @@ def _lintels(maps: Maps, retina: Retina, v1: dict[str, Map], beside: Map) -> tup
     return heavy, maps.add("objects/light_top", [beside.here, top.here], BOTH)
 
 
-def _frames(maps: Maps, v1: dict[str, Map], solid: Field) -> tuple[Map, Map]:
+def _frames(maps: Maps, v1: dict[str, Map], objects: list[Field]) -> tuple[Map, Map]:
     """Let the columns round about vote on whether the top of the outline is dark."""
     top, dark = v1["edge_top"], v1["dark_top"].columns(UPPER)
-    lintel = maps.add("objects/lintel", [dark], unless=[solid])
-    none = maps.add("objects/no_lintel", [top.columns(UPPER[1:])], unless=[solid, dark])
-    unseen = maps.add("objects/top_cut_off", [top.columns([0])], unless=[solid, dark])
+    lintel = maps.add("objects/lintel", [dark], unless=objects)
+    none = maps.add("objects/no_lintel", [top.columns(UPPER[1:])], unless=[*objects, dark])
+    unseen = maps.add("objects/top_cut_off", [top.columns([0])], unless=[*objects, dark])
     votes = SPREAD ** np.abs(COLUMNS - COLUMNS[:, None])
     yes, no, unsure = (each.chosen(votes * (votes > LEAD / 5)) for each in (lintel, none, unseen))
     framed = maps.add("objects/framed", [yes, -1 * no, -0.4 * unsure], LEAD)

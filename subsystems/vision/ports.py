@@ -23,9 +23,13 @@ from subsystems.vision.maps import (
 )
 from subsystems.vision.objects import ENDS, KINDS, Objects
 from subsystems.vision.retina import Retina
+from subsystems.vision.sights.signs import Signs
+from subsystems.vision.spans import build_middles
 from subsystems.vision.v1 import RIM
 
 WHERE = "far_left", "left", "centre", "right", "far_right"
+READABLE, NEAR_SIGN = 8, 13  # rows from eye level to the top of a sign 5.7 and 3.4 m away
+SQUARE = 0.72  # of its width shows of a sign that is 44 degrees from square
 SWEEP = 12  # columns in a large turn, and a little more
 WINDOW = 8  # columns in 10 degrees
 SIZES = 1, 3, 4, 5, 6, 7, 9, 12, 16  # rows from eye level to the top of a doorway 65 / rows m away
@@ -99,12 +103,30 @@ class Ports:
         self._offer("beside.door", [heavy, -1 * light], more_than(1))
         self._offer("beside.entry", [light, -1 * heavy], more_than(1))
 
-    def obstacles(self, v1: dict[str, Map], corridor: Map) -> None:
+    def signs(self, found: Signs, corridor: Map) -> None:
+        """`sign.<where>`; and for one at the centre, `sign.readable`, `near` and `aslant`."""
+        maps, inside = self._maps, corridor.everywhere(SIDE)
+        core = maps.add("signs/core", [it.here for it in found.cores.values()], unless=[inside])
+        self._placed("sign", build_middles(maps, "sign", core))
+        ahead = range(AHEAD - 2, AHEAD + 2)
+        covered = maps.add("signs/covered", found.columns, unless=[inside])
+        centred = maps.add("signs", [covered.patch([0], [AHEAD - 1, AHEAD])])
+        for name, least in ("readable", READABLE), ("near", NEAR_SIGN):
+            high = [rim.patch([0], ahead) for height, rim in found.rims.items() if height >= least]
+            tall = maps.add("signs", high, more_than(1))
+            self._offer(f"sign.{name}", [tall.everywhere(), centred.everywhere()], BOTH)
+        # Square on, a sign has twice as many columns as rows from eye level to its top.
+        share = [1 / (2 * height) * rim.everywhere() for height, rim in found.rims.items()]
+        square = maps.add("signs", share, SQUARE)
+        self._offer("sign.aslant", [centred.everywhere()], unless=[square.everywhere()])
+
+    def obstacles(self, v1: dict[str, Map], signs: Signs, corridor: Map) -> None:
         """Floor and ceiling leave the view 2.6 m ahead, so a base at its rim is closer."""
         path = self._config.path
         for side, first in ("left", AHEAD - path), ("right", AHEAD):
             columns = range(first, first + path)
             rims = [v1[f"base_{end}"].patch([RIM[end]], columns) for end in RIM]
+            rims += [core.patch([0], columns) for core in signs.nearer(NEAR_SIGN)]
             self._offer(f"obstacle.{side}", rims, more_than(1), [corridor.everywhere()])
 
     def near(self, retina: Retina, v1: dict[str, Map], corridor: Map) -> None:
@@ -139,7 +161,7 @@ class Ports:
         at_least: float = ANY,
         unless: Sequence[Field] = (),
     ) -> None:
-        cells = self._maps.add("ports", fields, at_least, unless).cells
+        cells = self._maps.add("reports", fields, at_least, unless).cells
         self._maps.circuit.output(name, Assembly(name, cells, cells))
 
 

@@ -31,6 +31,8 @@ class Contrast:
     """Darker at all: those, and also an object's other bands, or a corridor."""
     bright: Map
     """Brighter: a room that is seen from a corridor."""
+    shades: list[Map]
+    """Darker than further levels, which only the pictures on signs need."""
     enough: Map
     """One cell, which fires unless the ambient light is too low for anything to count as dark."""
 
@@ -73,6 +75,7 @@ def build_contrast(maps: Maps, config: VisionConfig) -> Contrast:
         bipolar("dark", ratios.dark, 4),
         bipolar("dim", ratios.dim),
         bipolar("bright", ratios.bright, 1),
+        [bipolar(f"shade_{n}", ratio, 1) for n, ratio in enumerate(config.sights.shades)],
         maps.add("bipolar/enough", [ambient[0].everywhere()], unless=too_low),
     )
 

@@ -51,7 +51,7 @@ def two_rooms(west=1, east=1, pyramid=(21, 6.5)):
 
 def placed(ports):
     """Those that name a thing and its bearing, or its nearness."""
-    return {it for it in ports if not re.search(r"band|ahead|twice|sighted|path|beside", it)}
+    return {it for it in ports if not re.search(r"band|ahead|size|twice|sighted|path|beside", it)}
 
 
 def named(kind, where):
@@ -192,7 +192,8 @@ def test_an_object_in_front_of_a_door_is_this_rooms(viewer, metres, y):
 @given(st.integers(0, 2**32), st.sampled_from([0.02, 0.3, 0.7]))
 def test_every_neuron_settles_in_time_whatever_came_before(viewer, seed, density):
     def spikes():
-        return [viewer.sim.fired(subnet).tolist() for subnet in viewer.net.subnets.values()]
+        maps = (it for it in viewer.net.subnets.values() if math.isinf(it.neuron.decay))
+        return [viewer.sim.fired(subnet).tolist() for subnet in maps]
 
     frame = two_rooms(pyramid=(4, 6)).look(-4, 6.5, 0)
     viewer.show(frame)

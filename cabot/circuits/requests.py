@@ -1,15 +1,19 @@
-"""How the map takes a request from planning, times the work on it, and answers."""
+"""How one part takes a request from another, times the work on it, and answers."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from cabot.circuits import Assemblies, Assembly, Circuit
-from subsystems.cognitive_map.associations import Layer
+from cabot.circuits.assembly import Assemblies, Assembly
+from cabot.circuits.circuit import Circuit
 
 SETTLE = 3  # cycles by which the context may lag behind its request
 PAUSE = 4  # cycles from a pulse until the notes that it writes or puts out can be relied on
 ECHO = 6  # cycles from the start of a stage until its associations are surely firing
+
+
+Layer = dict[str, Assembly]
+"""An assembly for each room, kind of object, or other thing of one sort."""
 
 
 class Stage(NamedTuple):
@@ -20,11 +24,11 @@ class Stage(NamedTuple):
 
 
 class Requests:
-    """Takes one request at a time, and carries it through even if planning drops it.
+    """Takes one request at a time, and carries it through even if its asker drops it.
 
     Stopping half way could leave a pair half learnt, so the request and its context are copied
     into latches as the work starts. A request that was dropped gets no answer, and nor does any
-    once the map is too badly damaged.
+    once the part is too badly damaged.
 
     The work is one chain of stages, down which a pulse runs.
 
@@ -33,9 +37,10 @@ class Requests:
         now: The pulse, at the point in the chain that has been described so far.
     """
 
-    def __init__(self, circuit: Circuit, names: Iterable[str]) -> None:
+    def __init__(self, circuit: Circuit, asker: str, topic: str, names: Iterable[str]) -> None:
+        """A request is the port `asker.topic.name`, held on until the answer."""
         circuit.pulsed("clock", "steps")
-        self._circuit = circuit
+        self._circuit, self._asker = circuit, asker
         self._context: Layer = {}
         self._ready = circuit.latch("stage/ready")
         self._dropped = circuit.latch("stage/dropped")
@@ -44,7 +49,7 @@ class Requests:
 
         asked = {}
         for name in names:
-            port = circuit.input(f"planning.map.{name}")
+            port = circuit.input(f"{asker}.{topic}.{name}")
             asked[name] = circuit.gate("rules", when=[port, self._later(port, SETTLE, "rules")])
         busy = self.note("busy")
         cooling = self._later(busy, PAUSE, "rules")
@@ -73,9 +78,9 @@ class Requests:
         return {key: self.note(f"{name}.{key}") for key in keys}
 
     def context(self, name: str) -> Assembly:
-        """A note of whether a port of planning was on as the request was taken."""
+        """A note of whether a port of the asker was on as the request was taken."""
         if name not in self._context:
-            self._context[name] = self._copy(name, self._circuit.input(f"planning.{name}"), 3)
+            self._context[name] = self._copy(name, self._circuit.input(f"{self._asker}.{name}"), 3)
         return self._context[name]
 
     def step(self, *when: Assembly, any_of: Assemblies = (), unless: Assemblies = ()) -> Assembly:
@@ -130,10 +135,10 @@ class Requests:
         self._circuit.ignite(self.now, head)
         self.now = left
 
-    def finish(self) -> None:
-        """Let `done` follow the last stage."""
+    def finish(self, done: str = "done") -> None:
+        """Let the answer `done` follow the last stage."""
         self._circuit.ignite(self.now, self._ready)
-        self.answer("done")
+        self.answer(done)
 
     def answer(self, name: str, *when: Assembly, unless: Iterable[Assembly] = ()) -> None:
         """An output that, if its conditions hold, is on in just the cycles in which `done` is."""

@@ -1,0 +1,1 @@
+"""Taught sights: finding a sign, bringing its picture onto a standard sheet, and learning that."""

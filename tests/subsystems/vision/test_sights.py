@@ -1,0 +1,80 @@
+"""Signs, and the pictures on them that vision is taught."""
+
+import random
+
+import pytest
+from hypothesis import given, strategies as st
+
+from benchmarks.sights import drawing, view
+from cabot_common.files import Settings
+from launch.inspect.vision_bench import VisionBench
+from world.layout import Layout
+from world.local import LocalWorld
+
+PICTURES = [drawing(random.Random(seed), outlined=False) for seed in range(6)]
+
+
+def sign(metres, turned=0, picture=PICTURES[0]):
+    data = {
+        "room": [{"name": "hall", "centre": (0, 0), "size": (30, 30)}],
+        "object": [
+            {"shape": "sign", "picture": picture, "at": (metres, 0), "heading": 180 + turned}
+        ],
+        "agent": {"at": (0, 0)},
+    }
+    return LocalWorld(Layout.model_validate(data)).look().frame
+
+
+@pytest.fixture
+def pupil(viewer):
+    yield viewer
+    viewer.sim.reset()
+
+
+@given(st.floats(2.8, 8), st.floats(-30, 30), st.sampled_from(PICTURES))
+def test_a_sign_is_neither_a_doorway_nor_a_solid(viewer, metres, turned, picture):
+    on = viewer.see(sign(metres, turned, picture))
+    assert "sign.centre" in on
+    assert {port.split(".")[0] for port in on} <= {"sign", "sighted", "obstacle"}
+    assert ("sign.readable" in on) == (metres < 5.5) or 5.2 < metres < 6.2
+
+
+@pytest.mark.parametrize(("turned", "aslant"), [(0, False), (30, False), (55, True)])
+def test_it_says_when_a_sign_is_too_slanted_to_read(viewer, turned, aslant):
+    assert ("sign.aslant" in viewer.see(sign(4, turned))) == aslant
+
+
+def test_one_lesson_serves_for_other_distances_slants_and_lights(pupil):
+    rng, words, named = random.Random(0), (0, 7, 20, 34), []
+    for word, picture in zip(words, PICTURES, strict=False):
+        pupil.see(view(rng, picture))
+        assert pupil.teach(word)
+    for word, picture in [*zip((*words, None), PICTURES, strict=False)] * 4:
+        pupil.see(view(rng, picture))
+        named.append((pupil.recognise(), word))
+    assert sum(said == word for said, word in named) >= 0.9 * len(named)
+    assert all(said in (word, None) for said, word in named)
+
+
+def test_recognising_teaches_nothing_and_forgetting_spares_other_words(pupil):
+    for word, picture in zip((3, 4, 3), PICTURES, strict=False):
+        pupil.see(sign(3, picture=picture))
+        pupil.teach(word)
+    subnets = [pupil.net.subnets[f"vision.{name}"] for name in ("standard", "taught")]
+    learnt = pupil.sim.matrix(*subnets)
+    pupil.see(sign(4.5, 20, PICTURES[2]))
+    assert pupil.recognise() == 3
+    assert (pupil.sim.matrix(*subnets) != learnt).nnz == 0
+    pupil.forget(3)
+    for word, picture in zip((None, 4, None), PICTURES, strict=False):
+        pupil.see(sign(4, picture=picture))
+        assert pupil.recognise() == word
+
+
+def test_it_says_when_it_is_full_and_a_lesion_takes_the_sights_away():
+    with VisionBench(Settings([], ["vision.sights.examples=2"])) as pupil:
+        pupil.see(sign(4))
+        assert [pupil.teach(word) for word in range(3)] == [True, True, False]
+        assert pupil.recognise() == 1  # the later of two lessons that are alike
+        pupil.sim.lesions = ["vision.taught"]
+        assert pupil.recognise() is None
