@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
-from PIL import Image
+from PIL import ExifTags, Image, ImageOps
 
 from cabot_common.files import SHIPPED, InputError
 from world import protocol
@@ -95,7 +95,7 @@ def test_a_cell_shows_the_mean_of_its_part_of_the_picture(metres):
     fine = image.resize((800, 800), Image.Resampling.NEAREST)
     means = np.asarray(fine.resize([len(inside) - 1] * 2, Image.Resampling.BOX, box))
     frame = seen(hall(image), metres)[np.ix_(inside[:-1], inside[:-1])]
-    assert abs(frame - means).mean() < 12  # points would be out by 25 to 40
+    assert abs(frame - means).mean() < 12  # points would be out by over 20
 
 
 @settings(max_examples=25, deadline=None, derandomize=True)
@@ -143,13 +143,20 @@ def test_a_small_grey_picture_is_kept_exactly():
     assert hall(greys).signs[0].image.convert("L").tobytes() == greys.tobytes()
 
 
-def test_a_photograph_is_turned_upright(read, tmp_path):
-    exif = Image.Exif()
-    exif[0x0112] = 6  # the camera was on its side
-    lying = QUARTERS.resize((800, 800), Image.Resampling.NEAREST).rotate(90)
-    lying.save(tmp_path / "a.png", "JPEG", exif=exif)
-    upright = np.asarray(read().signs[0].image.convert("L"), int)[32::64, 32::64]
-    assert upright == pytest.approx(np.asarray(QUARTERS), abs=3)
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_a_photograph_is_turned_upright_though_another_tag_is_malformed(
+    read, tmp_path, orientation
+):
+    path, exif = tmp_path / "a.png", Image.Exif()
+    exif.update({ExifTags.Base.Orientation: orientation, ExifTags.Base.Make: "a camera"})
+    QUARTERS.resize((800, 800), Image.Resampling.NEAREST).save(path, "JPEG", exif=exif)
+    with Image.open(path) as sound:
+        expected = np.asarray(ImageOps.exif_transpose(sound))[200::400, 200::400]
+    make, resolution = b"\x01\x0f\0\x02", b"\x01\x1a\0\x02"  # which should not be text
+    assert path.read_bytes().count(make) == 1
+    path.write_bytes(path.read_bytes().replace(make, resolution))
+    shown = np.asarray(read().signs[0].image.convert("L"), int)[32::64, 32::64]
+    assert shown == pytest.approx(expected, abs=3)
 
 
 def test_a_picture_is_found_as_another_system_would_name_it(read, tmp_path):

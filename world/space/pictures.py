@@ -7,10 +7,10 @@ from io import BytesIO
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageOps
+from PIL import Image
 
 from cabot_common.files import InputError, suggest
-from cabot_common.files.pictures import open_picture
+from cabot_common.files.pictures import open_picture, upright
 from cabot_common.files.text import plain, printable, read_bytes
 
 SIDE = 128  # pixels that are kept; the eye has 50 for its whole view
@@ -30,7 +30,7 @@ def embed(picture: object, folder: Path | None) -> str:
         decode(picture)
         return picture
     if isinstance(picture, Image.Image):
-        return _encode(ImageOps.exif_transpose(picture))
+        return _encode(upright(picture))
     if not (isinstance(picture, str | Path) and str(picture)):
         raise InputError('must name a PNG or JPEG file, like "shoe.png"')
     if folder is None:
@@ -97,7 +97,8 @@ def _encode(picture: Image.Image) -> str:
 
 def _opaque(picture: Image.Image) -> Image.Image:
     """The picture in RGB, with white behind whatever is transparent."""
-    if picture.mode.startswith("I;16"):  # Pillow would clip it to 8 bits, not scale it
+    # Pillow would clip 16 bits to 8, and not scale them. Its older releases call that mode "I".
+    if picture.mode.startswith("I;16") or (picture.mode == "I" and np.asarray(picture).max() > 255):
         picture = Image.fromarray((np.asarray(picture) >> 8).astype(np.uint8))
     if not picture.has_transparency_data:
         return picture.convert("RGB")
