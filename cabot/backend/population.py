@@ -57,7 +57,7 @@ class Population:
         self._external = aligned(padded, np.float32)
         self._external[size:] = np.nan
         self._depth = 1 << max(period, recalled).bit_length()
-        self._bits = np.zeros((self._depth + 1, blocks), np.uint64)
+        self._bits = np.zeros((self._depth + 1, blocks + math.ceil(blocks / 64)), np.uint64)
         self._listed = np.zeros(self.size + SPARE, np.int32)
         self._hashes = np.zeros((2, self._depth), np.uint64)
         self._awake = np.zeros(blocks, np.bool_)
@@ -90,6 +90,7 @@ class Population:
             stretches=self._stretches,
             size=self.size,
             blocks=self.blocks,
+            row=self._bits.shape[1],
             period=self.period,
             depth=self._depth,
             stream=streams.key(seed, f"spontaneous {self.subnet.name}"),
@@ -121,7 +122,7 @@ class Population:
 
     def spikes(self, first: int, end: int) -> NDArray[np.uint64]:
         """For each of some recent cycles, a row with a bit for each neuron."""
-        return self._bits[np.arange(first, end) % self._depth]
+        return self._bits[np.arange(first, end) % self._depth, : self.blocks]
 
     def forget_dozing(self) -> None:
         """Drop the cycles that were put off, since the activation is to be replaced."""

@@ -65,6 +65,7 @@ SUBNET = np.dtype(
         ("forgetful", np.bool_),  # it can doze, and neither keeps activation nor tires
         ("size", np.int64),
         ("blocks", np.int64),
+        ("row", np.int64),  # the words in a row of `bits`
         ("bits", ADDRESS),  # a ring of cycles, with a bit for each neuron: did it fire?
         ("listed", ADDRESS),  # room for a list of spikes
         ("activation", ADDRESS),

@@ -5,9 +5,9 @@ A block is *stale* if a spike that reaches it now did not a period ago, or the o
 
 from typing import Any
 
-from numba import int64
+from numba import int64, uint64
 
-from cabot.backend.kernels.intrinsics import inlined, ints, kernel, octets, words
+from cabot.backend.kernels.intrinsics import inlined, ints, kernel, lowest_bit, octets, words
 from cabot.backend.kernels.spikes import (
     block_of,
     count_between,
@@ -90,8 +90,13 @@ def list_pools(pathway: Record, source: Record, now: Any, then: Any) -> None:
     """List each pool whose count of spikes differs between two rows, and its count in the first."""
     edges, senders, due = ints(pathway.source_edges), words(pathway.senders), ints(pathway.spikes)
     pool = length = 0
-    for block in range(source.blocks):
-        if (now[block] ^ then[block]) & senders[block]:
+    for word in range(source.blocks, source.row):
+        index = now[word] | then[word]
+        while index:
+            block = (word - source.blocks) * 64 + lowest_bit(index)
+            index &= index - uint64(1)
+            if not (now[block] ^ then[block]) & senders[block]:
+                continue
             pool = max(pool, ints(pathway.reach)[block])
             while pool < pathway.pools and edges[pool] < (block + 1) * BLOCK:
                 count = count_between(now, edges[pool], edges[pool + 1])

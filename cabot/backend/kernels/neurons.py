@@ -1,5 +1,6 @@
 """The neurons' own equations, a block at a time."""
 
+import math
 from typing import Any
 
 from numba import float32, uint64
@@ -57,6 +58,7 @@ def update(subnet: Record, tile: Record, cycle: int) -> None:
     threshold, step, recovery = subnet.threshold, subnet.fatigue_step, subnet.recovery
     perturbed = subnet.running and (subnet.chance != 0 or subnet.noise != 0)
     random = perturbed and (subnet.chance != CERTAIN or subnet.noise != 0)
+    leaves_trace = subnet.decay != math.inf  # does this activation matter to the next?
     restless, changed = random, tile.changed
     for block in range(tile.first, tile.end):
         if not awake[block]:
@@ -64,7 +66,7 @@ def update(subnet: Record, tile: Record, cycle: int) -> None:
         given = shifted(external, block * BLOCK)
         if perturbed:
             given = perturb(subnet, tile, block, cycle)
-        bits = moved = uint64(0)
+        bits = stirred = tired = uint64(0)
         for lane in range(0, BLOCK, LANES):
             i = block * BLOCK + lane
             a, f = load(last_activation, i, LANES), load(last_fatigue, i, LANES)
@@ -72,12 +74,14 @@ def update(subnet: Record, tile: Record, cycle: int) -> None:
             fires = level - f >= threshold
             a = where(fires, filled(0, LANES), kept(level))
             f = where(fires, f + step, at_least(f - recovery, 0))
-            moved |= as_bits((a != load(activation, i, LANES)) | (f != load(fatigue, i, LANES)))
+            stirred |= as_bits(a != load(activation, i, LANES))
+            tired |= as_bits(f != load(fatigue, i, LANES))
             bits |= as_bits(fires) << lane
             store(activation, i, a)
             store(fatigue, i, f)
-        awake[block] = random or moved != 0
-        restless |= moved != 0
+        moved = tired != 0 or (stirred != 0 and leaves_trace)
+        awake[block] = random or moved
+        restless |= moved
         changed |= bits != spikes[block]
         spikes[block] = bits
     tile.restless, tile.changed = restless, changed

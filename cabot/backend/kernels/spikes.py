@@ -30,14 +30,17 @@ def slot_of(subnet: Record, cycle: int) -> int:
 
 @inlined
 def spikes_of(subnet: Record, cycle: int) -> Any:
-    """A word for each block, with a bit for each neuron that fired in this cycle."""
-    return shifted(words(subnet.bits), slot_of(subnet, cycle) * subnet.blocks)
+    """A word for each block, with a bit for each neuron that fired in this cycle.
+
+    An index follows them, with a bit for each block in which any did.
+    """
+    return shifted(words(subnet.bits), slot_of(subnet, cycle) * subnet.row)
 
 
 @inlined
 def silence_of(subnet: Record) -> Any:
     """The row after the ring, which has no spikes."""
-    return shifted(words(subnet.bits), subnet.depth * subnet.blocks)
+    return shifted(words(subnet.bits), subnet.depth * subnet.row)
 
 
 @inlined
@@ -77,8 +80,8 @@ def repeat(subnet: Record, cycle: int) -> None:
     """Give a coming cycle the spikes of a period before it. An update corrects them."""
     then = cycle - subnet.period
     new, old = spikes_of(subnet, cycle), spikes_of(subnet, then)
-    for block in range(subnet.blocks):
-        new[block] = old[block]
+    for word in range(subnet.row):
+        new[word] = old[word]
     words(subnet.patterns)[slot_of(subnet, cycle)] = pattern_of(subnet, then)
     longs(subnet.counts)[slot_of(subnet, cycle)] = longs(subnet.counts)[slot_of(subnet, then)]
 
@@ -88,9 +91,15 @@ def summarise(subnet: Record, cycle: int) -> None:
     """Count and hash a cycle's spikes, which are not those of a period before."""
     row, listed = spikes_of(subnet, cycle), uints(subnet.listed)
     count, pattern = int64(0), uint64(0)
-    for block in range(subnet.blocks):
-        if row[block]:
+    for first in range(0, subnet.blocks, 64):
+        index = uint64(0)
+        for block in range(first, min(first + 64, subnet.blocks)):
+            index |= uint64(row[block] != 0) << (block - first)
+        row[subnet.blocks + (first >> 6)] = index
+        while index:
+            block = first + lowest_bit(index)
             count = list_block(row[block], block, listed, count)
+            index &= index - uint64(1)
     for k in range(count):
         pattern += mix(uint64(listed[k]) + uint64(GOLDEN))
     words(subnet.patterns)[slot_of(subnet, cycle)] = pattern

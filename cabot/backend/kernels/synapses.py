@@ -117,7 +117,7 @@ def transmit_to_stale(arrays: Any, span: Any, target: Record) -> None:
 @kernel
 def deliver(pathway: Record, target: Record, clock: Record, thread: int, threads: int) -> None:
     """Add the weights of the arriving spikes to one tile's neurons, after learning from them."""
-    fired = uints(int64(target.bits) + 8 * slot_of(target, clock.cycle - 1) * target.blocks)
+    fired = uints(int64(target.bits) + 8 * slot_of(target, clock.cycle - 1) * target.row)
     summed = row_of(target, target.input, clock.cycle)
     arrays = uints(pathway.targets), floats(pathway.weights), summed, fired
     rule = pathway.rule if clock.owed else FIXED
