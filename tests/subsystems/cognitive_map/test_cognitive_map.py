@@ -15,7 +15,8 @@ from world.space.routes import fewest_corridors
 KINDS = A, B, C, D = "striped_pyramid", "barred_pyramid", "striped_stalactite", "barred_stalactite"
 HEADINGS = {"east": 0, "north": 90, "west": 180, "south": 270}
 BACK = {"east": "west", "north": "south", "west": "east", "south": "north"}
-LASTING = "rooms.", "ring", "way.", "away.", "leaving.", "facing.", "nearest.", "askew.", *HEADINGS
+ANSWERS = ("unknown", "doubtful", "uncharted", "complete", "full", "broken", "first", "revisited")
+ANSWERS += "arrived", "perhaps_arrived", "holds"
 
 
 class Plan:
@@ -62,10 +63,10 @@ class Walker:
             return None
         self.bench.ignite(*ports)
         self.bench.assert_ignites("cognitive_map.done", within=1500)
-        answers = {name for name in self.on("") if not name.startswith(LASTING)}
+        answers = {name for name in self.on("") if name.partition(".")[0] in ANSWERS}
         self.bench.extinguish(*ports)
         self.bench.assert_goes_out("cognitive_map.done", within=8)
-        return answers - {"done"}
+        return answers
 
     def on(self, prefix):
         prefix = f"cognitive_map.{prefix}"
