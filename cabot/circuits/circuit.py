@@ -41,8 +41,8 @@ class Circuit:
     def pulsed(self, *subnets: str) -> None:
         """Say, before their first gate, that these subnets' gates are on only briefly.
 
-        Their neurons then need no turns at rest, and cost no time while they are silent. One
-        that is held on for over a hundred cycles tires, and misses a cycle now and then.
+        Their neurons then need no turns at rest, nor any synapses from the rhythm. One that is held
+        on for over a hundred cycles tires, and misses a cycle now and then.
         """
         self._elements.pulsed.update(subnets)
 
