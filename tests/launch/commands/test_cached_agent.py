@@ -1,9 +1,9 @@
-import math
 import os
+from functools import partial
 
 import pytest
 
-from cabot import Simulator
+from cabot.backend.wiring import wire
 from cabot_common.files import InputWarning, Settings
 from launch.commands.cabot3 import cached_agent as module
 from launch.commands.cabot3.cached_agent import cached_agent
@@ -28,21 +28,24 @@ def built(tmp_path, monkeypatch):
     return nets
 
 
-def digest(net):
-    with Simulator(net) as sim:
-        for port in (group for name, group in net.labels.items() if "/in/" in name):
-            sim.clamp(port)
-        sim.run(60)
-        return sim.digest(), sim.spikes
+def synapses(net, part):
+    for each in wire(net, part):
+        edges = (each.pools.source_edges, each.pools.target_edges) if each.pools else ()
+        arrays = each.matrix.indptr, each.matrix.indices, each.matrix.data, *edges
+        yield each.name, each.rule, each.delay, [array.tobytes() for array in arrays]
 
 
-def test_the_cached_agent_is_the_one_that_would_be_described(monkeypatch):
-    monkeypatch.setattr(module, "IMPORTED", math.inf)
+def test_the_cached_agent_is_the_one_that_would_be_described(built, monkeypatch):
+    build = partial(build_agent, parts=["vision", "control", "reinforcement"])
+    monkeypatch.setattr(module, "build_agent", build)
     cached_agent(0, Settings())
     monkeypatch.setattr(module, "build_agent", None)
-    cached, described = cached_agent(0, Settings()), build_agent()
+    cached, described = cached_agent(0, Settings()), build()
     assert fingerprints(cached) == fingerprints(described)
-    assert digest(cached) == digest(described)
+    for part in ("control", "reinforcement"):
+        assert list(synapses(cached, part)) == list(synapses(described, part))
+    for name, subnet in described.subnets.items():
+        assert cached.subnets[name].neuron == subnet.neuron
     for name, group in described.labels.items():
         assert cached.labels[name].indices.tobytes() == group.indices.tobytes()
 
