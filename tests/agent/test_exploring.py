@@ -179,3 +179,15 @@ def test_a_door_that_an_object_hides_from_everywhere_near_is_found_along_the_wal
     agent = born(world([(0, 0, 24, 6), (18, 0, 6, 6)], [(0, 1, 0)], [(7, 0)], agent=(3, 0)))
     outcome = agent.say("go to the door")
     assert (outcome.status, math.dist(outcome.pose[:2], (12, 0)) <= 4) == ("done", True)
+
+
+def test_a_wall_that_it_rubs_on_its_left_is_not_taken_for_the_end_of_the_room(born):
+    agent = born(world([(0, 0, 8, 20), (-10, 7, 6, 6)], [(1, 0, 0)]))
+    agent.place(-3.7, -6, 92)
+    assert agent.say("explore").reply.endswith(" 2 rooms")
+
+
+def test_it_can_look_round_from_a_corner_beside_a_doorway(born):
+    agent = born(world([(0, 0, 6.6, 10), (0.8, -14, 6, 6)], [(0, 1, 0.2)], [(-1, 3)]))
+    agent.place(2.5, -4.2, 359)
+    assert agent.say("go to the pyramid").status == "done"
