@@ -1,4 +1,4 @@
-"""The names of rooms. A name is a taught word's cell, at which planning points."""
+"""The rooms that taught words name, or whose signs show them. Planning points at a word's cell."""
 
 from itertools import product
 
@@ -10,9 +10,10 @@ SIDE = range(1, 7)  # of the square of cells
 
 
 class Names:
-    """While planning holds `name.read`, the cell recalls its room.
+    """While planning holds `name.read`, the cell recalls its rooms.
 
-    With `name.erase` it unlearns that, and with `name.write` it learns the room that is `here`.
+    With `name.erase` it unlearns them, and with `name.write` it adds the room that is `here`,
+    and with `name.drop` it loses that one.
 
     Attributes:
         rooms: An assembly for each room, which fires while it is recalled.
@@ -21,15 +22,17 @@ class Names:
     def __init__(self, circuit: Circuit, memory: Memory) -> None:
         circuit.pulsed("names")
         self._circuit = circuit
-        read, write, erase = (
-            circuit.input(f"planning.name.{it}") for it in ("read", "write", "erase")
+        read, write, erase, drop = (
+            circuit.input(f"planning.name.{it}") for it in ("read", "write", "erase", "drop")
         )
         learner = Learner(circuit, "named", circuit.gate("naming", erase))
         self.rooms = {
             room: learner.value(room, circuit.gate("naming", [write, here]))
             for room, here in memory.here.items()
         }
-        asked = circuit.gate("naming", any_of=[read, write, erase])
+        for room, here in memory.here.items():
+            circuit.link(circuit.gate("naming", [drop, here]), self.rooms[room], GUARD, delay=2)
+        asked = circuit.gate("naming", any_of=[read, write, erase, drop])
         rows, columns = (
             [circuit.input(f"planning.line.cell.{half}.{number}") for number in SIDE]
             for half in ("row", "column")

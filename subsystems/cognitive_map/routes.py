@@ -7,7 +7,7 @@ from cabot.circuits import Assembly, Circuit, first_of
 from cabot.circuits.requests import Layer, Requests
 from subsystems.cognitive_map.memory import WAYS, Memory
 
-RECALLS = tuple(f"recall_{it}" for it in ("at", "before", "after", "prior", "first", "named"))
+RECALLS = "recall_at", "recall_before", "recall_after", "recall_prior", "recall_first"
 
 
 class Wave(NamedTuple):
@@ -37,8 +37,7 @@ class Routes:
         """Make the rooms that were asked for the target, and tell what the nearest holds."""
         circuit, memory, requests = self._circuit, self._memory, self._requests
         circuit.extinguish(requests.pulse(1), memory.target.values())
-        self._named()
-        requests.copy(by_name, memory.target, requests.pulse(), requests.doing["recall_named"])
+        self._named(by_name)
         circuit.ignite(requests.step(requests.now, unless=memory.target.values()), unknown)
         self._describe_nearest()
 
@@ -61,13 +60,14 @@ class Routes:
                 ]
                 circuit.ignite(nearer, self._way[way])
 
-    def _named(self) -> None:
+    def _named(self, by_name: Layer) -> None:
         memory, requests = self._memory, self._requests
         doing, holding = requests.doing, requests.notes("holding", memory.rooms)
         named = {kind: requests.context(f"named.{kind}") for kind in memory.contents.cues}
         stage = requests.stage("recognise", memory.cycles)
         requests.copy(named, memory.contents.cues, stage.on)
-        requests.copy(memory.contents.rows, holding, stage.read)
+        for rooms in memory.contents.rows, by_name:
+            requests.copy(rooms, holding, stage.read)
 
         stage = requests.stage("follow", memory.cycles)
         requests.copy(holding, memory.target, stage.read, doing["recall_at"])

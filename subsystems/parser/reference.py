@@ -1,6 +1,6 @@
 """What "it" means: the last thing named, in this line or in an earlier one that was accepted."""
 
-from cabot.circuits import Assembly, Circuit, delay
+from cabot.circuits import Assembly, Circuit
 from subsystems.parser.language.grammar import Language
 from subsystems.parser.phrases import Phrases
 
@@ -13,10 +13,13 @@ def track_topic(
     slots = language.grammar.referents.split()
     values = [value for slot in slots for value in language.slots[slot]]
     named = phrases.arriving(frozenset(values))
-    for value in values:
+    # The cell of a taught word goes with a thing that it names, but not with a routine or a room.
+    cells = [value for slot in ("word_row", "word_column") for value in language.slots[slot]]
+    for value in values + cells:
         focus, topic = circuit.latch(f"focus/{value}"), circuit.latch(f"topic/{value}")
         circuit.extinguish(named, focus)
-        circuit.reignite(delay(circuit, phrases.arriving(frozenset([value])), 1), focus)
+        arriving = [phrases.arriving(frozenset([value])), *[named] * (value in cells)]
+        circuit.reignite(circuit.gate("topic_rules", arriving), focus)
         _copy(circuit, accepted, focus, topic)
         _copy(circuit, rejected, topic, focus)
         phrases.resolve(value, focus)

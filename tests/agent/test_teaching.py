@@ -1,8 +1,12 @@
 """Words and routines that are taught in conversation."""
 
 import copy
+import math
 
 import pytest
+
+from cabot_common.files import SHIPPED
+from world.layout import load_layout
 
 ZIGZAG = "zigzag means turn left 5 degrees then forward 10 cm then turn right 10 degrees"
 MOVES = ["left", "forward", "right", "right"]
@@ -83,3 +87,18 @@ def test_taught_words_are_in_the_brain_and_survive_damage(agent):
     assert does(agent, "zigzag", "refused") == []
     assert does(agent, "hop means left", "failed") == []
     assert does(agent, "left 5 degrees") == ["left"]
+
+
+def test_sights_are_named_told_apart_gone_to_and_forgotten(born):
+    agent = born(load_layout(SHIPPED / "worlds" / "signs.toml"))
+    assert agent.say("what do you see?").reply == "I see something I do not know"
+    assert does(agent, "this is a shoe") == []
+    agent.place(0, 0, 315)
+    agent.say("this is a key")
+    assert agent.say("what do you see?").reply == "I see the key"
+    assert agent.say("turn toward the shoe").reply == "I turned toward the shoe"
+    assert math.dist(agent.say("go to it").pose[:2], (-3, 2)) <= 4
+    agent.say("forget shoe")
+    assert agent.say("what do you see?").reply == "I see something I do not know"
+    agent.place(3, 3, 0)
+    assert does(agent, "this is a hat", "failed") == []

@@ -52,7 +52,8 @@ def help_text(settings: Settings) -> str:
     lines = [f"{topic + ':':8}{' / '.join(examples[topic])}" for topic in topics]
     lines.append(
         f'{"Words:":8}teach it your own: "zigzag means turn left then move forward" / '
-        '"ziggurat means pyramid" / "this room is the kitchen" / "forget zigzag"'
+        '"ziggurat means pyramid" / "this room is the kitchen" / '
+        '"this is a shoe", before a sign / "forget zigzag"'
     )
     lines.append(
         f'{"Join:":8}up to {MAX_CLAUSES} of these, in {max_words} words: "turn left then go to the '

@@ -14,9 +14,9 @@ UNKNOWN = "unknown"
 END = "end"
 """The body's two signals. They have ports as words do, but cannot be typed."""
 NEW_WORD, MEANING = "new_word", "a_meaning"
-SYNONYM, ROUTINE, ROOM = "taught_synonym", "taught_routine", "taught_room"
+SYNONYM, ROUTINE, ROOM, SIGHT = "taught_synonym", "taught_routine", "taught_room", "taught_sight"
 """The parser's own, which it hears in place of the words of a lesson, or of one that was taught."""
-OWN_SIGNALS = (NEW_WORD, MEANING, SYNONYM, ROUTINE, ROOM)
+OWN_SIGNALS = (NEW_WORD, MEANING, SYNONYM, ROUTINE, ROOM, SIGHT)
 SIGNALS = (UNKNOWN, END, *OWN_SIGNALS)
 NOTHING = "∅"
 """The terminal that no word fits."""
@@ -72,6 +72,7 @@ class Lexicon(LexiconFile):
     def words(self) -> dict[str, Word]:
         """Every word that has an input assembly."""
         words = {signal: Word("word", signal, Entry()) for signal in SIGNALS}
+        words[SIGHT] = Word("noun", SIGHT, Entry(means="shape.sign"))
         tables: dict[str, dict[str, Entry]] = {it: getattr(self, it) for it in ENTRY_TABLES}
         tables["particles"] = dict.fromkeys(self.particles.words.split(), Entry())
         listed = [(table, head, it) for table in tables for head, it in tables[table].items()]

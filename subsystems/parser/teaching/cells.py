@@ -12,7 +12,7 @@ from subsystems.parser.words import Words
 SIDE = range(1, 7)
 """The cells lie in a square, so that a case frame can name one by its row and its column."""
 HALVES = [f"{half}.{number}" for half in ("row", "column") for number in SIDE]
-MEANINGS = ("synonym", "routine", "room")
+MEANINGS = ("synonym", "routine", "room", "sight")
 FORGOTTEN = "forgotten"
 
 # A fifth of this, from half of a cue's neurons, must outweigh the muting of the letters.

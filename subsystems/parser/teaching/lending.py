@@ -37,6 +37,8 @@ def lend(circuit: Circuit, cells: Cells, owned: Assembly) -> Assembly:
     for kind, value in cells.kinds.items():
         circuit.output(f"taught.{kind}", value)
         cells.keep(kind, asked(f"keep.{kind}"))
+    any_sight = circuit.output("taught.any_sight", circuit.latch("lent/any_sight"))
+    circuit.ignite(cells.kinds["sight"], any_sight)
     erase, copy = asked("erase"), asked("copy")
     circuit.ignite([erase, copy], cells.meaning)
     circuit.ignite(erase, cells.silencing)

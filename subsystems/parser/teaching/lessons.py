@@ -11,6 +11,7 @@ from subsystems.parser.language.lexicon import (
     NEW_WORD,
     ROOM,
     ROUTINE,
+    SIGHT,
     SYNONYM,
     UNKNOWN,
 )
@@ -44,7 +45,7 @@ class Lessons:
         prolong(circuit, circuit.gate("lending", [faults.found, faults.spelt]), cells.reading, 1, 2)
         circuit.ignite(circuit.gate(GATES, self._heard(NEW_WORD)), faults.spelt)
         for half, latch in cells.selected.items():
-            named = [words.access[ROUTINE], words.access[ROOM]]
+            named = [words.access[name] for name in (ROUTINE, ROOM, SIGHT)]
             words.add_feature(f"word_{half}", latch, named)
         self._hold_subject(lookup.ended)
 
@@ -97,7 +98,7 @@ class Lessons:
         """A gate that pulses in cycle 4 of "means", if that follows a first word that can learn."""
         circuit, words = self._circuit, self._words
         started, teachable = self._latch("started"), self._latch("teachable")
-        signals = [words.access[name] for name in (NEW_WORD, SYNONYM, ROUTINE, ROOM)]
+        signals = [words.access[name] for name in (NEW_WORD, SYNONYM, ROUTINE, ROOM, SIGHT)]
         first = circuit.gate(GATES, words.heard, signals, unless=started, cycles=2)
         circuit.ignite(words.beat, started)
         circuit.extinguish(words.beat, teachable)
@@ -116,7 +117,7 @@ class Lessons:
         circuit.reignite(head, awaiting)
         heard = circuit.gate(GATES, [words.heard, awaiting], unless=words.passed_over)
         circuit.ignite(heard, self._cells.echo)
-        no_meaning = [words[name] for name in (END, "comma", NEW_WORD, ROUTINE, ROOM)]
+        no_meaning = [words[name] for name in (END, "comma", NEW_WORD, ROUTINE, ROOM, SIGHT)]
         circuit.reignite(circuit.gate(GATES, heard, unless=no_meaning), self.one_word)
 
         endings = [port for name, port in words.ports.items() if name in (END, "period")]

@@ -15,6 +15,8 @@ CLAUSES, PHRASES = (
     [name for name in getattr(GRAMMAR, table) if ("grammar", table, name) not in LANGUAGE.origins]
     for table in ("clauses", "phrases")
 )
+ROLES = {role for name in PHRASES for role in LANGUAGE.roles_of(name)}
+ASIDES = [it for it in LEXICON.terminals[GRAMMAR.aside] if not LEXICON.words[it].entry.means]
 VERBS, WAYS, AMOUNTS, FREE = LANGUAGE.condition("Verb Way Amount Way|Amount|Times")
 SEEDED = st.randoms(use_true_random=True)
 PLACES = {"hundreds": 100, "tens": 10, "ones": 1}
@@ -81,9 +83,10 @@ def frame_of(features):
 def draw_clause(rng, topic):
     """A clause, or None if the draw broke one of its conditions."""
     clause = GRAMMAR.clauses[rng.choice(CLAUSES)]
-    verbs = [role for role in clause.allowed if role in VERBS]
+    allowed = [role for role in clause.allowed if role in ROLES]
+    verbs = [role for role in allowed if role in VERBS]
     verb = [role for role in clause.required if role in VERBS] or rng.choice([[], *zip(verbs)])
-    rest = [role for role in clause.allowed if role not in VERBS]
+    rest = [role for role in allowed if role not in VERBS]
     rest = [role for role in rest if role in clause.required or rng.random() < 0.4]
     if FREE.issuperset(rest) and not {"Backward", "Side"} <= set(rest):
         rng.shuffle(rest)
@@ -102,6 +105,7 @@ def draw_clause(rng, topic):
         not all(options & features for options in LANGUAGE.condition(clause.when))
         or any(options & features for options in LANGUAGE.condition(clause.unless))
         or frame.get("amount", 0) > LIMITS.get(frame.get("unit"), 0)
+        or "shape.sign" in features  # it may be a taught word, which cannot be typed
         or {"bare", "Go"} <= features
         or "open" in features  # "turn and" is whole only with a second verb
     ):
@@ -140,7 +144,7 @@ def draw_line(rng):
             topic = {f"{slot}.{clause.frame[slot]}" for slot in slots}
     words = [word for phrase in phrases for word in phrase]
     if rng.random() < 0.3:
-        words.insert(rng.randint(0, len(words)), rng.choice(LEXICON.terminals[GRAMMAR.aside]))
+        words.insert(rng.randint(0, len(words)), rng.choice(ASIDES))
     return words, [clause.frame for clause in clauses]
 
 
