@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint portable brian2
+.PHONY: run test lint docs portable brian2
 
 run: $(VENV)/.for-running
 	$(BIN)/python -m launch cabot3 $(ARGS)
@@ -15,6 +15,12 @@ lint: $(VENV)/.for-testing
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Any warning fails it, and a broken link is one.
+docs: $(VENV)/.for-docs
+	rm -rf build/site
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir docs . build/site
+	@echo "Open build/site/docs/index.html"
 
 # As much of macOS, Windows and the oldest allowed libraries as can be checked from here.
 portable: $(VENV)/.for-testing
@@ -34,6 +40,10 @@ $(BIN)/pip:
 $(VENV)/.for-running: pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --disable-pip-version-check -c constraints.txt -e .
 	touch $@
+
+$(VENV)/.for-docs: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --disable-pip-version-check -c constraints.txt -e ".[docs]"
+	touch $@ $(VENV)/.for-running
 
 $(VENV)/.for-testing: pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --disable-pip-version-check -c constraints.txt -e ".[dev]"

@@ -3,24 +3,33 @@
 import re
 import shlex
 import tomllib
+from itertools import pairwise
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 
 from benchmarks.drawings import Triangle
+from benchmarks.tools.pages import BLOCK, blocks, follow, working_in
 from launch.cli import main, parse
+from launch.commands.cabot3.cached_agent import cached_agent
 
 ROOT = Path(__file__).parents[1]
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
-BLOCK = re.compile(r"^( *)```(\w*)\n(.*?)^\1```", re.DOTALL | re.MULTILINE)
 QUICK = {"control", "describe", "parser", "playback", "plot", "vision"}
-ELSEWHERE = {"--address", "--world-ticket", "--config"}  # other tests supply what these need
+ELSEWHERE = {"--address", "--world-ticket", "mine.toml", "examples/innate.toml"}  # tested elsewhere
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
-def blocks(page):
-    return [(kind, text) for _, kind, text in BLOCK.findall(page.read_text(encoding="utf-8"))]
+@pytest.fixture
+def reader(tmp_path, monkeypatch):
+    """An empty folder, but for a picture. Sessions share the command line's cache of agents."""
+    monkeypatch.setattr("launch.session.build_agent", cached_agent)
+    with working_in(tmp_path):
+        Triangle().draw().save("triangle.png")
+        yield
+    plt.close("all")
 
 
 def commands(kind, text):
@@ -38,14 +47,14 @@ def anchors(page):
 
 
 @each_page
-def test_the_examples_run_in_order(page, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    Triangle().draw().save("triangle.png")
+def test_the_examples_run_in_order(page, reader, capsys):
     names = {"__name__": "__main__"}
-    for kind, text in blocks(page):
-        if kind == "python":
-            exec(compile(text, page.name, "exec"), names)
-        elif kind == "toml":
+    for (before, _), (kind, text) in pairwise([("", ""), *blocks(page)]):
+        if kind == "text" and before == "python" and page.parent.name == "tutorials":
+            assert capsys.readouterr().out == text
+        capsys.readouterr()
+        follow(kind, text, names)
+        if kind == "toml":
             tomllib.loads(text)
         elif kind in ("sh", "console"):
             for words, printed in commands(kind, text):
@@ -74,7 +83,10 @@ def test_every_link_leads_somewhere(page):
         assert not anchor or anchor in anchors(target), link
 
 
-def test_the_readme_or_a_page_that_it_lists_links_to_every_page():
-    listed = (ROOT / "README.md").read_text(encoding="utf-8")
-    listed += (ROOT / "docs" / "models.md").read_text(encoding="utf-8")
-    assert [page.name for page in ROOT.glob("docs/**/*.md") if page.name not in listed] == []
+@pytest.mark.parametrize("listing", ["index.md", "models.md"])
+def test_every_page_is_listed(listing):
+    docs = ROOT / "docs"
+    listed = (docs / listing).read_text(encoding="utf-8")
+    pages = {page.relative_to(docs).as_posix() for page in docs.glob("**/*.md")} - {"index.md"}
+    its_own = {page for page in pages if page.startswith("models/") == (listing == "models.md")}
+    assert {page for page in its_own if f"({page}" not in listed} == set()

@@ -32,7 +32,13 @@ def test_a_public_module_offers_just_its_promised_names(name):
     module = import_module(name)
     assert sorted(module.__all__) == sorted(PUBLIC[name].split())
     assert [each for each in module.__all__ if not hasattr(module, each)] == []
-    assert f"`{name}`" in (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8")
+    assert f"\n## `{name}`\n" in (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_every_public_class_and_function_has_a_docstring(name):
+    offered = {each: getattr(import_module(name), each) for each in PUBLIC[name].split()}
+    assert [each for each, it in offered.items() if callable(it) and not it.__doc__] == []
 
 
 def test_no_other_module_looks_public():
