@@ -1,6 +1,9 @@
 """A simulator of fatiguing leaky integrate-and-fire neurons with Hebbian learning.
 
 Describe a `Network`, then run it in a `Simulator`.
+
+Attributes:
+    State: What `Simulator.state` returns: a dictionary of all the arrays that running changes.
 """
 
 from cabot.backend.compiler import compile_kernels

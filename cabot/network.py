@@ -24,6 +24,9 @@ class Network:
         subnets: By name.
         projections: In the order in which they were made.
         labels: Groups by name, which a saved network keeps.
+
+    Args:
+        seed: All that is random in the network, and in its runs, follows from this.
     """
 
     def __init__(self, seed: int = 0) -> None:

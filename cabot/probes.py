@@ -106,7 +106,10 @@ class Probe(Recorder):
 
 
 class Trace(Recorder):
-    """A record of a group's activation or fatigue, or of a projection's weights."""
+    """A record of a group's activation or fatigue, or of a projection's weights.
+
+    `Simulator.trace` makes one. Its `values` have a row for each of its `cycles`.
+    """
 
     def __init__(self, subject: Group | Projection, quantity: str, every: int, width: int) -> None:
         super().__init__(subject, quantity, every)

@@ -1,4 +1,4 @@
-"""Sphinx's settings, for `make docs`. The pages are plain Markdown, so their directives are here."""
+"""Sphinx's settings, for `make docs`. The pages are plain Markdown, with no directives."""
 
 import re
 from pathlib import Path

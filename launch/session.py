@@ -51,7 +51,16 @@ def _whole(method: Method) -> Method:
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a command ended, how many cycles that took, and where the agent then was."""
+    """How a command ended, how many cycles that took, and where the agent then was.
+
+    Attributes:
+        text: The line as it was typed.
+        status: "done", "refused", "failed", "stopped" or "timeout".
+        reply: What the agent said.
+        cycles: From the typing of the line to its outcome.
+        pose: The true `x` and `y` in metres, and `heading` in degrees anticlockwise from east.
+        room: The name of the room, or None in a corridor.
+    """
 
     text: str
     status: str
@@ -73,6 +82,13 @@ class Session(Loop):
 
     Ctrl-C stops it between two cycles, and `wait` carries on. `copy.deepcopy` and `pickle` give an
     independent twin, without the watchers.
+
+    Args:
+        layout: The world; by default the paper's four rooms.
+        seed: One seed gives one result.
+        lesions: Names of subsystems or subnets that never fire.
+        settings: Changes to the parameters, words and plans.
+        max_cycles: A command that has taken so many ends as "timeout".
     """
 
     sim: Simulator
@@ -166,7 +182,11 @@ class Session(Loop):
         return self._observe().frame.copy()
 
     def say(self, text: str) -> Outcome:
-        """Type a command, and run until it has its outcome."""
+        """Type a command, and run until it has its outcome.
+
+        Raises:
+            InputError: For `help`, which is no command.
+        """
         command = self.type(text)
         if command is None:
             raise InputError(f"{text!r} is not a command to the agent")

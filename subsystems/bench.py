@@ -25,6 +25,15 @@ class Bench:
 
     `ignite` and `extinguish` take effect in the next cycle that is run. A failed assertion
     says which outputs were on instead.
+
+    A target is the name of a port, an assembly or a subnet, or the neurons themselves.
+
+    Args:
+        subject: The name of a subsystem, several names, or a network.
+        settings: Changes to the parameters of the named subsystems.
+        seed: The seed from which they are built.
+        lesions: Names of parts or subnets that never fire.
+        learning: False freezes every weight.
     """
 
     def __init__(

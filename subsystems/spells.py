@@ -14,7 +14,10 @@ Spell = tuple[int, int]
 
 
 class Spells:
-    """Watches every label. Ports go by their own names, and cycles count from the first update."""
+    """Watches every label. Ports go by their own names, and cycles count from the first update.
+
+    Call `update` after every cycle, and then `found`.
+    """
 
     def __init__(self, net: Network) -> None:
         self._groups = list(net.labels.values())
@@ -40,7 +43,10 @@ class Spells:
         self._cycle += 1
 
     def found(self) -> dict[str, list[Spell]]:
-        """The spells of everything that fired, in the order of first ignition."""
+        """The spells of everything that fired, in the order of first ignition.
+
+        A spell is the first cycle in which it was on, and the first in which it was off again.
+        """
         return {
             name: list(zip(edges[::2], [*edges[1::2], self._cycle], strict=False))
             for name, edges in self._edges.items()

@@ -29,6 +29,7 @@ except ImportError as error:
 __all__ = ["ACTIONS", "COMMANDS", "TASKS", "CABot3Env"]
 
 TASKS = "explore", "before", "object", "door", "elsewhere"
+"""The names that `task` may have."""
 
 _MOVES: tuple[tuple[Action, Size], ...] = tuple(product(get_args(Action), get_args(Size)))
 ACTIONS = (*(f"{way}.{size}" for way, size in _MOVES), "done")

@@ -32,7 +32,10 @@ AT_EACH_END = 0.05
 
 
 def standard_layout(seed: int) -> Layout:
-    """Draw the standard world of a seed."""
+    """Draw the standard world of a seed.
+
+    It is a ring of four rooms with one object in each, as `python -m launch world` writes it.
+    """
     rng = random.Random(f"standard world {seed}")
     rooms = _ring(rng)
     clockwise = rng.random() < 0.5

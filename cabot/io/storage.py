@@ -85,6 +85,9 @@ def load(path: Location) -> Saved:
 
     Raises:
         SaveError: If the file is missing, damaged, or of a newer format.
+
+    Returns:
+        The network, its state, and `extra`.
     """
     header, arrays = archive.read(Path(path))
     try:

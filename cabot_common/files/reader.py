@@ -19,7 +19,10 @@ _STRING_OR_CONSTANT = re.compile(r"""(?i)("[^"\n]*"|'[^'\n]*')|\b(true|false|nan
 
 
 class Strict(BaseModel):
-    """A frozen model that ignores no key and takes no NaN."""
+    """A frozen model that ignores no key and takes no NaN.
+
+    Subclass it, with a pydantic field for each key, to describe a section for `Settings.get`.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 

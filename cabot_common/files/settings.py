@@ -29,6 +29,10 @@ class Settings:
 
     A user's file has a table for each section that it changes, and an assignment reads
     `section.key=value`. Tables merge key by key; any other value replaces the shipped one.
+
+    Args:
+        files: Config files, as for `--config`. They apply in order.
+        assignments: Texts as for `--set`. They apply after the files.
     """
 
     def __init__(self, files: Iterable[str | Path] = (), assignments: Iterable[str] = ()) -> None:
