@@ -1,6 +1,7 @@
 """Sphinx's settings, for `make docs`. The pages are plain Markdown, with no directives."""
 
 import re
+from importlib import import_module
 from pathlib import Path
 
 from sphinx.application import Sphinx
@@ -34,9 +35,36 @@ MEMBERS = """
    :members:
    :imported-members:
    :inherited-members: BaseModel, BaseException, Env, tuple
-   :exclude-members: model_config, model_post_init
+   :exclude-members: {}
 ```
 """
+# What our own modules call on each other, and users need not.
+INTERNAL = [
+    "attempt",
+    "autapses",
+    "begin_log",
+    "check_whole",
+    "edges",
+    "expand",
+    "finish_learning",
+    "fit",
+    "hashes",
+    "model_config",
+    "model_post_init",
+    "most_synapses",
+    "publish",
+    "random",
+    "record",
+    "selector",
+]
+
+
+def members(name: str) -> str:
+    """A public module's names, with their docstrings."""
+    module = import_module(name)
+    for each in module.__all__:  # autodoc would miss those that are imported at their first use
+        setattr(module, each, getattr(module, each))
+    return MEMBERS.format(name, ", ".join(INTERNAL))
 
 
 def contents(pages: list[str], caption: str = "") -> str:
@@ -56,7 +84,7 @@ def add_directives(app: Sphinx, name: str, source: list[str]) -> None:
         pages = sorted(Path(__file__).parent.glob("models/*.md"))
         source[0] += contents([f"models/{page.stem}" for page in pages])
     elif name == "docs/reference":
-        source[0] = opening + "".join(it + MEMBERS.format(it.split("`")[1]) for it in sections)
+        source[0] = opening + "".join(it + members(it.split("`")[1]) for it in sections)
 
 
 def setup(app: Sphinx) -> None:
