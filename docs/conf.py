@@ -39,24 +39,10 @@ MEMBERS = """
 ```
 """
 # What our own modules call on each other, and users need not.
-INTERNAL = [
-    "attempt",
-    "autapses",
-    "begin_log",
-    "check_whole",
-    "edges",
-    "expand",
-    "finish_learning",
-    "fit",
-    "hashes",
-    "model_config",
-    "model_post_init",
-    "most_synapses",
-    "publish",
-    "random",
-    "record",
-    "selector",
-]
+INTERNAL = (
+    "attempt, autapses, begin_log, check_whole, edges, expand, finish_learning, fit, hashes, "
+    "model_config, model_post_init, most_synapses, publish, random, record, selector"
+)
 
 
 def members(name: str) -> str:
@@ -64,7 +50,7 @@ def members(name: str) -> str:
     module = import_module(name)
     for each in module.__all__:  # autodoc would miss those that are imported at their first use
         setattr(module, each, getattr(module, each))
-    return MEMBERS.format(name, ", ".join(INTERNAL))
+    return MEMBERS.format(name, INTERNAL)
 
 
 def contents(pages: list[str], caption: str = "") -> str:
