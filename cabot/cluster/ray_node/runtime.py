@@ -20,7 +20,7 @@ from cabot_common.system import ENDING_SIGNALS
 
 
 class Runtime:
-    """Ray, for any number of `Cluster`s.
+    """Ray, for any number of clusters.
 
     If the program has called `ray.init()`, that session is used, and left running. Otherwise it
     joins the cluster at `address`, which is HOST:PORT or "auto". With no address it starts a
