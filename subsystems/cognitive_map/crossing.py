@@ -43,6 +43,7 @@ class Crossing:
         }
         circuit.output("has_crossed", circuit.gate("rules", any_of=came_in.values()))
 
+        circuit.extinguish(circuit.input("planning.came.back"), [*via.values(), *came_in.values()])
         for end, fact in CAME.items():
             entered = _onset(circuit, circuit.input(f"planning.came.{fact}"))
             # After two corridors with no look between, it might be anywhere.
