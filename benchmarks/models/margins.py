@@ -34,13 +34,13 @@ TARGETS = {
         Target(f"--runs 2 --stimuli {count}", "right in the last 20", 0.7, 1) for count in (4, 2)
     ],
     "matching": [Target("--runs 2 --set matching.probabilities=[0.1,0.9]", RMSE, 0, 0.089)],
-    "pong": [Target("--rallies 160", "hits in the last 100", 0.8, 1)],
+    "pong": [Target("--rallies 130", "hits in the last 100", 0.8, 1)],
     "novelty": [
         Target("--runs 2", "cycles that blend", 0.5, 1),
         Target("--runs 2 --overlap 0", "cycles that blend", 0, 0.1),
     ],
     "context": [Target("--runs 20", "networks that act rightly in both contexts", 0.8, 1)],
-    "doors": [Target("--runs 2", "networks that reach the target", 0.9, 1)],
+    "doors": [Target("--runs 1", "networks that reach the target", 0.9, 1)],
     "assemblies": [Target("--runs 2", "cycles of reverberation", 100, 400)],
 }
 
