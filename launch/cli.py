@@ -67,7 +67,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         from launch.config_schemas import check_sections
         from launch.console.warning_lines import warning_lines
 
-        args.settings = Settings(args.config, args.set)
+        preset = args.preset_files(args) if "preset_files" in args else []
+        args.settings = Settings([*preset, *args.config], args.set)
         check_sections(args.settings)
         with warning_lines():
             return int(args.run(args))

@@ -33,15 +33,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_argument(
         "--no-learning", dest="learning", action="store_false", help="freeze every synapse"
     )
-    parser.set_defaults(preset=None)
+    parser.set_defaults(preset=None, preset_files=_preset_files)
     if known := presets(name):
         shared.add_argument("--preset", choices=list(known), help="start from other parameters")
 
 
 def run(args: argparse.Namespace) -> int:
     experiment = _experiment(args.command)
-    preset = [presets(args.command)[args.preset]] if args.preset else []
-    settings = Settings([*preset, *args.config], args.set)
+    settings = Settings([*_preset_files(args), *args.config], args.set)
     setup = Setup(args.seed, args.learning, settings, args, show_progress=True)
 
     if args.address is None:
@@ -66,6 +65,11 @@ def _run_on_cluster(experiment: Experiment, setup: Setup, args: argparse.Namespa
             raise InputError(f"--{flag} {does} on this machine, so it cannot go with --address")
     setup = replace(setup, options=argparse.Namespace(**vars(args) | {"plot": None}))
     return spread_seeds(experiment.run, setup, args.runs, args.jobs, args.address)
+
+
+def _preset_files(args: argparse.Namespace) -> list[Path]:
+    """What the user's settings are laid over, and must be checked with."""
+    return [presets(args.command)[args.preset]] if args.preset else []
 
 
 def _experiment(name: str) -> Experiment:

@@ -63,7 +63,9 @@ def test_rules_are_learnt(published, stimuli):
     assert np.mean([run["correct"][-20:] for run in runs]) >= 0.7
 
 
-@pytest.mark.parametrize("change", ["--no-learning", "--set rules.presentation.reward=0"])
+@pytest.mark.parametrize(
+    "change", ["--no-learning", "--set rules.paper.value_to_explore.fan_out=0"]
+)
 def test_rules_need_both_learning_and_value(published, change):
     (run,) = published(f"rules --stimuli 4 {change}")
     assert np.mean(run["correct"]) < 0.7
