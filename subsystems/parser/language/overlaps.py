@@ -7,6 +7,7 @@ from functools import cache
 from itertools import combinations
 
 from subsystems.parser.language.grammar import Clause, Language
+from subsystems.parser.language.lexicon import SIGNALS
 from subsystems.parser.language.notation import Options, Position
 
 State = frozenset[Position]
@@ -44,9 +45,11 @@ class Overlaps:
         for place in self._phrase:
             for word in terminals[place.terminal]:
                 places[word].add(place)
-        self._ranks = {word: rank for rank, word in enumerate(language.lexicon.words)}
+        # Signals come last, so that an example is one that can be typed.
+        ranked = sorted(language.lexicon.words, key=lambda word: word in SIGNALS)
+        self._ranks = {word: rank for rank, word in enumerate(ranked)}
         alike: dict[State, str] = {}
-        for word in language.lexicon.words:
+        for word in ranked:
             if word in places and word not in terminals[language.grammar.aside]:
                 alike.setdefault(frozenset(places[word]), word)
         self._words: dict[Position, list[str]] = defaultdict(list)
