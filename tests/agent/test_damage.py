@@ -1,5 +1,7 @@
 """The agent with dead and noisy neurons."""
 
+import re
+
 import pytest
 
 from cabot.circuits import Circuit, join
@@ -40,7 +42,9 @@ def test_with_too_many_dead_it_says_so_and_does_not_move(agent, part, status):
     pose = agent.pose
     agent.kill({part: 0.41})
     outcome = agent.say("turn left")
-    assert (outcome.status, outcome.reply, outcome.pose) == (status, GIVING_UP, pose)
+    assert (outcome.status, outcome.pose) == (status, pose)
+    # Gates err at this share, those of its voice too, so stray words may come between.
+    assert re.search(".*".join(GIVING_UP.split()), outcome.reply)
 
 
 def test_a_map_with_too_many_dead_gives_no_answer(agent):

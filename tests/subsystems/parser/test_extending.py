@@ -72,7 +72,7 @@ def test_the_manual_s_refusals_get_their_replies(parser):
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
-        ('lexicon.verbs.amble.like = "wallk"', "amble.like.*did you mean 'walk'"),
+        ('lexicon.verbs.amble.like = "walkk"', "amble.like.*did you mean 'walk'"),
         ('lexicon.nouns.walk.category = "Shape"', "'walk' is in the lexicon already"),
         ('lexicon.verbs."back off".like = "go"', "not one word"),
         ('lexicon.nouns.cube.means = "shape.cube"', "cube.means: 'shape.cube' is no slot value"),
