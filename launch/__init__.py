@@ -1,3 +1,3 @@
 """The command line, the body, the run loop and the log."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"

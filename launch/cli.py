@@ -21,8 +21,8 @@ COMMANDS: dict[str, tuple[str, str]] = {
     "node": ("node", "make this machine a node of a Ray cluster"),
 
     # Its worlds
-    "world": ("world", "write a standard world, to edit or to run"),
-    "evaluate": ("evaluate", "measure how often the agent succeeds in standard worlds"),
+    "world": ("world", "write a random world, to edit or to run"),
+    "evaluate": ("evaluate", "measure how often the agent succeeds in random worlds"),
 
     # One subsystem alone
     "describe": ("describe", "list the subnets, ports and links, or draw them"),

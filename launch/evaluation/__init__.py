@@ -1,1 +1,1 @@
-"""Judge the agent on standard worlds, from its true poses."""
+"""Judge the agent on random worlds, from its true poses."""
