@@ -2,6 +2,7 @@
 
     python -m benchmarks.soak --commands 1000 --seed 0
 
+The agent is first taught some words, and half way a tenth of its neurons outside vision die.
 Every line must get exactly one outcome, and none a timeout. Junk must be refused and all else
 understood. "Stop" must end a command within 100 cycles, and a new command must replace it. After
 every burst the agent must still turn left, and memory must stay flat. The status is 1 if not.
@@ -37,6 +38,18 @@ COMMANDS = [
     "what do you see?",
     "where are you?",
     "what is after the barred pyramid?",
+    "face north",
+    "go to the middle of the room",
+    "where is the striped stalactite?",
+    "go to the ziggurat",
+    "zigzag twice",
+    "go to the kitchen",
+    "what have I taught you?",
+]
+LESSONS = [
+    "ziggurat means pyramid",
+    "zigzag means turn left 20 degrees then turn right 20 degrees",
+    "this room is the kitchen",
 ]
 JUNK = ["xyzzy", "the", "go to the", "left the turn to", "do not move", "turn left or right", "?!"]
 JUNK += ["<b>turn</b> \x1b[31m", "é ü 日本語", "turn " * 300, "pyramid striped the to go"]
@@ -64,7 +77,7 @@ def burst(rng: random.Random) -> Iterator[Line]:
         if kind < 0.2:
             yield Line(rng.choice(JUNK), junk=True, delay=delay)
         else:
-            text = "stop" if kind < 0.3 else rng.choice(COMMANDS)
+            text = "stop" if kind < 0.3 else rng.choice(COMMANDS + LESSONS)
             yield Line(rng.choice([text, text.upper(), f"{text.rstrip('?')}."]), delay=delay)
 
 
@@ -126,7 +139,13 @@ def main() -> int:
     rng, process = random.Random(args.seed), psutil.Process()
     statuses, found, memory = Counter[str](), list[str](), list[float]()
     with Session(standard_layout(args.seed), args.seed) as session:
-        for _ in tqdm(range(max(math.ceil(args.commands / BURST), 1)), unit="burst", disable=None):
+        found += [f"did not learn {it!r}" for it in LESSONS if session.say(it).status != "done"]
+        session.events.clear()
+        session.outcomes.clear()
+        bursts = max(math.ceil(args.commands / BURST), 1)
+        for number in tqdm(range(bursts), unit="burst", disable=None):
+            if number == bursts // 2:
+                session.kill([0.1, "vision=0"])
             typed = run_burst(session, list(burst(rng)))
             found += faults(typed, session.events)
             statuses.update(outcome.status for outcome in session.outcomes.values())
