@@ -17,7 +17,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.utterances import arrived
+from benchmarks.utterances import HALL, START, arrived
 from cabot_common.files import Settings
 from cabot_models.base import Result, Setup, run_seeds
 from launch.commands.flags import add_lesion, at_least, cores, picture
@@ -27,7 +27,6 @@ from world.layout import Layout
 from world.standard import standard_layout
 from world.tasks import episodes
 
-HALL = {"room": [{"name": "hall", "centre": [0, 0], "size": [30, 30]}], "agent": {"at": [0, 0]}}
 MOVES = {
     "turn right forty five degrees": [("turn", -45)],
     "back up two feet": [("walk", -0.61)],
@@ -57,6 +56,7 @@ def run(setup: Setup) -> Result:
 def from_birth(session: Session, layout: Layout, seed: int, dead: float) -> Trials:
     for text, moves in MOVES.items():
         prepare(session, Layout.model_validate(HALL), "move")
+        session.place(*START)
         kill(session, dead)
         outcome = session.say(text)
         yield "move", kind_of(outcome.status, arrived(outcome.pose, moves))
