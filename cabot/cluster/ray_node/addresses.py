@@ -26,7 +26,7 @@ def find_cluster(address: str) -> str:
     if address == AUTO:
         address = os.environ.get("RAY_ADDRESS") or AUTO
     if address == AUTO:
-        return _running_here()
+        return _only_cluster_here()
     if address.startswith("ray://"):
         raise client_refusal(address)
     host, _, port = address.rpartition(":")
@@ -78,15 +78,8 @@ def cannot_listen(host: str, port: int = 0) -> str | None:
     return None
 
 
-def _addresses(host: str) -> set[object]:
-    try:
-        return {each[4][0] for each in socket.getaddrinfo(host.strip("[]"), None)}
-    except (OSError, UnicodeError):
-        return set()
-
-
-def _running_here() -> str:
-    """The address of the one cluster that has a node on this machine, private ones apart."""
+def clusters_here() -> set[str]:
+    """The addresses of the clusters for which this machine runs a node, private ones apart."""
     import psutil
 
     found = set()
@@ -98,8 +91,19 @@ def _running_here() -> str:
             and not flags.get("--session-name", "").startswith(PRIVATE_SESSION)
             and not cannot_listen(flags.get("--node_ip_address", ""))  # it may be a container's
         ):
-            found.add(flags.get("--gcs-address"))
-    answering = sorted(each for each in found if each and not cannot_reach(each))
+            found.add(flags.get("--gcs-address", ""))
+    return found - {""}
+
+
+def _addresses(host: str) -> set[object]:
+    try:
+        return {each[4][0] for each in socket.getaddrinfo(host.strip("[]"), None)}
+    except (OSError, UnicodeError):
+        return set()
+
+
+def _only_cluster_here() -> str:
+    answering = sorted(each for each in clusters_here() if not cannot_reach(each))
     if len(answering) > 1:
         raise InputError(f"several Ray clusters run here; name one of {', '.join(answering)}")
     if not answering:

@@ -6,6 +6,7 @@ import logging
 import signal
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, ClassVar, Self
@@ -17,6 +18,8 @@ from cabot.cluster.ray_node.addresses import AUTO, NodeInfo
 from cabot.cluster.ray_node.private import STOP_SECONDS, PrivateNode
 from cabot_common.files import InputError
 from cabot_common.system import ENDING_SIGNALS
+
+REGISTER_SECONDS = 30  # for a node that has just been started to be listed by its head
 
 
 class Runtime:
@@ -188,9 +191,15 @@ def _own_handlers() -> Iterator[None]:
 
 def _own_node(address: str) -> str:
     """The address of the cluster's node on this machine, through which a launcher must talk."""
-    for each in access.nodes_at(address):
-        if not addresses.cannot_listen(each.node_manager_address):
-            return str(each.node_manager_address)
+    deadline = time.monotonic() + REGISTER_SECONDS
+    while True:
+        for each in access.nodes_at(address):
+            if not addresses.cannot_listen(each.node_manager_address):
+                return str(each.node_manager_address)
+        starting = any(addresses.same_cluster(address, it) for it in addresses.clusters_here())
+        if not starting or time.monotonic() > deadline:
+            break
+        time.sleep(0.2)
     raise InputError(
         f"this machine is not a node of the cluster at {address}: "
         f"first run `python -m launch node --ip THIS_MACHINE --join {address}`"

@@ -89,11 +89,11 @@ def cluster():
         deadline = time.monotonic() + 120
         while refusal(Runtime, "auto") != "none" or cannot_reach(f"{NAME}:6390"):
             assert time.monotonic() < deadline
-            time.sleep(0.5)
-        seen = {"token demanded": another_program(f"{NAME}:6390", RAY_AUTH_MODE="token")}
+            time.sleep(0.05)  # so that it is joined before its head has listed the node
         with warnings.catch_warnings(record=True) as caught, Runtime("auto") as runtime:
-            seen["runs"] = runs_as_locally(runtime=runtime)
+            seen = {"runs": runs_as_locally(runtime=runtime)}
             seen["hosts"] = [machine.host for machine in runtime.machines()]
+        seen["token demanded"] = another_program(f"{NAME}:6390", RAY_AUTH_MODE="token")
     return seen | {"warnings": [str(each.message) for each in caught]}
 
 
