@@ -61,6 +61,8 @@ def test_it_explores_as_far_as_it_must_and_then_knows_where_things_are(born, row
     assert "2" not in {event.get("room") for event in agent.events}
     reply = "it is 1 room away, through the doorway to the west"
     assert agent.say("where is the striped stalactite?").reply == reply
+    reply = "I have learnt 2 rooms with the barred pyramid and the striped stalactite"
+    assert agent.say("what have you found?").reply == reply
 
 
 def test_a_room_keeps_the_name_that_it_is_taught_until_the_map_is_forgotten(born, row):

@@ -45,6 +45,11 @@ LINES = {
     "take a look around": "look_around",
     "what can you see right now?": "ask_see right",
     "no, visit every room": "explore",
+    "explore and tell me what you find": "explore; ask_map",
+    "show me the map": "ask_map",
+    "show me the pyramid": "search pyramid",
+    "go to the upside-down pyramid with vertical stripes": "go barred stalactite",
+    "go to another pyramid": "go pyramid",
     "again": "redo",
     "do the same thing twice": "redo 2",
 }
@@ -63,6 +68,11 @@ REFUSED = [
     "go through the wall",
     "left, no, right",
     "turn left faster",
+    "go to the striped pyramid with vertical stripes",
+    "go to the other pyramid",
+    "walk around the pyramid",
+    "go to room 2",
+    "face the wall",
 ]
 
 
