@@ -191,3 +191,10 @@ def test_it_can_look_round_from_a_corner_beside_a_doorway(born):
     agent = born(world([(0, 0, 6.6, 10), (0.8, -14, 6, 6)], [(0, 1, 0.2)], [(-1, 3)]))
     agent.place(2.5, -4.2, 359)
     assert agent.say("go to the pyramid").status == "done"
+
+
+def test_a_door_across_the_room_is_not_taken_for_one_that_is_seen_edge_on(born):
+    rooms = (0, 0, 26.9, 19.4), (22.3, 4.4, 6, 6), (-22.2, -2.3, 6, 6)
+    agent = born(world(rooms, [(0, 1, 0), (0, 2, 0)], [(3.4, 2.4)]))
+    agent.place(-3.8, -6.7, 272)
+    assert agent.say("explore").reply.endswith(" 3 rooms")
