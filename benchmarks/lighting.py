@@ -21,7 +21,7 @@ from world.layout import Layout
 from world.standard import standard_layout
 from world.tasks import episodes
 
-LIGHTS = 0.02, 0.04, 0.06, 0.1, 0.3, 1, 1.4, 2
+LIGHTS = 0.05, 0.1, 0.14, 0.2, 0.3, 1, 1.4, 2
 NOISES = 0.03, 0.06, 0.09, 0.12, 0.15, 0.2
 CONDITIONS = [(light, 0) for light in LIGHTS] + [(1, noise) for noise in NOISES]
 MOST_CYCLES = {"explore": 25_000, "object": 4000, "door": 6000}

@@ -31,7 +31,7 @@ def draw_subsystems(structure: Structure) -> Figure:
     traffic = structure.traffic
     others = {end: end.upper() for edge in traffic for end in edge if end not in boxes}
     if BODY in others:
-        others[BODY] += "\nlight, bump, words in\nmoves, replies out"
+        others[BODY] += "\nlight, bump, heading\nand words in\nmoves, replies out"
     title = "Subnets and their neurons; * has learning synapses. An arrow counts ports."
     arrows = {edge: (str(count), FIXED) for edge, count in traffic.items()}
     return _draw(boxes, others, arrows, title)
