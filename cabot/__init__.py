@@ -2,8 +2,7 @@
 
 Describe a `Network`, then run it in a `Simulator`.
 
-Attributes:
-    State: What `Simulator.state` returns: a dictionary of all the arrays that running changes.
+A `State` is what `Simulator.state` returns: a dictionary of all the arrays that running changes.
 """
 
 from cabot.backend.compiler import compile_kernels

@@ -1,10 +1,9 @@
 """Tested parts from which to build behaviour out of cell assemblies.
 
-Attributes:
-    FIRE: The strength of a link that just fires an assembly by itself.
-    VETO: The strength of a link that silences an assembly, whatever else excites it.
-    WIDTH: How many neurons a minimal assembly fires at once.
-    Assemblies: One `Assembly`, or any iterable of them.
+- `FIRE` is the strength of a link that just fires an assembly by itself.
+- `VETO` is the strength of a link that silences an assembly, whatever else excites it.
+- `WIDTH` is how many neurons a minimal assembly fires at once.
+- `Assemblies` is one `Assembly`, or any iterable of them.
 """
 
 from cabot.circuits.assembly import FIRE, VETO, WIDTH, Assemblies, Assembly
