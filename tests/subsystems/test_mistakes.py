@@ -148,7 +148,7 @@ def test_a_rule_is_hidden_just_when_no_facts_would_let_it_win(conditions):
         ('lexicon.spellings."turn about" = "turn around"', "several words"),
         ('grammar.phrases.Again.means = "again rotery"', "'rotery' is never tested.*'rotary'"),
         ('grammar.phrases.Blame.pattern = "please? wrong"', "please never matches"),
-        ('grammar.phrases.X = { pattern = "not", role = "Sid" }', "role 'Sid'.*mean 'Side'"),
+        ('grammar.phrases.X = { pattern = "or", role = "Sid" }', "role 'Sid'.*mean 'Side'"),
         ('grammar.phrases.X = { pattern = "stop", role = "Go" }', r"X: matches 'stop'.*Stop \(con"),
         ('grammar.splits.x = { next = "Go", when = "Go", unless = "Verb" }', "never applies"),
         ('grammar.joins.x = { next = "Side", when = "nominal" }', "after_nominal: never starts"),
