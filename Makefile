@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint docs portable brian2
+.PHONY: run test test-slow lint docs portable brian2
 
 run: $(VENV)/.for-running
 	$(BIN)/python -m launch cabot3 $(ARGS)
 
 test: $(VENV)/.for-testing
-	$(BIN)/python -m pytest -q -n 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile -m "not slow" $(ARGS)
+
+test-slow: $(VENV)/.for-testing
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile -m slow $(ARGS)
 
 lint: $(VENV)/.for-testing
 	$(BIN)/ruff check .

@@ -12,6 +12,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 VENV = os.environ.get("CABOT_VENV")
 PYTHON = str(Path(VENV, "bin", "python")) if VENV else sys.executable

@@ -14,6 +14,8 @@ from cabot_common.files import InputError, Settings
 from launch.cli import main
 from launch.session import Session
 
+pytestmark = pytest.mark.slow
+
 TOY = PROJECT / "tests/launch/toy.toml"
 ELSEWHERE = {"PYTHONPATH": f"{Path(__file__).parent}{os.pathsep}{PROJECT}"}
 

@@ -16,6 +16,8 @@ from launch.session import Session
 from subsystems.agent import build_agent
 from world.layout import default_layout, load_layout
 
+pytestmark = pytest.mark.slow
+
 MANUAL = Path(__file__).with_name("manual")
 PAGES = sorted(page.stem for page in MANUAL.glob("*.md"))
 UNKNOWN_FLAG = "--no-such-flag"

@@ -12,6 +12,8 @@ from benchmarks.tools.namespaces import isolated, obstacle
 from tests.cabot.cluster.own_ray import NAME
 from tests.cabot.cluster.rig import environment_of_a_user
 
+pytestmark = pytest.mark.slow
+
 
 def play(scene, home):
     if obstacle():

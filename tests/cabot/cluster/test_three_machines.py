@@ -13,6 +13,8 @@ from launch.session import Session
 from tests.cabot.cluster.rig import WayOut, environment_of_a_user, local_digest
 from tests.cabot.cluster.three_machines import HEAD, LAB, LINE, SHED, SWEEPS, TOY
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def home(tmp_path_factory):

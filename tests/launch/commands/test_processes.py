@@ -16,6 +16,8 @@ from benchmarks.tools.launched import PROJECT, Launched, survivors
 from launch.cli import main
 from launch.runtime.log import read_log
 
+pytestmark = pytest.mark.slow
+
 
 def outcomes(events):
     return [(event["text"], event["status"]) for event in events if event["event"] == "outcome"]

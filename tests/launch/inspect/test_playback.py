@@ -2,6 +2,8 @@ import pytest
 
 from launch.cli import main
 
+pytestmark = pytest.mark.slow
+
 PARTS = ["vision", "parser", "planning", "cognitive_map", "control", "reinforcement"]
 
 
