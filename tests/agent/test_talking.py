@@ -82,3 +82,9 @@ def test_a_user_s_plans_and_facts_override_newly_shipped_ones(tmp_path):
         assert moves(agent) == ["backward"] * 2
         start, end = agent.pose, agent.say("go east four inches").pose
         assert (end.heading, math.dist(start[:2], end[:2])) == pytest.approx((0, 0.1))
+
+
+def test_a_map_that_does_not_answer_is_not_said_to_be_empty(agent_net):
+    with Session(net=agent_net, lesions=["cognitive_map"]) as agent:
+        outcome = agent.say("what have you found?")
+    assert (outcome.status, outcome.reply) == ("failed", "my map is not working")
