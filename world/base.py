@@ -6,9 +6,8 @@ from typing import Any, NamedTuple, Protocol, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from cabot_common.scene import EYE_CELLS as EYE_CELLS
 from world.space.movement import Action, Pose, Size
-
-EYE_CELLS = 50  # along each side of a frame
 
 
 class Observation(NamedTuple):

@@ -9,7 +9,7 @@
 from cabot.circuits.assembly import FIRE, VETO, WIDTH, Assemblies, Assembly
 from cabot.circuits.circuit import Circuit
 from cabot.circuits.counting import Counter, delay, timer
-from cabot.circuits.ports import inputs, join, outputs
+from cabot.circuits.ports import inputs, join, outputs, port_lags
 from cabot.circuits.rules import Rules, StateMachine, first_of
 from cabot.circuits.speech import Speech
 
@@ -29,5 +29,6 @@ __all__ = [
     "inputs",
     "join",
     "outputs",
+    "port_lags",
     "timer",
 ]

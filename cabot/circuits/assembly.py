@@ -55,6 +55,7 @@ class Assembly:
         width: How many fire in a cycle in which it is on.
         response: What it takes to turn it on and off.
         cycles: How long a gate takes to answer its conditions.
+        lag: By how many cycles, at most, it follows the body's senses; None if that is not known.
     """
 
     name: str
@@ -63,6 +64,7 @@ class Assembly:
     width: int = WIDTH
     response: Response = EXACT
     cycles: int = 1
+    lag: int | None = None
 
 
 Assemblies = Assembly | Iterable[Assembly]

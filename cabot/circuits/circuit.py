@@ -21,9 +21,18 @@ class Circuit:
 
     An assembly is named `subnet/name`, and labelled so in the network; given the subnet alone,
     it has no label. A subnet is made when first named, and holds either latches or gates.
+
+    Args:
+        net: The network to add to.
+        part: The name that begins those of all its subnets and outputs.
+        size: The neurons in each latch and gate, from 8 to 1024.
+        others: Gives the ports that another part offers, as `port_lags` does. Without it, they
+            are read from what `net` holds so far. A second circuit for a part shares the first's.
     """
 
-    def __init__(self, net: Network, part: str, size: int | None = None) -> None:
+    def __init__(
+        self, net: Network, part: str, size: int | None = None, others: ports.Others | None = None
+    ) -> None:
         self.net = net
         self.part = part
         self.size = size if size is None else checks.whole("size", size, SMALLEST, LARGEST)
@@ -31,6 +40,11 @@ class Circuit:
             Populations(net, part, self.size) if self.size else Minimal(net, part)
         )
         self._inputs: dict[str, Assembly] = {}
+        self._directory = ports.directory(net)
+        self._lags = self._directory.lags.setdefault(part, {})
+        if others:
+            self._directory.others[part] = others
+        self._others = self._directory.others.get(part)
 
     # Assemblies
 
@@ -64,18 +78,23 @@ class Circuit:
 
         It fires one cycle later. In a circuit with a size, conditions are combined two at a time
         and the options first, so it may take longer; the gate's `cycles` says how long. Give
-        `cycles` to make gates of different widths answer together.
+        `cycles` to make gates of different widths answer together. If every condition has a `lag`,
+        the gate's own is worked out from them.
         """
         cycles = cycles if cycles is None else checks.whole("cycles", cycles, 1)
-        return self._elements.gate(name, each(when), each(any_of), each(unless), cycles)
+        when, any_of, unless = each(when), each(any_of), each(unless)
+        gate = self._elements.gate(name, when, any_of, unless, cycles)
+        return _following(gate, [*when, *any_of, *unless]) if when or any_of else gate
 
     def two_of(self, name: str, sources: Assemblies) -> Assembly:
         """A gate that fires after two or more of these did."""
-        return self._elements.two_of(name, each(sources))
+        sources = each(sources)
+        return _following(self._elements.two_of(name, sources), sources)
 
     def negation(self, name: str, of: Assemblies) -> Assembly:
         """A gate that fires after none of these did."""
-        return self.gate(name, when=self.always, unless=of)
+        of = each(of)
+        return _following(self.gate(name, when=self.always, unless=of), of)
 
     @property
     def always(self) -> Assembly:
@@ -128,19 +147,58 @@ class Circuit:
 
     # Ports
 
-    def input(self, name: str, cells: Group | Assembly | None = None) -> Assembly:
-        """The port that follows another part's output, such as `vision.door.left`.
+    def offered(self, part: str) -> ports.Lags | None:
+        """The ports that a part offers, by full name, each with its lag; None if not yet known.
 
-        It is a gate, made when first asked for, unless the `cells` that receive it are given.
+        Args:
+            part: The name of a part, or "body".
+        """
+        if self._others and part != self.part:
+            return self._others(part)
+        return ports.port_lags(self.net, part)
+
+    def input(
+        self, name: str, cells: Group | Assembly | None = None, where: str | None = None
+    ) -> Assembly:
+        """The port that follows another part's output. Its `lag` is a cycle more than that one's.
+
+        Args:
+            name: The output's full name, such as `vision.door.left`.
+            cells: The neurons that receive it. By default a gate is made, when first asked for.
+            where: What asked for it, such as a file and line, to begin the error if none offers it.
         """
         if name not in self._inputs:
             port = self.gate("ports") if cells is None else cells
             port = port if isinstance(port, Assembly) else ports.as_assembly(name, port)
-            self._inputs[name] = replace(port, name=name)
+            self._inputs[name] = replace(port, name=name, lag=self._lag_on_arrival(name))
             self.net.label(ports.input_label(self.part, name), port.cells)
+        if where:
+            self._directory.places.setdefault(name, where)
         return self._inputs[name]
 
-    def output(self, name: str, assembly: Assembly) -> Assembly:
-        """Offer an assembly to the other parts, as `part.name`."""
+    def output(self, name: str, assembly: Assembly, lag: int | None = None) -> Assembly:
+        """Offer an assembly to the other parts, and return it.
+
+        Args:
+            name: They know it as `part.name`.
+            assembly: A latch or a gate.
+            lag: By how many cycles it follows the body's senses. By default, the assembly's `lag`.
+        """
+        lag = assembly.lag if lag is None else checks.whole("lag", lag)
         self.net.label(ports.output_label(self.part, name), assembly.cells)
+        self._lags[f"{self.part}.{name}"] = lag
         return assembly
+
+    def _lag_on_arrival(self, name: str) -> int | None:
+        part = name.partition(".")[0]
+        if part == ports.BODY:
+            return 0
+        lag = (self.offered(part) or {}).get(name)
+        return None if lag is None else lag + 1
+
+
+def _following(gate: Assembly, conditions: list[Assembly]) -> Assembly:
+    """The gate with the lag that its conditions give it, if they all have one."""
+    lags = [condition.lag for condition in conditions if condition.lag is not None]
+    known = lags and len(lags) == len(conditions)
+    return replace(gate, lag=max(lags) + gate.cycles) if known else gate

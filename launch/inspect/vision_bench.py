@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cabot import Group, Network
+from cabot.circuits import port_lags
 from cabot_common.files import Settings
 from launch.runtime.receptors import receptors, shine
 from subsystems import vision
@@ -38,15 +39,18 @@ class VisionBench(Bench):
     ) -> None:
         """`net` stands in for the vision that `settings` would build."""
         super().__init__(net or "vision", settings=settings, lesions=lesions)
+        lags = (port_lags(self.net, "vision") or {}).values()
+        self.latency = 1 + max(lag or 0 for lag in lags)
+        """The cycles from showing a frame until every port is right."""
 
     def show(self, frame: NDArray[np.uint8]) -> None:
-        """Hold 50×50 light levels before the receptors."""
+        """Hold a frame of light levels before the receptors."""
         shine(self.sim, receptors(self._inputs), frame)
 
     def see(self, frame: NDArray[np.uint8]) -> set[str]:
         """Show a frame until vision has settled, and return the ports that are on."""
         self.show(frame)
-        self.run(vision.LATENCY)
+        self.run(self.latency)
         return self.ports()
 
     def teach(self, word: int) -> bool:

@@ -1,25 +1,21 @@
-"""Vision: from 50×50 light levels to what is where (Huyck et al. 2011, section 3.2).
+"""Vision: from a sheet of light levels to what is where (Huyck et al. 2011, section 3.2).
 
     input ─→ bipolar → retina → v1 ──────────────────→ objects → ports
       ↳ horizontal ↗          ↳ v1_lines → gratings ↗
 
-It is feed-forward: the ports are right `LATENCY` cycles after a frame is driven, and then steady.
+It is feed-forward: a port is right as many cycles after the receptors as its lag, and then steady.
 """
 
 from functools import partial
 
 from cabot.circuits import Circuit
 from cabot_common.files import Settings
+from cabot_common.scene import KINDS as KINDS, PATTERNS as PATTERNS, SHAPES as SHAPES
 from subsystems.vision.config import VisionConfig
 from subsystems.vision.doorways import build_doorways
 from subsystems.vision.gratings import build_grain
 from subsystems.vision.maps import SIDE as SIDE, Maps
-from subsystems.vision.objects import (
-    KINDS as KINDS,
-    PATTERNS as PATTERNS,
-    SHAPES as SHAPES,
-    build_objects,
-)
+from subsystems.vision.objects import build_objects
 from subsystems.vision.ports import WHERE as WHERE, Ports
 from subsystems.vision.receptors import build_contrast
 from subsystems.vision.retina import build_retina
@@ -27,8 +23,6 @@ from subsystems.vision.sights.memory import SightMemory, heard
 from subsystems.vision.sights.shifter import Shifter
 from subsystems.vision.sights.signs import build_signs
 from subsystems.vision.v1 import build_v1
-
-LATENCY = 13
 
 
 def build(circuit: Circuit, settings: Settings) -> None:

@@ -16,8 +16,9 @@ from numpy.typing import ArrayLike, NDArray
 from cabot import FLIF, Explicit, FeatureMap, Group, Pooled
 from cabot.circuits import Circuit
 from cabot.connectors import Connector
+from cabot_common.scene import EYE_CELLS
 
-SIDE = 50
+SIDE = EYE_CELLS
 HORIZON = SIDE // 2  # the first row below eye level
 AHEAD = SIDE // 2  # the first column to the right of straight ahead
 SHEET = SIDE * SIDE
@@ -62,12 +63,14 @@ def by_copy(values: NDArray[Any]) -> NDArray[Any] | None:
 class Field:
     """A receptive field: how readers in so many `places` are joined to some `cells`.
 
-    The `connector` is made from a weight and the number of copies of each reader.
+    The `connector` is made from a weight and the number of copies of each reader. The `lag` is
+    that of the cells.
     """
 
     cells: Group
     places: int
     connector: Callable[[float, int], Connector]
+    lag: int = 0
     weight: float = 1
 
     def __rmul__(self, factor: float) -> "Field":
@@ -78,11 +81,12 @@ class Field:
 class Map:
     """Neurons that signal one feature: a whole sheet, one for each column, or just one place.
 
-    The copies lie one after another.
+    The copies lie one after another. The `lag` is the cycles by which they follow the receptors.
     """
 
     cells: Group
     copies: int = 1
+    lag: int = 0
 
     @property
     def places(self) -> int:
@@ -91,7 +95,7 @@ class Map:
     @property
     def single(self) -> "Map":
         """The first copy alone, which will do for a wide field."""
-        return Map(self.cells[: self.places])
+        return Map(self.cells[: self.places], 1, self.lag)
 
     @property
     def here(self) -> Field:
@@ -118,7 +122,7 @@ class Map:
 
     def everywhere(self, places: int = 1) -> Field:
         """Every cell, for each of so many readers."""
-        return Field(self.cells, places, lambda weight, _: Pooled(weight / self.copies))
+        return Field(self.cells, places, lambda weight, _: Pooled(weight / self.copies), self.lag)
 
     def chosen(self, weights: ArrayLike) -> Field:
         """The cells with a weight in a matrix that has a row for each reader."""
@@ -137,7 +141,7 @@ class Map:
             scaled = np.multiply(weights, weight / self.copies)
             return Explicit(*map(np.ravel, np.broadcast_arrays(sources, targets, scaled)))
 
-        return Field(self.cells, places, connector)
+        return Field(self.cells, places, connector, self.lag)
 
     def _repeated(self, offsets: Iterable[Offset], stride: int) -> Field:
         places = np.array([(0, 0), *offsets])
@@ -150,7 +154,7 @@ class Map:
             planes = np.broadcast_to(weight * kernel, (copies, self.copies, *kernel.shape))
             return FeatureMap(planes, shape, (stride, 1), tuple(origin))
 
-        return Field(self.cells, math.ceil(shape[0] / stride) * SIDE, connector)
+        return Field(self.cells, math.ceil(shape[0] / stride) * SIDE, connector, self.lag)
 
 
 class Maps:
@@ -181,4 +185,4 @@ class Maps:
         for field in (*fields, *(VETO * each for each in unless)):
             weight = field.weight * DETECTOR.threshold / at_least
             net.connect(field.cells, cells, field.connector(weight, copies))
-        return Map(cells, copies)
+        return Map(cells, copies, 1 + max(field.lag for field in (*fields, *unless)))

@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 
+from cabot_common.scene import PATTERNS, SHAPES
 from subsystems.vision.config import VisionConfig
 from subsystems.vision.doorways import Doorways
 from subsystems.vision.gratings import Grain
@@ -14,9 +15,6 @@ from subsystems.vision.v1 import HORIZONTAL, RUN, bases
 
 ENDS = {"pyramid": ("top", "bottom"), "stalactite": ("bottom", "top")}
 """Where each shape has its tip, and where its base."""
-SHAPES = tuple(ENDS)
-PATTERNS = "striped", "barred"
-KINDS = tuple(f"{pattern}_{shape}" for shape in SHAPES for pattern in PATTERNS)
 
 BREADTH = 10  # columns from an object's axis within which its other parts are sought
 APART = np.abs(COLUMNS[:, None] - COLUMNS)

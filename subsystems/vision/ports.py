@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cabot.circuits import Assembly
+from cabot_common.scene import KINDS
 from subsystems.vision.config import Where
 from subsystems.vision.doorways import Doorways
 from subsystems.vision.maps import (
@@ -21,7 +22,7 @@ from subsystems.vision.maps import (
     more_than,
     within,
 )
-from subsystems.vision.objects import ENDS, KINDS, Objects
+from subsystems.vision.objects import ENDS, Objects
 from subsystems.vision.retina import Retina
 from subsystems.vision.sights.signs import Signs
 from subsystems.vision.spans import build_middles
@@ -161,8 +162,8 @@ class Ports:
         at_least: float = ANY,
         unless: Sequence[Field] = (),
     ) -> None:
-        cells = self._maps.add("reports", fields, at_least, unless).cells
-        self._maps.circuit.output(name, Assembly(name, cells, cells))
+        report = self._maps.add("reports", fields, at_least, unless)
+        self._maps.circuit.output(name, Assembly(name, report.cells, report.cells), report.lag)
 
 
 def _within(zone: NDArray[np.bool_], maps: Sequence[Map]) -> list[Field]:

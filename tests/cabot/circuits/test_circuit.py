@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 from cabot import Network, Simulator
-from cabot.circuits import Circuit, join
+from cabot.circuits import Circuit, join, port_lags
 from cabot_common.files import InputError
 
 CYCLES = st.sets(st.integers(0, 29))
@@ -74,3 +74,46 @@ def test_an_input_with_no_output_is_named():
     Circuit(net, "hand").input("eye.flush")
     with pytest.raises(InputError, match=r"hand needs a port 'eye.flush'.*'eye.flash'"):
         join(net)
+
+
+def test_the_error_begins_with_what_asked_and_a_silent_port_gives_none():
+    net = Network()
+    Circuit(net, "hand").input("eye.flush", where="mine.plan: line 3")
+    join(net, silent=["eye.flush"])
+    with pytest.raises(InputError, match=r"^mine.plan: line 3: hand needs a port 'eye.flush'"):
+        join(net)
+
+
+@pytest.mark.parametrize("size", [None, 16])
+@given(senses=st.integers(1, 5), cycles=st.integers(1, 4))
+def test_a_lag_that_is_worked_out_is_the_measured_one(size, senses, cycles):
+    net = Network()
+    eye, hand = Circuit(net, "eye", size), Circuit(net, "hand", size)
+    ports = [eye.input(f"body.sense.{number}") for number in range(senses)]
+    eye.output("all", eye.gate("logic", when=ports))
+    last = hand.gate("logic", hand.input("eye.all"), cycles=cycles)
+    join(net, outside=["body"])
+    with Simulator(net) as sim:
+        sim.run(20)
+        probe = sim.probe(last.cells)
+        for port in ports:
+            sim.clamp(port.cells)
+        sim.run(12)
+    assert probe.counts.nonzero()[0][0] == last.lag
+
+
+def test_a_circuit_learns_of_other_parts_from_the_network_or_from_its_builder():
+    net = Network()
+    eye = Circuit(net, "eye")
+    eye.output("flash", eye.birth, lag=4)
+    eye.output("memory", eye.latch("memory"))
+    assert port_lags(net, "eye") == {"eye.flash": 4, "eye.memory": None}
+    hand = Circuit(net, "hand")
+    assert [hand.input(name).lag for name in ("eye.flash", "eye.memory", "ear.x")] == [
+        5,
+        None,
+        None,
+    ]
+    assert hand.offered("ear") is None
+    given_others = Circuit(net, "foot", others={"ear": {"ear.x": 2}}.get)
+    assert Circuit(net, given_others.part, size=16).input("ear.x").lag == 3

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 from cabot import Network
-from cabot.circuits import Circuit
+from cabot.circuits import Circuit, port_lags
 from subsystems.bench import Bench
 from subsystems.cognitive_map.compass import POINTS, WALLS, build_compass
 
@@ -25,6 +25,15 @@ def ports_at():
             return on
 
         yield read
+
+
+def test_the_declared_lag_is_the_measured_one():
+    net = Network()
+    build_compass(Circuit(net, "map", 16))
+    with Bench(net) as bench:
+        bench.ignite("body.heading.90")
+        measured = bench.assert_ignites("map.facing.north", within=9) - 1
+    assert set(port_lags(net, "map").values()) == {measured}
 
 
 def to_the_left(point, heading):

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 
+from cabot.circuits import port_lags
 from cabot_common.files import InputError, InputWarning, Settings
 from launch.inspect.vision_bench import VisionBench
 from subsystems.agent import build_agent
-from subsystems.vision import KINDS, LATENCY, SHAPES, WHERE
+from subsystems.vision import KINDS, SHAPES, WHERE
 from world.layout import Layout
 from world.local import LocalWorld
 from world.render.eye import Eye
@@ -197,7 +198,7 @@ def test_every_neuron_settles_in_time_whatever_came_before(viewer, seed, density
 
     frame = two_rooms(pyramid=(4, 6)).look(-4, 6.5, 0)
     viewer.show(frame)
-    viewer.run(3 * LATENCY)
+    viewer.run(3 * viewer.latency)
     settled = spikes()
     viewer.see(np.where(np.random.default_rng(seed).random((50, 50)) < density, 0, 255))
     viewer.see(frame)
@@ -205,6 +206,22 @@ def test_every_neuron_settles_in_time_whatever_came_before(viewer, seed, density
     viewer.see(two_rooms().look(10, 6.5, 0))
     viewer.see(frame)
     assert spikes() == settled
+
+
+def test_no_port_is_later_than_its_lag(viewer):
+    declared, measured = port_lags(viewer.net, "vision"), {}
+    rooms, rng = two_rooms(pyramid=(4, 6)), np.random.default_rng(0)
+    for _ in range(150):
+        before = viewer.outputs_on()
+        viewer.show(rooms.look(rng.uniform(-8, 3), rng.uniform(5.8, 7.2), rng.uniform(-25, 25)))
+        for cycle in range(viewer.latency + 4):
+            viewer.run()
+            for port in before ^ (before := viewer.outputs_on()):
+                measured[port] = max(cycle, measured.get(port, 0))
+    assert len(measured) > 30
+    assert {port for port, lag in measured.items() if lag > declared[port]} == set()
+    # A lag is that of the longest path to a port, which for some ports these views never take.
+    assert any(lag == declared[port] for port, lag in measured.items())
 
 
 @pytest.mark.parametrize(
