@@ -1,6 +1,7 @@
-"""What release 1.0.0 promised. These tests use its public names and its commands, and no more.
+"""What the releases promised. These tests use their public names and their commands, and no more.
 
-`manual/` has the code blocks of its manual, and `files/` what it wrote or read. Never edit either.
+Each release has a folder, in which `manual/` has the code blocks of its manual, and `files/` what
+it wrote or read. Never edit either. A test runs for every release, unless `only` says which.
 """
 
 import json
@@ -13,15 +14,21 @@ from types import SimpleNamespace
 import pytest
 
 from launch.cli import main
+from tests.release.frozen import FOLDER, RELEASES
 
-FILES = Path(__file__).with_name("files")
+
+@pytest.fixture(params=RELEASES)
+def release(request):
+    return request.param
 
 
 @pytest.fixture(autouse=True)
-def users_folder(tmp_path, monkeypatch):
-    """Work in a folder that holds a copy of the frozen files."""
-    shutil.copytree(FILES, tmp_path, dirs_exist_ok=True)
+def users_folder(release, tmp_path, monkeypatch):
+    """Work among copies of a release's files, and of earlier ones that it has not replaced."""
+    for version in RELEASES[: RELEASES.index(release) + 1]:
+        shutil.copytree(FOLDER / version / "files", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
 
 
 @pytest.fixture

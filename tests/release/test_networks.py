@@ -1,4 +1,4 @@
-"""Library networks and circuits give the spikes and weights that they gave in release 1.0.0."""
+"""Library networks and circuits give the spikes and weights that they gave in each release."""
 
 import hashlib
 import json
@@ -19,6 +19,7 @@ from cabot import (
     FeatureMap,
     Network,
     OneToOne,
+    Pooled,
     Random,
     ShortTerm,
     Simulator,
@@ -35,8 +36,8 @@ from cabot.circuits import (
     join,
     timer,
 )
+from tests.release.frozen import only
 
-EXPECTED = Path(__file__).with_name("files") / "networks.json"
 KERNEL = np.array([[0.5, 1, 0], [-1, 2, 1.5], [0, 0.7, -0.3]])
 
 CONNECTORS = {
@@ -71,12 +72,12 @@ def summary(sim):
     return f"{sim.spikes} spikes, digest {sim.digest()}, weights {weights.hexdigest()[:16]}"
 
 
-def two_sheets(connector=CONNECTORS["fan out"], rules=(None,)):
+def two_sheets(connector=CONNECTORS["fan out"], rules=(None,), delay=1):
     net = Network(seed=11)
     eye = net.subnet("in.eye", 64, FLIF(decay=math.inf, spontaneous=0.2))
     cells = net.subnet("out.cells", 64, FLIF(3, 1.5, fatigue=0.6, recovery=0.2, spontaneous=0.02))
     for rule in rules:
-        net.connect(eye, cells, connector, rule)
+        net.connect(eye, cells, connector, rule, delay)
         net.connect(cells, cells, Random((-0.4, 0.4), fan_out=4), rule)
     net.label("odd", cells[1::2])
     return net
@@ -162,9 +163,9 @@ def ports(circuit, a, b, c):
     join(circuit.net, outside=["body"])
 
 
-def pulsed(describe):
+def pulsed(describe, size=None):
     """A simulator of a circuit whose three inputs have pulsed, each with its own period."""
-    circuit = Circuit(Network(), "part")
+    circuit = Circuit(Network(), "part", size)
     inputs = {period: circuit.gate(f"inputs/{period}") for period in (14, 22, 34)}
     describe(circuit, *inputs.values())
     sim = Simulator(circuit.net)
@@ -179,15 +180,59 @@ def everything(**options):
     return stimulated(two_sheets(rules=[None, *RULES.values()]), **options)
 
 
+def noisy():
+    net = two_sheets()
+    net.set_noise(0.2, ["out"])
+    return stimulated(net)
+
+
+def interfered_with():
+    """A simulator with delayed spikes, currents and forced spikes all still to come."""
+    net = two_sheets(rules=[None, *RULES.values()], delay=7)
+    net.set_noise(0.1)
+    eye, cells = net.subnets["in.eye"], net.subnets["out.cells"]
+    net.connect(cells, eye, Pooled(0.3, pools=4), delay=2)
+    back = net.connect(cells, eye, OneToOne(0.5))
+    sim = stimulated(net)
+    sim.set_weights(back, np.linspace(-1, 3, 64))
+    sim.lesion(cells[:20])
+    sim.play(cells[30:], np.linspace(0, 3, 50)[:, np.newaxis])
+    sim.fire_at(eye, [125, 125, 160], [7, 9, 11])
+    sim.run(10)
+    sim.heal(cells[:10])
+    sim.run(10)
+    return sim
+
+
+def exportable():
+    """Brian2 cannot draw our random numbers, so this network has none."""
+    net = Network(seed=2)
+    cells = net.subnet("cells", 12, FLIF(fatigue=0.5, recovery=0.5))
+    net.connect(cells, cells, Random(0.9, fan_out=4), Compensatory(), delay=3)
+    sim = Simulator(net)
+    sim.drive(cells[:6], 3)
+    sim.play(cells[6:], np.full((30, 1), 1.5))
+    sim.fire_at(cells, [25], [11])
+    sim.run(20)
+    return sim
+
+
+def started_again():
+    sim = everything()
+    sim.reset(keep_weights=True)
+    sim.run(40)
+    return sim
+
+
 def loaded():
-    """`library.brain` is `everything()`, as release 1.0.0 saved it."""
+    """`library.brain` is `everything()` from release 1.0.0, and `interfered_with()` from 1.1.0."""
     sim = Simulator.load("library.brain")
     sim.run(60)
     return sim
 
 
 CIRCUITS = latches, gates, rules, state_machine, ranks, delays, timers, counter, speech, ports
-CASES = {
+FIRST_CASES = {
     **{name: lambda c=each: stimulated(two_sheets(c)) for name, each in CONNECTORS.items()},
     **{name: lambda r=each: stimulated(two_sheets(rules=[r])) for name, each in RULES.items()},
     **{each.__name__: lambda describe=each: pulsed(describe) for each in CIRCUITS},
@@ -198,16 +243,49 @@ CASES = {
     "lesioned subnet": lambda: everything(lesions=["out.cells"]),
     "loaded": loaded,
 }
+CASES = {
+    "1.0.0": FIRST_CASES,
+    "1.1.0": {
+        "pooled": lambda: stimulated(two_sheets(Pooled(0.15))),
+        "pools": lambda: stimulated(two_sheets(Pooled(0.6, pools=4))),
+        "delayed": lambda: stimulated(two_sheets(rules=[None, *RULES.values()], delay=5)),
+        "noisy": noisy,
+        "interfered with": interfered_with,
+        "started again": started_again,
+        **{f"{each.__name__} of 32": lambda d=each: pulsed(d, size=32) for each in CIRCUITS},
+        "loaded": loaded,
+    },
+}
 
 
-@pytest.mark.parametrize("case", CASES)
-def test_the_spikes_and_weights_are_those_of_the_release(case):
-    with CASES[case]() as sim:
-        assert summary(sim) == json.loads(EXPECTED.read_text())[case]
+@pytest.mark.parametrize(("release", "case"), [(r, case) for r in CASES for case in CASES[r]])
+def test_the_spikes_and_weights_are_those_of_the_release(release, case):
+    with CASES[release][case]() as sim:
+        assert summary(sim) == json.loads(Path("networks.json").read_text())[case]
 
 
-def test_a_saved_network_keeps_its_labels_and_extra():
+@only("1.1.0")
+def test_an_export_to_brian2_keeps_its_tables_and_replaces_an_old_one_unless_edited():
+    with np.load("exported/arrays.npz") as file:
+        old = dict(file)
+    program = Path("exported/model.py")
+    written = program.read_bytes()
+    with exportable() as sim:
+        program.write_bytes(written + b"# mine\n")
+        with pytest.raises(ValueError, match=r"model\.py"):
+            cabot.to_brian2(sim, "exported")
+        program.write_bytes(written)
+        cabot.to_brian2(sim, "exported")
+    with np.load("exported/arrays.npz") as new:
+        assert set(old) <= set(new)
+        for name in old:
+            if name.startswith(("neurons/", "forced/", "played/")):
+                np.testing.assert_array_equal(new[name], old[name], name)
+
+
+@pytest.mark.parametrize(("release", "noise"), [("1.0.0", 0), ("1.1.0", 0.1)])
+def test_a_saved_network_keeps_its_labels_and_extra(noise):
     net, _, extra = cabot.load("library.brain")
     assert (net.seed, extra) == (11, {"note": ["é", 1]})
     assert net.labels["odd"].indices.tolist() == list(range(1, 64, 2))
-    assert net.subnets["out.cells"].neuron == FLIF(3, 1.5, 0.6, 0.2, 0.02)
+    assert net.subnets["out.cells"].neuron == FLIF(3, 1.5, 0.6, 0.2, 0.02, noise)

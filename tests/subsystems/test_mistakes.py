@@ -50,7 +50,7 @@ def test_the_shipped_files_give_no_warning(parts):
     assert warned(Settings(), parts) == []
 
 
-@pytest.mark.parametrize("manual", ["docs", "tests/release/manual"])
+@pytest.mark.parametrize("manual", ["docs", "tests/release/1.0.0/manual"])
 def test_the_manual_s_examples_give_no_warning(manual):
     text = "".join(
         (ROOT / manual / page).read_text("utf-8") for page in ("language.md", "plans.md")

@@ -10,7 +10,7 @@ from cabot import FLIF, AllToAll, Explicit, Network
 from launch.cli import main
 from launch.runtime.design import fingerprints
 
-RELEASED = Path(__file__).parents[2] / "release" / "files"
+RELEASED = Path(__file__).parents[2] / "release" / "1.0.0" / "files"
 
 
 def network(size=3, threshold=4, weight=1, delay=1, target=0, noise=0):
