@@ -17,9 +17,14 @@ PROJECT = Path(__file__).parents[2]
 
 
 class Launched:
-    """The agent in a process group of its own, with a pipe to its standard input."""
+    """The agent in a process group of its own, with a pipe to its standard input.
 
-    def __init__(self, *flags: object, env: Mapping[str, str] | None = None) -> None:
+    `code` is the folder whose code it runs.
+    """
+
+    def __init__(
+        self, *flags: object, env: Mapping[str, str] | None = None, code: Path = PROJECT
+    ) -> None:
         self._folder = tempfile.TemporaryDirectory()
         self.log, self._out, self._err = (
             Path(self._folder.name, name) for name in ("log.jsonl", "out", "err")
@@ -32,7 +37,7 @@ class Launched:
         with self._out.open("w") as out, self._err.open("w") as err:
             self.process = psutil.Popen(
                 list(map(str, command)),
-                cwd=PROJECT,
+                cwd=code,
                 env={**os.environ, **(env or {})},
                 stdin=subprocess.PIPE,
                 stdout=out,
