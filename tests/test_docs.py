@@ -9,8 +9,8 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import pytest
 
-from benchmarks.drawings import Triangle
 from benchmarks.tools.pages import BLOCK, blocks, follow, working_in
+from benchmarks.vision.drawings import Triangle
 from launch.cli import main, parse
 from launch.commands.cabot3.cached_agent import cached_agent
 

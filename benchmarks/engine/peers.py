@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.engine.workload import Result, Row
-from benchmarks.release import check_out
+from benchmarks.release.brain import check_out
 
 ROOT = Path(__file__).parents[2]
 BRIAN2 = "brian2==2.9.0", "numpy<2.4"  # the last Brian2 for Python 3.11, and the numpy it needs

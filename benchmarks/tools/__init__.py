@@ -1,1 +1,1 @@
-"""What benchmarks and tests share: a launched agent, a desktop, networks and sampled views."""
+"""What benchmarks and tests share: a launched agent, a desktop, networks and the manual."""

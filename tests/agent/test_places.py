@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from benchmarks.utterances import JUNCTION
+from benchmarks.language.utterances import JUNCTION
 from world.layout import Layout
 
 PYRAMID, STALACTITE = {"barred pyramid": (-3, 3)}, {"striped stalactite": (3, 3)}

@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from benchmarks.damage import MOVES, from_birth
+from benchmarks.agent.damage import MOVES, from_birth
 from launch.session import Session
 from world.standard import standard_layout
 

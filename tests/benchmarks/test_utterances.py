@@ -1,6 +1,6 @@
 import pytest
 
-from benchmarks.utterances import HALL, judge, read_utterances
+from benchmarks.language.utterances import HALL, judge, read_utterances
 from cabot_common.files import InputError
 from launch.session import Session
 from world.layout import Layout

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, strategies as st
 from PIL import ExifTags, Image, ImageDraw, ImageOps
 
-from benchmarks.drawings import PLACES, Triangle, photographed
+from benchmarks.vision.drawings import PLACES, Triangle, photographed
 from cabot_common.files.pictures import open_picture
 from launch.cli import main
 from launch.inspect.pictures import as_frame

@@ -5,7 +5,7 @@ import random
 import pytest
 from hypothesis import given, strategies as st
 
-from benchmarks.sights import drawing, view
+from benchmarks.vision.sights import drawing, view
 from cabot_common.files import Settings
 from launch.inspect.vision_bench import VisionBench
 from world.layout import Layout

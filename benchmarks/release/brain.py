@@ -1,4 +1,4 @@
-"""Carry on from a whole brain that a release saved: python -m benchmarks.release [VERSION]
+"""Carry on from a whole brain that a release saved: python -m benchmarks.release.brain [VERSION]
 
 The release is taken from git into a temporary folder, where it learns all that it can and saves its
 brain. It and the present code then each load that brain and obey the same commands. The exit status

@@ -1,6 +1,6 @@
 """Teach the whole agent the verb "centre", mirror its turns, and see it learn again.
 
-    python -m benchmarks.centre --runs 20 [--lesion reinforcement.value] [--plot FILE]
+    python -m benchmarks.models.centre --runs 20 [--lesion reinforcement.value] [--plot FILE]
 
 Each seed has its own brain and standard world. In each trial the agent is put somewhere in a room,
 at least 5 m from the object and facing 14 to 20 degrees to one side of it, and is told to centre

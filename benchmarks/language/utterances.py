@@ -94,7 +94,7 @@ def reached(outcome: Outcome, how: str, side: str) -> bool:
     """Whether it is in the room beyond that doorway, or within 4 m of the doorway's middle."""
     if how == "through":
         return outcome.room == side
-    return math.dist(outcome.pose[:2], [7 * it for it in SIDES[side]]) <= 4
+    return math.dist(outcome.pose[:2], [7 * part for part in SIDES[side]]) <= 4
 
 
 def judge(session: Session, utterance: Utterance) -> tuple[str, str]:
@@ -135,7 +135,7 @@ def main() -> None:
     hall = Layout.model_validate(HALL)
     for brain in tqdm(range(args.brains), unit="brain", disable=None, leave=False):
         with Session(hall, args.seed + brain, kill=args.kill, noise=args.noise) as session:
-            share = sorted(utterances[brain :: args.brains], key=lambda it: it.doorway)
+            share = sorted(utterances[brain :: args.brains], key=lambda each: each.doorway)
             for utterance in tqdm(share, unit="sentence", disable=None, leave=False):
                 verdict, reply = judge(session, utterance)
                 spoken[verdict] += utterance.count
@@ -145,7 +145,10 @@ def main() -> None:
 
     print(f"\n{'':14}{'utterances':>16}{'distinct':>16}")
     for verdict in VERDICTS:
-        cells = (f"{it[verdict]:>8}{it[verdict] / it.total():>8.1%}" for it in (spoken, distinct))
+        cells = (
+            f"{counts[verdict]:>8}{counts[verdict] / counts.total():>8.1%}"
+            for counts in (spoken, distinct)
+        )
         print(f"{verdict:14}{''.join(cells)}")
 
 

@@ -1,6 +1,6 @@
 """Vision alone, judged against the true geometry of rendered views.
 
-python -m benchmarks.vision [--seed N] [--views N] [--only MEASURE]
+python -m benchmarks.vision.seeing [--seed N] [--views N] [--only MEASURE]
 """
 
 import argparse
@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from benchmarks.tools.views import (
+from benchmarks.vision.views import (
     Sampler,
     View,
     bearing,

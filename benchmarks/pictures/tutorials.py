@@ -1,6 +1,6 @@
 """Follow the tutorials, and keep the pictures that their code draws.
 
-python -m benchmarks.tutorial_pictures [NAME ...]
+python -m benchmarks.pictures.tutorials [NAME ...]
 """
 
 import sys
@@ -12,7 +12,7 @@ from PIL import Image
 
 from benchmarks.tools.pages import blocks, follow, working_in
 
-DOCS = Path(__file__).parents[1] / "docs"
+DOCS = Path(__file__).parents[2] / "docs"
 
 
 def draw(page: Path) -> None:

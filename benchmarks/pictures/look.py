@@ -1,6 +1,6 @@
 """Draw the manual's picture of how a world looks, to people and to the eye.
 
-python -m benchmarks.look_picture docs/images/look.png
+python -m benchmarks.pictures.look docs/images/look.png
 """
 
 import sys

@@ -1,6 +1,6 @@
 """How well vision learns the pictures on signs. Words and plans take no part.
 
-    python -m benchmarks.sights --seed 1000 --runs 10
+    python -m benchmarks.vision.sights --seed 1000 --runs 10
 
 The photographs are the training part of Fashion-MNIST (Xiao, Rasul and Vollgraf 2017, MIT licence),
 from Debian's `dataset-fashion-mnist`. The drawings are random shapes. Every view, in a lesson or a
@@ -91,7 +91,9 @@ class Pupil:
 
 def trials(pupil: Pupil, photographs: Photographs, rng: random.Random) -> Iterator[Trial]:
     sets = {
-        "photographs of 8 kinds": [photographs.draw(rng, it) for it in rng.sample(range(10), 8)],
+        "photographs of 8 kinds": [
+            photographs.draw(rng, kind) for kind in rng.sample(range(10), 8)
+        ],
         "filled drawings": [drawing(rng, False) for _ in range(8)],
         "outline drawings": [drawing(rng, True) for _ in range(8)],
     }
@@ -130,7 +132,9 @@ def main() -> None:
     photographs, rng = Photographs(options.data), random.Random(options.seed)
     with VisionBench() as bench:
         pupil = Pupil(bench, rng)
-        counts = Counter(it for _ in range(options.runs) for it in trials(pupil, photographs, rng))
+        counts = Counter(
+            trial for _ in range(options.runs) for trial in trials(pupil, photographs, rng)
+        )
     for claim in dict.fromkeys(claim for claim, _ in counts):
         hits, total = counts[claim, True], counts[claim, True] + counts[claim, False]
         print(f"{claim:58} {hits / total:6.1%}  {hits} of {total}")

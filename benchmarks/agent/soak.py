@@ -1,6 +1,6 @@
 """Type random commands, junk and interruptions at one agent, and check that it stays sound.
 
-    python -m benchmarks.soak --commands 1000 --seed 0
+    python -m benchmarks.agent.soak --commands 1000 --seed 0
 
 The agent is first taught some words, and half way a tenth of its neurons outside vision die.
 Every line must get exactly one outcome, and none a timeout. Junk must be refused and all else
@@ -139,7 +139,9 @@ def main() -> int:
     rng, process = random.Random(args.seed), psutil.Process()
     statuses, found, memory = Counter[str](), list[str](), list[float]()
     with Session(standard_layout(args.seed), args.seed) as session:
-        found += [f"did not learn {it!r}" for it in LESSONS if session.say(it).status != "done"]
+        found += [
+            f"did not learn {text!r}" for text in LESSONS if session.say(text).status != "done"
+        ]
         session.events.clear()
         session.outcomes.clear()
         bursts = max(math.ceil(args.commands / BURST), 1)

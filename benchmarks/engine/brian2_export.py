@@ -1,6 +1,6 @@
 """Export the agent's parser to Brian2, with a line still to be heard, and compare every spike.
 
-python -m benchmarks.brian2_export "turn left and then go to the pyramid"
+python -m benchmarks.engine.brian2_export "turn left and then go to the pyramid"
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """Vision on drawings that the world's renderer did not make.
 
-python -m benchmarks.drawings [--seed N] [--count N] [--photographs]
+python -m benchmarks.vision.drawings [--seed N] [--count N] [--photographs]
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """How attachment's time and memory grow with the training data.
 
-    python -m benchmarks.attachment TRAINING TEST [--sizes 2080 5200 10400 20801]
+    python -m benchmarks.models.attachment TRAINING TEST [--sizes 2080 5200 10400 20801]
 
 Each size runs the real command, with `--quick`, on that many of the first training lines.
 """

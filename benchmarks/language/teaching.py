@@ -10,7 +10,7 @@ import random
 from collections.abc import Iterator
 from string import ascii_lowercase
 
-from benchmarks.utterances import HALL
+from benchmarks.language.utterances import HALL
 from cabot_common.files import Settings
 from launch.commands.flags import add_damage, at_least
 from launch.session import Session
@@ -56,10 +56,13 @@ def lessons(rng: random.Random, words: list[str]) -> Iterator[tuple[str, Use]]:
             meaning, line, moves = rng.choice(SYNONYMS)
             yield f"{word} means {meaning}", (line.format(word), moves)
         else:
-            short = [it for it in routines.items() if len(it[1]) < 6][-2:]
+            short = [(name, moves) for name, moves in routines.items() if len(moves) < 6][-2:]
             clauses = rng.choices([*CLAUSES.items(), *short], k=rng.randint(1, 4))
             routines[word] = [move for _, moves in clauses for move in moves]
-            yield f"{word} means {' then '.join(it for it, _ in clauses)}", (word, routines[word])
+            yield (
+                f"{word} means {' then '.join(text for text, _ in clauses)}",
+                (word, routines[word]),
+            )
 
 
 def does(session: Session, line: str, status: str, moves: list[str]) -> bool:

@@ -1,6 +1,6 @@
 """How the agent's success falls as its neurons die, at several assembly sizes.
 
-    python -m benchmarks.damage --worlds 10 --seed 1000 --plot damage.png
+    python -m benchmarks.agent.damage --worlds 10 --seed 1000 --plot damage.png
 
 Each seed has its own brain, standard world and dead neurons. The agent is given four movement
 commands, goes to this room's object and to its door, and explores. Vision is spared. A trial that
@@ -17,7 +17,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.utterances import HALL, START, arrived
+from benchmarks.language.utterances import HALL, START, arrived
 from cabot_common.files import Settings
 from cabot_models.base import Result, Setup, run_seeds
 from launch.commands.flags import add_lesion, at_least, cores, picture

@@ -1,6 +1,6 @@
 """How the agent's success falls as the light changes, and as the eye's noise grows.
 
-    python -m benchmarks.lighting --worlds 5 --seed 1000 --plot lighting.png
+    python -m benchmarks.vision.lighting --worlds 5 --seed 1000 --plot lighting.png
 
 Each seed has its own brain and standard world, with tiled walls. The agent explores, and goes to
 this room's object and to its door. Vision alone is also shown objects from 2.5 to 12 m.
@@ -10,8 +10,8 @@ import argparse
 from collections import Counter
 from pathlib import Path
 
-from benchmarks.tools.views import Sampler
-from benchmarks.vision import identity
+from benchmarks.vision.seeing import identity
+from benchmarks.vision.views import Sampler
 from cabot_models.base import Result, Setup, run_seeds
 from launch.commands.flags import at_least, cores, picture
 from launch.evaluation.sweep import attempt
@@ -67,9 +67,9 @@ def plot(counts: Counter, path: Path) -> None:
     by_light, by_noise = figure.subplots(1, 2, sharey=True)
     for measure, marker in zip(MEASURES, "osv.", strict=True):
         style = {"marker": marker, "label": measure, "alpha": 0.8}
-        by_light.plot(LIGHTS, [percent(counts, (it, 0), measure) for it in LIGHTS], **style)
+        by_light.plot(LIGHTS, [percent(counts, (light, 0), measure) for light in LIGHTS], **style)
         noises = 0, *NOISES
-        by_noise.plot(noises, [percent(counts, (1, it), measure) for it in noises], **style)
+        by_noise.plot(noises, [percent(counts, (1, noise), measure) for noise in noises], **style)
     by_light.set(xscale="log", xlabel="light, with no noise", ylabel="passed, %", ylim=(-3, 103))
     by_light.set_xticks(LIGHTS, map(str, LIGHTS))
     by_noise.set(xlabel="noise, in full light")
@@ -90,7 +90,7 @@ def main() -> None:
     counts = sum((result["counts"] for result in results), Counter())
     print("light  noise" + "".join(f"{name:>14}" for name in (*MEASURES, "false done")))
     for condition in CONDITIONS:
-        cells = "".join(f"{percent(counts, condition, it):>13.0f}%" for it in MEASURES)
+        cells = "".join(f"{percent(counts, condition, name):>13.0f}%" for name in MEASURES)
         print("{:>5}{:>7}".format(*condition) + f"{cells}{counts[condition, 'false done']:>14}")
     if options.plot:
         plot(counts, options.plot)

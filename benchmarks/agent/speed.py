@@ -1,4 +1,4 @@
-"""The agent's speed, memory and start-up, on Linux: python -m benchmarks.agent_speed
+"""The agent's speed, memory and start-up, on Linux: python -m benchmarks.agent.speed
 
 Every figure comes from the real command, exploring the default world, rendering included.
 """

@@ -1,4 +1,4 @@
-"""Time and memory against the size of a world: `python -m benchmarks.worlds`."""
+"""Time and memory against the size of a world: `python -m benchmarks.world.size`."""
 
 import math
 import tempfile

@@ -1,4 +1,4 @@
-"""What a second actor gains on a heavy network: python -m benchmarks.scaling
+"""What a second actor gains on a heavy network: python -m benchmarks.cluster.scaling
 
 The network is two halves, each of which sends a tenth of its synapses to the other. It runs on one
 actor and on two, by turns, so that both meet the same machine.

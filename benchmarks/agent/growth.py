@@ -1,4 +1,4 @@
-"""How the agent's time and memory grow with its size and damage: python -m benchmarks.growth
+"""How the agent's time and memory grow with its size and damage: python -m benchmarks.agent.growth
 
 Each agent is built in a new process, and explores for a while. The times are processor time.
 Ten times the assembly size needs about 5 GB.

@@ -1,6 +1,6 @@
 """Make docs/images/window.gif and window.png from the real window, under Xvfb.
 
-python -m benchmarks.window_pictures
+python -m benchmarks.pictures.window
 """
 
 import math

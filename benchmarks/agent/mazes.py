@@ -1,6 +1,6 @@
 """Explore in mazes of 40 rooms, three quarters of them empty, with a map of 48 rooms.
 
-python -m benchmarks.mazes --worlds 10 --seed 1000
+python -m benchmarks.agent.mazes --worlds 10 --seed 1000
 """
 
 import argparse

@@ -1,4 +1,6 @@
-"""Kill processes in mid-Explore, and check that nothing is lost: python -m benchmarks.recovery
+"""Kill processes in mid-Explore, and check that nothing is lost.
+
+    python -m benchmarks.agent.recovery
 
 The same script runs twice on Ray. In the second run, subsystems and the world get SIGKILL at
 random moments. Apart from its `recovered` events, its log must be the first one's.

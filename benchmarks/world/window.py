@@ -1,4 +1,4 @@
-"""What the window costs, and whether it keeps up: `python -m benchmarks.window_load`.
+"""What the window costs, and whether it keeps up: `python -m benchmarks.world.window`.
 
 Cores are processor time over elapsed time, for the launcher and all that it starts. Xvfb draws in
 software, so the world's process also does a graphics card's work.

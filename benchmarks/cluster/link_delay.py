@@ -1,4 +1,4 @@
-"""The agent's cycle across a slow link, on Linux: python -m benchmarks.link_delay
+"""The agent's cycle across a slow link, on Linux: python -m benchmarks.cluster.link_delay
 
 Two real Ray nodes run in network namespaces. Every packet between them passes through a process
 that holds it back, so no traffic shaping is needed in the kernel.
@@ -104,7 +104,7 @@ def measure() -> None:
 def main() -> None:
     if obstacle():
         raise SystemExit(obstacle())
-    program = [sys.executable, "-c", "from benchmarks.link_delay import measure; measure()"]
+    program = [sys.executable, "-c", "from benchmarks.cluster.link_delay import measure; measure()"]
     environment = os.environ | {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
     raise SystemExit(subprocess.call(isolated(program), env=environment))
 

@@ -1,0 +1,1 @@
+"""The whole agent: its speed, its success, and what it survives."""

@@ -1,0 +1,1 @@
+"""What several processes and machines gain and cost."""

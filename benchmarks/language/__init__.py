@@ -1,0 +1,1 @@
+"""How well, and how fast, the agent reads and learns words."""

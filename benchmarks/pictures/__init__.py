@@ -1,0 +1,1 @@
+"""The programs that draw the manual's pictures."""

@@ -1,0 +1,1 @@
+"""Today's code beside that of a release."""

@@ -1,0 +1,1 @@
+"""What a large world and the window cost."""
