@@ -29,8 +29,6 @@ ENDING_SIGNALS = [
 ]
 """Those that ask a process to end."""
 
-CAN_FORK = sys.platform == "linux"  # macOS's libraries do not bear a fork
-
 FUTEX = {("linux", "x86_64"): 202, ("linux", "aarch64"): 98}.get((sys.platform, platform.machine()))
 """The number of Linux's call to sleep on a word of shared memory; None where there is no such."""
 

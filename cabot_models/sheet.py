@@ -25,7 +25,7 @@ from cabot_common.files import FieldError, Strict
 
 Activity = NDArray[np.float64]  # the fraction firing: a row for each cycle, a column for each group
 
-HUSH = -100  # a current that no excitation outweighs
+SILENCING = -100  # a current that no excitation outweighs
 MOST_CYCLES = 100_000
 
 
@@ -160,7 +160,7 @@ class Experimenter:
     def rest(self, cycles: int) -> None:
         """Put out whatever is active with one pulse of inhibition, and let fatigue wear off."""
         if cycles:
-            for current, span in (HUSH, 1), (0, cycles - 1):
+            for current, span in (SILENCING, 1), (0, cycles - 1):
                 for subnet in self.sim.net.subnets.values():
                     self.sim.drive(subnet, current)
                 self.sim.run(span)

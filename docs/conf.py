@@ -70,7 +70,7 @@ def add_directives(app: Sphinx, name: str, source: list[str]) -> None:
         pages = sorted(Path(__file__).parent.glob("models/*.md"))
         source[0] += contents([f"models/{page.stem}" for page in pages])
     elif name == "docs/reference":
-        source[0] = opening + "".join(it + members(it.split("`")[1]) for it in sections)
+        source[0] = opening + "".join(text + members(text.split("`")[1]) for text in sections)
 
 
 def setup(app: Sphinx) -> None:

@@ -51,8 +51,9 @@ class ActorPool:
         self.built: dict[str, Built] = {}
         self._runtime, self._options, self._placement = runtime, options, placement
         self._neurons = {part: partition.neurons for part, partition in partitions.items()}
-        with uncollected():
-            self._partitions = {part: cloudpickle.dumps(each) for part, each in partitions.items()}
+        runtime.check()
+        with uncollected():  # kept for restarts in Ray's store, which would hold a copy anyway
+            self._partitions = {n: ray.put(cloudpickle.dumps(p)) for n, p in partitions.items()}
         self._layout = Layout.of(partitions)
         self._actors: dict[str, Any] = {}
         self._machines: dict[str, NodeInfo] = {}

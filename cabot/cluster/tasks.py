@@ -13,9 +13,9 @@ from typing import Any, NamedTuple, TypeVar
 import ray
 from ray import cloudpickle
 from ray.exceptions import RayError, RayTaskError, RuntimeEnvSetupError
-from ray.experimental.internal_kv import _internal_kv_del, _internal_kv_get, _internal_kv_put
 
 from cabot.cluster.errors import ClusterError, last_line
+from cabot.cluster.ray_node.internals import read_note, write_note
 from cabot.cluster.ray_node.runtime import Runtime
 from cabot.cluster.versions import check_versions, versions
 from cabot_common.files import InputError
@@ -118,7 +118,7 @@ def run_tasks(
                     notify(line)
                 yield name, result
             for call in list(running) if nodes.have_shrunk() else ():
-                node = (_internal_kv_get(running[call].key) or b"").decode()
+                node = read_note(running[call].key)
                 if node not in nodes.alive:  # one that has yet to start may be waiting there too
                     ray.cancel(call, force=True)
                     (retry if node else waiting.append)(running.pop(call).name)
@@ -147,7 +147,7 @@ def _run(shared: tuple[bytes, Mapping[str, str]], item: object, key: str) -> byt
     """What runs on a node. Pickled, a result's arrays do not come back read-only."""
     (function, wanted), host = shared, ray.util.get_node_ip_address()
     check_versions(f"the node {host}", versions(), wanted)
-    _internal_kv_put(key, ray.get_runtime_context().get_node_id())
+    write_note(key, ray.get_runtime_context().get_node_id())
     try:
         with redirect_stderr(io.StringIO()) as errors:
             return pickle.dumps((pickle.loads(function)(item), errors.getvalue().splitlines()))
@@ -156,4 +156,4 @@ def _run(shared: tuple[bytes, Mapping[str, str]], item: object, key: str) -> byt
     except Exception as error:  # which the launcher might not be able to unpickle
         raise ClusterError(f"on {host}: {type(error).__name__}: {error}") from error
     finally:
-        _internal_kv_del(key)
+        write_note(key, None)

@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from cabot.cluster.ray_node.serving import serve_node
+    from cabot.cluster.ray_node.node import serve_node
     from cabot_common.files import InputError
     from cabot_common.links import LinkError, ip_address, is_loopback
     from launch.console.terminal import notify

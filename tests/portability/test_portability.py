@@ -29,7 +29,6 @@ def python(*arguments, **options):
 def test_the_agent_runs_on_ray_and_a_killed_launcher_leaves_nothing_behind():
     with Launched("--headless", "--config", TOY, env=ELSEWHERE) as run:
         processes, family = run.wait_for("start", seconds=300)["processes"], run.family()
-        assert not any("forkserver" in " ".join(each.cmdline()) for each in family)
         assert "memfd:cabot" not in Path(f"/proc/{run.process.pid}/maps").read_text()
         os.kill(processes["world"]["pid"], 9)
         run.wait_for("recovered")

@@ -44,7 +44,7 @@ def bands(thing: Object) -> Iterator[Band]:
             yield Band(corners if standing else corners[::-1], number % 2 == 0, (east, north))
     if not standing:  # the window's camera looks down through the ceiling
         turns = (math.radians(thing.heading + turn) for turn in range(45, 360, 90))
-        lid = [(x + OBJECT_RADIUS * math.cos(it), y + OBJECT_RADIUS * math.sin(it)) for it in turns]
+        lid = [(x + OBJECT_RADIUS * math.cos(a), y + OBJECT_RADIUS * math.sin(a)) for a in turns]
         yield Band([(*corner, CEILING) for corner in lid], False, (0, 0))
 
 

@@ -66,7 +66,7 @@ def _find(folder: Path, name: str) -> Path:
         for part in Path(name.replace("\\", "/")).parts:
             if not (path / part).exists():
                 names = sorted(other.name for other in path.glob("*"))
-                same = [it for it in names if plain(it).casefold() == plain(part).casefold()]
+                same = [each for each in names if plain(each).casefold() == plain(part).casefold()]
                 if len(same) != 1:
                     raise InputError(f"{folder / name}: no such file{suggest(part, names)}")
                 part = same[0]

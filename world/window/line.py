@@ -20,7 +20,7 @@ class Line:
 
     def insert(self, text: str) -> None:
         """Put in as much as there is room for, without control characters."""
-        text = "".join(it for it in text if unicodedata.category(it) not in ("Cc", "Cs"))
+        text = "".join(char for char in text if unicodedata.category(char) not in ("Cc", "Cs"))
         text = text[: MAX_TEXT - len(self.text)]
         self.text = self.text[: self.cursor] + text + self.text[self.cursor :]
         self.cursor += len(text)

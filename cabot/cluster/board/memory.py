@@ -81,12 +81,6 @@ def kernels() -> Kernels:
     return compile_once(kernel_folder(), _compile)
 
 
-def is_compiled() -> bool:
-    """Whether the kernels are in their cache."""
-    folder = kernel_folder()
-    return folder is not None and (folder / "ready").exists()
-
-
 @cache
 def kernel_folder() -> Path | None:
     """Their cache lies within the engine's, since they hold some of its code."""

@@ -2,17 +2,25 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib.util import find_spec
-from typing import Any
-from unittest import mock
 
 from cabot.cluster.ray_node.addresses import REACH_SECONDS
+from cabot.cluster.ray_node.internals import configured, node_hosts
 from cabot_common.files import InputError, InputWarning
 from cabot_common.system import muted
 
 NO_RAY = "Ray is not installed, and has no release for Intel Macs"
+# For a node and for a launcher alike.
+ENVIRONMENT = {
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # else it looks for a route to the Internet
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    "RAY_DISABLE_FAILURE_SIGNAL_HANDLER": "1",
+    "RAY_BACKEND_LOG_LEVEL": "fatal",
+    "RAY_gcs_server_request_timeout_seconds": "10",
+}
 # For a first try at a cluster, which may be no Ray at all.
 QUICKLY = {"RAY_py_gcs_connect_timeout_s": "4", "RAY_gcs_rpc_server_connect_timeout_s": "2"}
 
@@ -22,40 +30,19 @@ def has_ray() -> bool:
     return find_spec("ray") is not None
 
 
-@contextmanager
-def configured(variables: Mapping[str, str | None]) -> Iterator[None]:
-    """Have Ray go by these variables, even if it was imported before; None removes one.
-
-    Afterwards each is put back, unless the program has changed it meanwhile.
-    """
-    with muted():
-        from ray._private import ray_constants
-
-    before = {name: os.environ.get(name) for name in variables}
-    _apply(variables)
-    try:
-        # Ray reads these two on import. With the first it would look for a route to the Internet.
-        with mock.patch.multiple(
-            ray_constants, ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False
-        ):
-            yield
-    finally:
-        _apply({name: old for name, old in before.items() if os.getenv(name) == variables[name]})
-
-
 def admission(address: str) -> dict[str, str]:
     """The variables with which a cluster lets this machine in: with a token, or with none."""
-    from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
-    from ray.exceptions import AuthenticationError
+    with muted():
+        from ray.exceptions import AuthenticationError
 
     chosen = os.environ.get("RAY_AUTH_MODE", "").lower()
     if chosen not in ("", "token", "disabled"):
         raise InputError(f"RAY_AUTH_MODE must be token or disabled, not {chosen!r}")
     for mode in [chosen] if chosen else ["token", "disabled"]:
         variables = {"RAY_AUTH_MODE": mode}
-        with explained(address), configured(variables | QUICKLY), suppress(AuthenticationError):
-            ensure_token_if_auth_enabled(create_token_if_missing=False)  # or Ray would abort
-            nodes_at(address)
+        trial = ENVIRONMENT | QUICKLY | variables
+        with explained(address), configured(trial), suppress(AuthenticationError):
+            node_hosts(address, REACH_SECONDS)
             break
     else:
         cure = "copy ~/.ray/auth_token from its head, or set RAY_AUTH_TOKEN"
@@ -79,14 +66,6 @@ def warn_of_no_token(address: str) -> None:
     )
 
 
-def nodes_at(address: str) -> list[Any]:
-    """Ray's records of a cluster's living nodes."""
-    from ray._raylet import GcsClient
-
-    nodes = GcsClient(address=address).get_all_node_info(timeout=REACH_SECONDS).values()
-    return [each for each in nodes if each.state == each.ALIVE]
-
-
 @contextmanager
 def explained(address: str) -> Iterator[None]:
     """Turn Ray's ways of refusing to let this machine in into an InputError of one line."""
@@ -101,16 +80,3 @@ def explained(address: str) -> Iterator[None]:
             tls = "RAY_USE_TLS and its certificates"
             reason = f"{reason.rstrip('.')}. Is that the head's port, and are {tls} set as there?"
         raise InputError(f"cannot use the Ray cluster at {address}: {reason}") from error
-
-
-def _apply(variables: Mapping[str, str | None]) -> None:
-    from ray._raylet import AuthenticationTokenLoader, Config
-
-    for name, value in variables.items():
-        if value is None:
-            os.environ.pop(name, None)
-        else:
-            os.environ[name] = value
-    with muted():
-        Config.initialize("")
-    AuthenticationTokenLoader.instance().reset_cache()

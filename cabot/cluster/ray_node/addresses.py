@@ -5,11 +5,11 @@ import socket
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from cabot.cluster.ray_node.node import PRIVATE_SESSION
 from cabot_common.files import InputError
 
 AUTO = "auto"
 REACH_SECONDS = 3
+PRIVATE_SESSION = "session_private_"  # how the name of a private node's session begins
 
 
 @dataclass(frozen=True)

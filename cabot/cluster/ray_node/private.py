@@ -8,11 +8,17 @@ import tempfile
 from contextlib import suppress
 
 from cabot.cluster.errors import ClusterError, last_line
-from cabot.cluster.ray_node import node
+from cabot.cluster.ray_node import access, node
 from cabot_common import system
 
 START_SECONDS = 120
 STOP_SECONDS = 5
+# Its workers need no shipped code, so they can start while the launcher builds its network.
+EARLY_WORKERS = {
+    "RAY_enable_worker_prestart": "1",
+    "RAY_prestart_worker_first_driver": "0",
+    "RAY_preload_python_modules": "cabot.cluster.actor,cabot.backend.kernels",
+}
 
 
 class PrivateNode:
@@ -23,15 +29,15 @@ class PrivateNode:
     """
 
     def __init__(self, workers: int) -> None:
-        own = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)} | node.ENVIRONMENT
+        own = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
         users = [name for name in os.environ if name.startswith("RAY_")]
-        self.variables: dict[str, str | None] = {**dict.fromkeys(users), **own}
+        self.variables: dict[str, str | None] = dict.fromkeys(users) | access.ENVIRONMENT | own
         environment = {name: value for name, value in os.environ.items() if name not in users}
         self._folder = ""
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - closed by `close`
         self._process = system.start_python(
-            [node.__file__, str(max(workers, 1))],
-            environment | own | node.NODE_ENVIRONMENT,
+            ["-m", node.__name__, str(max(workers, 1))],
+            environment | node.ENVIRONMENT | EARLY_WORKERS | own,
             self._errors,
         )
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import os
 import signal
 import sys
 import threading
@@ -10,10 +11,9 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, ClassVar, Self
-from unittest import mock
 
 from cabot.cluster.errors import ClusterError
-from cabot.cluster.ray_node import access, addresses, node, shipping
+from cabot.cluster.ray_node import access, addresses, internals, shipping
 from cabot.cluster.ray_node.addresses import AUTO, NodeInfo
 from cabot.cluster.ray_node.private import STOP_SECONDS, PrivateNode
 from cabot_common.files import InputError
@@ -27,8 +27,11 @@ class Runtime:
 
     If the program has called `ray.init()`, that session is used, and left running. Otherwise it
     joins the cluster at `address`, which is HOST:PORT or "auto". With no address it starts a
-    private node, which listens on loopback only and ends with this process. It returns at once,
-    and `actors` workers start while the caller builds its network.
+    private node, which listens on loopback only and ends with this process. It returns at once.
+
+    Args:
+        address: The cluster to join, if any.
+        actors: How many processes a private node starts while the caller builds its network.
 
     Attributes:
         awaited: What `connect` waits for, in words.
@@ -140,7 +143,6 @@ class Runtime:
 
     def _adopt(self) -> str:
         import ray
-        from ray._private.authentication.authentication_utils import is_token_auth_enabled
 
         self._private = None
         self._stack.close()  # a private node may have been started before the program's own
@@ -152,22 +154,20 @@ class Runtime:
                 f"this program's ray.init() is connected to {own}, not to {self._asked}: "
                 "give no address, or call ray.shutdown() first"
             )
-        if not is_token_auth_enabled():
+        if os.environ.get("RAY_AUTH_MODE", "").lower() == "disabled":
             access.warn_of_no_token(own)
         return str(ray.util.get_node_ip_address())
 
     def _join(self, stack: ExitStack) -> str:
         if self._private:
-            stack.enter_context(access.configured(self._private.variables))
+            stack.enter_context(internals.configured(self._private.variables))
             address = self._private.address()
         else:
             address = addresses.find_cluster(self.address or AUTO)  # it may have gone since
-            stack.enter_context(access.configured(node.ENVIRONMENT))
-            stack.enter_context(access.configured(access.admission(address)))
+            variables = access.ENVIRONMENT | access.admission(address)
+            stack.enter_context(internals.configured(variables))
         import ray
 
-        # Ray would print its own long account of a dead actor on standard output.
-        stack.enter_context(mock.patch("ray._private.worker.print_to_stdstream"))
         with _own_handlers(), access.explained(address):
             host = _own_node(address)
             stack.callback(_disconnect)
@@ -193,10 +193,10 @@ def _own_node(address: str) -> str:
     """The address of the cluster's node on this machine, through which a launcher must talk."""
     deadline = time.monotonic() + REGISTER_SECONDS
     while True:
-        for each in access.nodes_at(address):
-            if not addresses.cannot_listen(each.node_manager_address):
-                return str(each.node_manager_address)
-        starting = any(addresses.same_cluster(address, it) for it in addresses.clusters_here())
+        for host in internals.node_hosts(address, addresses.REACH_SECONDS):
+            if not addresses.cannot_listen(host):
+                return host
+        starting = any(addresses.same_cluster(address, own) for own in addresses.clusters_here())
         if not starting or time.monotonic() > deadline:
             break
         time.sleep(0.2)

@@ -9,6 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from cabot.cluster.ray_node.internals import upload
 from cabot_common.system import PROJECT
 
 SUFFIXES = (".py", ".toml")
@@ -20,12 +21,9 @@ def shipped(packages: tuple[str, ...]) -> dict[str, Any]:
     The cluster keeps them while they are in use, and for ten minutes after each call.
     """
     import ray
-    from ray._private.runtime_env import packaging
 
     uri, archive = _archive(packages)
-    packaging.pin_runtime_env_uri(uri)
-    if not packaging.package_exists(uri):
-        packaging.upload_package_to_gcs(uri, archive)
+    upload(uri, archive)
     return {"py_modules": [uri, *ray.get_runtime_context().runtime_env.get("py_modules", ())]}
 
 

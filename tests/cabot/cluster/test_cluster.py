@@ -13,7 +13,7 @@ import pytest
 from cabot import Network, Simulator
 from cabot.cluster import Cluster, ClusterError, PartLost, Runtime
 from cabot.cluster.board.coordinator import BoardCoordinator
-from cabot.cluster.board.memory import Board, is_compiled
+from cabot.cluster.board.memory import Board, kernel_folder
 from cabot.cluster.tasks import run_tasks
 from cabot_common.files import InputError
 from cabot_common.system import FUTEX
@@ -59,7 +59,7 @@ def test_each_part_has_a_process_and_the_spikes_are_the_local_ones(sim):
     assert sim.synapses == Simulator(network()).synapses
     assert exercise(sim) == local_digest()
     assert all(min(timing) > 0 for timing in sim.profile().values())
-    assert FUTEX is None or is_compiled()
+    assert FUTEX is None or (kernel_folder() / "ready").exists()
 
 
 @pytest.mark.skipif(FUTEX is None, reason="this system has no board")

@@ -76,7 +76,7 @@ def test_a_node_says_that_ray_listens_on_every_interface(monkeypatch, capsys, ip
     def serve(ip, port, join, labels, cpus, ready):
         ready(f"{ip}:{port}")
 
-    monkeypatch.setattr("cabot.cluster.ray_node.serving.serve_node", serve)
+    monkeypatch.setattr("cabot.cluster.ray_node.node.serve_node", serve)
     main(["node", "--ip", ip])
     address, notes = capsys.readouterr()
     assert "address is 127.0.0." in address
