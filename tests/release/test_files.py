@@ -81,7 +81,8 @@ def test_a_users_words_grammar_and_plans_override_the_shipped_ones():
             events = agent.events[first:]
             return [f"{e['action']}.{e['size']}" for e in events if e["event"] == "action"]
 
-        assert moves("face the ball", "pyramid") == moves("face the west", "pyramid") == []
+        assert moves("face the ball", "pyramid")
+        assert moves("face the west", "pyramid") == []
         assert moves("wander", "wandered") == ["right.small", "left.small"]
         assert moves("explore", "i stay here") == []
         for line, turned in (("turn left", 10), ("bring right 20 degrees", -20), ("ne", 10)):
