@@ -16,8 +16,8 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from itertools import takewhile
 from pathlib import Path
-from typing import IO, Any
 
 PROJECT = Path(__file__).parents[1]
 """The folder that holds this project's packages."""
@@ -55,42 +55,71 @@ def ctrl_c_blocked() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def start_python(
-    arguments: Sequence[str], environment: Mapping[str, str], errors: IO[bytes]
-) -> "subprocess.Popen[bytes]":
-    """Start a child that finds our packages, and has pipes for its input and output.
+class Child:
+    """A Python process that finds our packages, and by `when_input_ends` ends with this one.
 
     Ctrl-C does not reach it: that is for the parent, which may still want something of the child.
     """
-    paths = filter(None, [str(PROJECT), environment.get("PYTHONPATH")])
-    return subprocess.Popen(
-        [sys.executable, "-P", *arguments],  # -P keeps a user's `world.py` from hiding ours
-        env={**environment, "PYTHONPATH": os.pathsep.join(paths)},
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=errors,
-        start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-    )
+
+    def __init__(self, arguments: Sequence[str], environment: Mapping[str, str]) -> None:
+        paths = filter(None, [str(PROJECT), environment.get("PYTHONPATH")])
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - closed by `end`
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", *arguments],  # -P keeps a user's `world.py` from hiding ours
+            env={**environment, "PYTHONPATH": os.pathsep.join(paths), "OPENBLAS_NUM_THREADS": "1"},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._errors,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        self._said = b""
+        self._reader = threading.Thread(target=self._read, daemon=True)  # Windows cannot `select`
+        self._reader.start()
+
+    def announcement(self, seconds: float) -> str:
+        """What it prints before its first blank line; nothing if it ends first, or is late."""
+        deadline = time.monotonic() + seconds
+        while self._reader.is_alive() and time.monotonic() < deadline:
+            self._reader.join(0.1)  # on Windows one long wait would hold Ctrl-C back
+        return self._said.decode().strip()
+
+    def ending(self) -> str | None:
+        """Say how it ended; None while it lives."""
+        if (status := self._process.poll()) is None:
+            return None
+        if status < 0:
+            return f"was killed by signal {-status}"
+        self._errors.seek(0)
+        errors = self._errors.read().decode(errors="replace")
+        return f"ended with status {status}: {last_line(errors)}"
+
+    def end(self, seconds: float = 0) -> None:
+        """Give it so long to clear up, then kill it and all that it started, even if frozen."""
+        with self._process as process, self._errors:
+            if seconds and process.stdin:
+                process.stdin.close()  # on Windows a signal would not let it clear up
+                if hasattr(os, "fork"):  # a forked copy of this process may hold the pipe open
+                    process.terminate()
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(seconds)
+            if hasattr(os, "killpg") and hasattr(signal, "SIGKILL"):
+                with suppress(ProcessLookupError, PermissionError):  # macOS refuses zombies
+                    os.killpg(process.pid, signal.SIGKILL)
+            elif process.poll() is None:  # on Windows a venv's python.exe starts the real one
+                kill_descendants(process.pid)
+                process.kill()
+            self._reader.join()
+
+    def _read(self) -> None:
+        self._said = b"".join(takewhile(lambda line: line.strip(), self._process.stdout or ()))
+        if not self._said:
+            self._process.wait()  # so that `ending` can say why
 
 
-def ask_to_end(child: "subprocess.Popen[bytes]") -> None:
-    """Let a child that uses `when_input_ends` clear up. On Windows a signal would not."""
-    if child.stdin:
-        child.stdin.close()
-    if hasattr(os, "fork"):  # a forked copy of this process may hold the pipe open
-        child.terminate()
-
-
-def kill_family(child: "subprocess.Popen[bytes]") -> None:
-    """Kill a child of `start_python` and all that it started, even if they are frozen."""
-    if hasattr(os, "killpg") and hasattr(signal, "SIGKILL"):
-        with suppress(ProcessLookupError, PermissionError):  # macOS refuses a group of zombies
-            os.killpg(child.pid, signal.SIGKILL)
-    elif child.poll() is None:  # on Windows a venv's python.exe runs the real one as its child
-        kill_descendants(child.pid)
-        child.kill()
-    child.wait()
+def last_line(text: str) -> str:
+    """The line of a traceback that says what happened."""
+    return text.strip().rpartition("\n")[2] or "no reason was given"
 
 
 def kill_descendants(pid: int | None = None) -> None:
@@ -111,17 +140,6 @@ def adopt_orphans() -> None:
     """Keep a descendant whose parent dies as our own, where the system can."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1)
-
-
-def read_line(pipe: Any, seconds: float) -> bytes | None:
-    """A pipe's next line, or None if it is late. On Windows `select` takes only sockets."""
-    lines: list[bytes] = []
-    reader = threading.Thread(target=lambda: lines.append(pipe.readline()), daemon=True)
-    reader.start()
-    deadline = time.monotonic() + seconds
-    while reader.is_alive() and time.monotonic() < deadline:
-        reader.join(0.1)  # on Windows one long wait would hold Ctrl-C back
-    return lines[0] if lines else None
 
 
 def take_standard_input() -> int:

@@ -18,15 +18,16 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import fmean, stdev
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeVar
 
 from cabot.interrupts import Uninterrupted
 from cabot_common.files import SHIPPED, Settings
 from cabot_common.system import ctrl_c_blocked
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    import matplotlib.figure  # which is slow to import, and only a plot needs it
 
+Figure: TypeAlias = "matplotlib.figure.Figure"
 Item = TypeVar("Item")
 
 # What one network did, as plain JSON values. A key that starts with "_" is for the plot alone.

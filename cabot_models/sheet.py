@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,10 +23,10 @@ from cabot import (
 from cabot.connectors import Layout, Synapses
 from cabot_common.files import FieldError, Strict
 
+Cycles = Annotated[int, Field(ge=0, le=100_000)]
 Activity = NDArray[np.float64]  # the fraction firing: a row for each cycle, a column for each group
 
 SILENCING = -100  # a current that no excitation outweighs
-MOST_CYCLES = 100_000
 
 
 class SheetConfig(Strict):
@@ -100,14 +100,14 @@ class Stimulus(Strict):
     """A share of some neurons, drawn anew in each cycle, is made to fire."""
 
     share: float = Field(ge=0, le=1)
-    cycles: int = Field(ge=1, le=MOST_CYCLES)
+    cycles: int = Field(ge=1, le=100_000)
 
 
 class Training(Stimulus):
     """Patterns take turns for some rounds, with a rest after each turn."""
 
     rounds: int = Field(ge=1, le=1000)
-    rest: int = Field(ge=0, le=MOST_CYCLES)
+    rest: Cycles
 
 
 class Sheet:

@@ -3,7 +3,7 @@
 import json
 from functools import cached_property
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -79,13 +79,13 @@ class Layout(Strict):
         """Return the same world in the marked look."""
         return validate(self.as_data() | {"look": {"style": "marked"}}, type(self), "the world")
 
-    def as_data(self) -> dict[str, object]:
+    def as_data(self) -> dict[str, Any]:
         """Return the file's tables as plain data, which `model_validate` takes back."""
         return self.model_dump(mode="json", by_alias=True, exclude_none=True)
 
     def as_toml(self) -> str:
         """Return the text of a world file, which holds its pictures itself."""
-        data = self.model_dump(mode="json", by_alias=True, exclude_none=True)
+        data = self.as_data()
         blocks = [f"format = {data.pop('format')}\n"]
         for name, value in data.items():
             if isinstance(value, list):
@@ -102,7 +102,11 @@ def _assignments(table: dict[str, object]) -> str:
 
 
 def load_layout(path: str | Path) -> Layout:
-    """Read a world file, or raise `InputError` naming the field at fault."""
+    """Read a world file, or raise `InputError` naming the field at fault.
+
+    Args:
+        path: A TOML file. Its signs' pictures are named from its folder.
+    """
     return load(Path(path), Layout, MAX_FILE_BYTES)
 
 

@@ -82,8 +82,8 @@ class Pong:
 
     def covers(self, paddle: float, ball: float) -> bool:
         """Whether a paddle and a ball at these heights share a row of the picture."""
-        ours, its = _span(paddle, self.config.paddle), _span(ball, self.config.ball)
-        return ours.start < its.stop and its.start < ours.stop
+        one, other = _span(paddle, self.config.paddle), _span(ball, self.config.ball)
+        return one.start < other.stop and other.start < one.stop
 
     def picture(self) -> NDArray[np.bool_]:
         """The court, true where the ball or the paddle is."""

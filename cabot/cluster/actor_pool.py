@@ -15,7 +15,7 @@ from cabot.cluster.board import memory
 from cabot.cluster.board.coordinator import BoardCoordinator
 from cabot.cluster.board.layout import Layout
 from cabot.cluster.coordinator import Coordinator
-from cabot.cluster.errors import PartLost, last_line
+from cabot.cluster.errors import PartLost
 from cabot.cluster.partition import Partition
 from cabot.cluster.placement import Placement, place
 from cabot.cluster.ray_node.addresses import NodeInfo
@@ -25,7 +25,7 @@ from cabot.cluster.transport.messages import LAUNCHER
 from cabot.cluster.versions import check_versions, versions
 from cabot_common.garbage import uncollected
 from cabot_common.links import is_loopback
-from cabot_common.system import FUTEX
+from cabot_common.system import FUTEX, last_line
 
 ENGINE = ("cabot", "cabot_common")  # all that an actor imports of this project
 ANSWER_SECONDS = 60

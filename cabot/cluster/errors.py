@@ -6,7 +6,12 @@ class ClusterError(RuntimeError):
 
 
 class PartLost(ClusterError):
-    """A part died, froze or was cut off. `Cluster.restart` carries on from a saved state."""
+    """A part died, froze or was cut off. `Cluster.restart` carries on from a saved state.
+
+    Args:
+        part: Its name.
+        cause: What became of it, in words that follow the name.
+    """
 
     def __init__(self, part: str, cause: str) -> None:
         super().__init__(part, cause)
@@ -15,8 +20,3 @@ class PartLost(ClusterError):
 
     def __str__(self) -> str:
         return f"{self.part} {self.cause}"
-
-
-def last_line(text: str) -> str:
-    """The line of a traceback that says what happened."""
-    return text.strip().rpartition("\n")[2] or "no reason was given"

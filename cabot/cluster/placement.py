@@ -23,7 +23,12 @@ class PlacementFile(Strict):
 
 
 def load_placement(path: str | Path, parts: Iterable[str] | None = None) -> Placement:
-    """Read a placement file. Given the network's parts, also check the names in it."""
+    """Read a placement file, for `Cluster`'s `placement`.
+
+    Args:
+        path: A TOML file with a table of labels for each part that is placed.
+        parts: The network's parts, against which to check the names in it.
+    """
     placement = load(path, PlacementFile).__pydantic_extra__
     return placement if parts is None else check_placement(placement, parts, str(path))
 

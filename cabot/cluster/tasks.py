@@ -14,11 +14,12 @@ import ray
 from ray import cloudpickle
 from ray.exceptions import RayError, RayTaskError, RuntimeEnvSetupError
 
-from cabot.cluster.errors import ClusterError, last_line
+from cabot.cluster.errors import ClusterError
 from cabot.cluster.ray_node.internals import read_note, write_note
 from cabot.cluster.ray_node.runtime import Runtime
 from cabot.cluster.versions import check_versions, versions
 from cabot_common.files import InputError
+from cabot_common.system import last_line
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

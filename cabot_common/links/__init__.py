@@ -5,7 +5,6 @@ from cabot_common.links.packing import Malformed as Malformed, pack as pack, unp
 from cabot_common.links.sockets import (
     LinkError as LinkError,
     SocketContext as SocketContext,
-    endpoint as endpoint,
     ip_address as ip_address,
     is_loopback as is_loopback,
     receive as receive,

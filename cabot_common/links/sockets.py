@@ -33,12 +33,6 @@ def is_loopback(host: str) -> bool:
         return host.lower() == "localhost"
 
 
-def endpoint(host: str, port: int) -> str:
-    """ZeroMQ's name for a TCP address. Port 0 asks for any free port."""
-    host = "127.0.0.1" if host.lower() == "localhost" else host.strip("[]")
-    return f"tcp://{f'[{host}]' if ':' in host else host}:{port or '*'}"
-
-
 def ip_address(host: str) -> str:
     """The address that a host's name stands for on this machine. ZeroMQ binds to no name."""
     with suppress(ValueError):
@@ -64,21 +58,16 @@ def receive(socket: zmq.Socket[bytes]) -> bytes:
 
 
 class SocketContext:
-    """A ZeroMQ context and its sockets.
+    """A ZeroMQ context and its sockets. Links are encrypted, and only admitted keys get in."""
 
-    With keys, every link is encrypted and only admitted public keys may connect.
-    Without keys, only loopback is allowed.
-    """
-
-    def __init__(self, keys: Keys | None, admit: Iterable[str] = ()) -> None:
+    def __init__(self, keys: Keys, admit: Iterable[str] = ()) -> None:
         self.keys = keys
         self._admitted = {check_key(key) for key in admit}
         self._context = zmq.Context()
         self._sockets: list[zmq.Socket[bytes]] = []
-        if keys:
-            requests = self._context.socket(zmq.REP)
-            requests.bind(ZAP_ENDPOINT)
-            threading.Thread(target=self._guard, args=[requests], name="zap", daemon=True).start()
+        requests = self._context.socket(zmq.REP)
+        requests.bind(ZAP_ENDPOINT)
+        threading.Thread(target=self._guard, args=[requests], name="zap", daemon=True).start()
 
     def admit(self, public_keys: Iterable[str]) -> None:
         """Let the holders of these keys connect from now on."""
@@ -90,29 +79,23 @@ class SocketContext:
         """Bind a socket, and return it with its endpoint. A frame over `limit` drops its sender."""
         host = ip_address(host)
         socket = self._socket(kind, host, limit)
-        if self.keys:
-            socket.curve_server, socket.zap_domain = True, ZAP_DOMAIN
+        socket.curve_server, socket.zap_domain = True, ZAP_DOMAIN
         try:
-            socket.bind(endpoint(host, port))
+            socket.bind(f"tcp://{f'[{host}]' if ':' in host else host}:{port or '*'}")
         except zmq.ZMQError as error:
             reason = zmq.strerror(error.errno or 0)
             raise LinkError(f"cannot listen on {host}:{port}: {reason}") from error
         return socket, socket.getsockopt_string(zmq.LAST_ENDPOINT)
 
-    def connect(
-        self, kind: int, endpoint: str, server_key: str | None = None, *, limit: int
-    ) -> zmq.Socket[bytes]:
-        """Connect a socket to `tcp://host:port`, which must prove that it holds `server_key`."""
-        socket = self._socket(kind, endpoint.removeprefix("tcp://").rpartition(":")[0], limit)
-        if self.keys:
-            if server_key is None:
-                raise LinkError(f"connecting to {endpoint} needs its public key")
-            socket.curve_serverkey = check_key(server_key)
+    def connect(self, kind: int, address: str, key: str, *, limit: int) -> zmq.Socket[bytes]:
+        """Connect a socket to `tcp://host:port`, which must prove that it holds `key`."""
+        socket = self._socket(kind, address.removeprefix("tcp://").rpartition(":")[0], limit)
+        socket.curve_serverkey = check_key(key)
         try:
-            socket.connect(endpoint)
+            socket.connect(address)
         except zmq.ZMQError as error:
             reason = zmq.strerror(error.errno or 0)
-            raise LinkError(f"cannot connect to {endpoint}: {reason}") from error
+            raise LinkError(f"cannot connect to {address}: {reason}") from error
         return socket
 
     def close(self) -> None:
@@ -128,16 +111,13 @@ class SocketContext:
         self.close()
 
     def _socket(self, kind: int, host: str, limit: int) -> zmq.Socket[bytes]:
-        if not self.keys and not is_loopback(host):
-            raise LinkError(f"{host} is not a loopback address, so the link needs keys")
         socket = self._context.socket(kind)
         self._sockets.append(socket)
         socket.linger = 0
         socket.maxmsgsize = max(limit + CURVE_BYTES, HANDSHAKE_BYTES)
         socket.ipv6 = ":" in host
-        if self.keys:
-            socket.curve_publickey = self.keys.public.encode()
-            socket.curve_secretkey = self.keys.secret.encode()
+        socket.curve_publickey = self.keys.public.encode()
+        socket.curve_secretkey = self.keys.secret.encode()
         return socket
 
     def _guard(self, requests: zmq.Socket[bytes]) -> None:

@@ -1,29 +1,23 @@
 """A cell assembly forms, completes, reverberates and dies out; two compete (Nadh 2011, 4.3)."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from copy import deepcopy
-from typing import TYPE_CHECKING
 
 import numpy as np
 from pydantic import Field
 
 from cabot import Network, Simulator
 from cabot_common.files import Strict
-from cabot_models.base import Result, Row, Setup
+from cabot_models.base import Figure, Result, Row, Setup
 from cabot_models.sheet import (
-    MOST_CYCLES,
     Activity,
+    Cycles,
     Experimenter,
     Sheet,
     SheetConfig,
     Stimulus,
     Training,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 SHARE = 1 / 8  # of the sheet, in the lone assembly: 200 of the thesis's 1,600
 SNAPSHOTS = 5
@@ -38,10 +32,10 @@ class Contest(Strict):
 class AssembliesConfig(Strict):
     sheet: SheetConfig
     training: Training
-    rest: int = Field(ge=0, le=MOST_CYCLES)
+    rest: Cycles
     part: float = Field(ge=0.1, le=0.9)
     cue: Stimulus
-    watch: int = Field(ge=1, le=MOST_CYCLES)
+    watch: int = Field(ge=1, le=100_000)
     contest: Contest
 
 

@@ -8,19 +8,23 @@ from cabot_models.attachment import scores
 from cabot_models.attachment.figure import plot as plot
 from cabot_models.attachment.model import Model, answer
 from cabot_models.attachment.quadruples import Quadruple
-from cabot_models.attachment.request import Request, add_arguments as add_arguments
+from cabot_models.attachment.request import (
+    add_arguments as add_arguments,
+    chosen_wordnet,
+    read_flags,
+)
 from cabot_models.attachment.scores import compare as compare
 from cabot_models.base import Result, Setup
 
 
 def run(setup: Setup) -> Result:
-    request = Request.of(setup)
-    if request.load:
-        model = Model.load(request.load, request.wordnet_folder)
+    flags, (training, test, questions) = setup.options, read_flags(setup)
+    if flags.load:
+        model = Model.load(flags.load, flags.wordnet)
     else:
-        model = Model.train(setup, request.training, request.wordnet())
-    if request.save:
-        model.save(request.save)
+        model = Model.train(setup, training, chosen_wordnet(flags))
+    if flags.save:
+        model.save(flags.save)
 
     result: Result = {
         "neurons": model.network.sim.neurons,
@@ -28,17 +32,17 @@ def run(setup: Setup) -> Result:
         "wordnet": model.vocabulary.wordnet is not None,
         "_lessons": model.lessons,
     }
-    if request.questions:
-        activities = [model.respond(question) for question in request.questions]
-        result["answers"] = list(map(_reply, request.questions, activities))
+    if questions:
+        activities = [model.respond(question) for question in questions]
+        result["answers"] = list(map(_reply, questions, activities))
         result["_races"] = activities
-    if test := request.test:
+    if test:
         result["predictions"] = _predict(setup, model, test)
     if any(each.label for each in test):
-        rivals = scores.baselines(request.training, test) if request.training else {}
-        if request.training and result["wordnet"] and request.compare_without_wordnet:
+        rivals = scores.baselines(training, test) if training else {}
+        if training and result["wordnet"] and not flags.quick:
             del model  # two networks of the thesis's size need not be in memory at once
-            plain = Model.train(setup, request.training, None)
+            plain = Model.train(setup, training, None)
             rivals["without_wordnet"] = _predict(setup, plain, test)
         result["accuracy"] = scores.accuracies(test, result["predictions"], rivals)
         result["_prepositions"] = scores.by_preposition(test, result["predictions"], rivals)

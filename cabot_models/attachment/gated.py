@@ -33,7 +33,7 @@ LESSON_CYCLES = 4  # after the race: wipe, cue, lesson, wipe
 
 # How far the compensatory rule starts below saturation, as the factor on its gains. So far below,
 # what a weight loses when its source fires alone is too small for a float32 to hold.
-HUNGER = 1e9
+HEADROOM = 1e9
 
 PREPOSITION = SLOTS.index("preposition")
 ANY = 0  # the gate that opens whatever the preposition; a preposition's own is its block + 1
@@ -70,7 +70,7 @@ def build(
     return net
 
 
-class Gated:
+class Presenter:
     """Shows quadruples to the network, and counts spikes. It never switches learning."""
 
     def __init__(self, config: AttachmentConfig, sim: Simulator) -> None:
@@ -222,5 +222,6 @@ def _value(net: Network, config: GatedConfig, clock: Group, assemblies: Sequence
 
 def _rule(config: GatedConfig, step: float) -> Compensatory:
     """The compensatory rule whose first lesson adds `step`, and whose later ones add less."""
-    saturation = math.log(HUNGER, config.base)
-    return Compensatory(step / config.ceiling / HUNGER, saturation, config.ceiling, config.base, 0)
+    saturation = math.log(HEADROOM, config.base)
+    rate = step / config.ceiling / HEADROOM
+    return Compensatory(rate, saturation, config.ceiling, config.base, 0)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -18,11 +18,7 @@ from cabot_models.attachment.words import SLOTS, Vocabulary
 from cabot_models.base import Setup
 
 FORMAT = 1
-BUILDERS = {"gated": gated.build, "thesis": thesis.build}
-PRESENTERS: dict[str, type[gated.Gated | thesis.Thesis]] = {
-    "gated": gated.Gated,
-    "thesis": thesis.Thesis,
-}
+TOPOLOGIES: dict[str, Any] = {"gated": gated, "thesis": thesis}  # with `build` and `Presenter`
 
 
 class SavedDetails(Strict):
@@ -41,7 +37,7 @@ class Model:
 
     config: AttachmentConfig
     vocabulary: Vocabulary
-    network: gated.Gated | thesis.Thesis
+    network: gated.Presenter | thesis.Presenter
     lessons: Sequence[bool] = ()
 
     @classmethod
@@ -58,8 +54,9 @@ class Model:
         vocabulary.enrol(setup.progress(quadruples, " lines"))
         examples = [(vocabulary.pattern(each), str(each.label)) for each in quadruples]
         blocks = {slot: len(own) for slot, own in vocabulary.blocks.items()}
-        net = BUILDERS[config.topology](config, setup.seed, blocks, examples)
-        network = PRESENTERS[config.topology](config, Simulator(net, lesions, setup.learning))
+        topology = TOPOLOGIES[config.topology]
+        net = topology.build(config, setup.seed, blocks, examples)
+        network = topology.Presenter(config, Simulator(net, lesions, setup.learning))
 
         rng = net.rng("order")
         order = [examples[n] for _ in range(config.epochs) for n in rng.permutation(len(examples))]
@@ -93,20 +90,16 @@ class Model:
         if not isinstance(extra, dict) or extra.get("model") != "attachment":
             raise InputError(f"{path}: is a saved network, but not one of attachment")
         if extra.get("format") != FORMAT:
-            raise InputError(
-                f"{path}: is newer than the attachment format {FORMAT}; upgrade cabot3"
-            )
+            raise InputError(f"{path}: is newer than attachment format {FORMAT}; upgrade cabot3")
         details = validate(extra, SavedDetails, str(path))
+        width = details.config.neurons_per_word
         try:
             for slot in SLOTS:
-                if (
-                    len(net.subnets[slot])
-                    != len(details.concepts[slot]) * details.config.neurons_per_word
-                ):
+                if len(net.subnets[slot]) != len(details.concepts[slot]) * width:
                     raise ValueError(f"the words do not fit the subnet {slot}")
             sim = Simulator(net)
             sim.restore(state)
-            network = PRESENTERS[details.config.topology](details.config, sim)
+            network = TOPOLOGIES[details.config.topology].Presenter(details.config, sim)
         except (KeyError, ValueError) as error:
             raise InputError(f"{path} is damaged ({error}); use another copy") from error
         if wordnet_folder and not details.wordnet:

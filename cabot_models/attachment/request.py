@@ -3,9 +3,7 @@
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
 
 from cabot_common.files import InputError
 from cabot_models.attachment import quadruples
@@ -39,54 +37,34 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
 
 
-@dataclass(frozen=True)
-class Request:
-    training: list[Quadruple]
-    test: list[Quadruple]
-    questions: list[Quadruple]
-    load: Path | None
-    save: Path | None
-    wordnet_folder: Path | None
-    use_wordnet: bool
-    compare_without_wordnet: bool
+def read_flags(setup: Setup) -> tuple[list[Quadruple], list[Quadruple], list[Quadruple]]:
+    """Check the flags, and read the quadruples to train on, to test on and to answer."""
+    flags = setup.options
+    if flags.load:
+        _check_loading(setup)
+    if flags.save:
+        _check_saving(flags)
+    questions = [quadruples.question(text) for text in flags.ask]
+    training = quadruples.read(flags.train, need_labels=True) if flags.train else []
+    test = quadruples.read(flags.test) if flags.test else []
+    if not (flags.train or flags.load):
+        training = _standard("training")
+        if not (test or questions):
+            test = _standard("devset")
+    if not (test or questions or flags.save):
+        raise InputError("there is nothing to do: add --test FILE, --ask WORDS or --save FILE")
+    return training, test, questions
 
-    @classmethod
-    def of(cls, setup: Setup) -> Self:
-        """Check the flags, and read the quadruples."""
-        flags = setup.options
-        if flags.load:
-            _check_loading(setup)
-        if flags.save:
-            _check_saving(flags)
-        questions = [quadruples.question(text) for text in flags.ask]
-        training = quadruples.read(flags.train, need_labels=True) if flags.train else []
-        test = quadruples.read(flags.test) if flags.test else []
-        if not (flags.train or flags.load):
-            training = _standard("training")
-            if not (test or questions):
-                test = _standard("devset")
-        if not (test or questions or flags.save):
-            raise InputError("there is nothing to do: add --test FILE, --ask WORDS or --save FILE")
-        return cls(
-            training,
-            test,
-            questions,
-            flags.load,
-            flags.save,
-            flags.wordnet,
-            use_wordnet=not flags.no_wordnet,
-            compare_without_wordnet=not flags.quick,
-        )
 
-    def wordnet(self) -> WordNet | None:
-        """WordNet, to train with. If none was named and none is installed, say so and go on."""
-        try:
-            return WordNet(self.wordnet_folder) if self.use_wordnet else None
-        except NotInstalledError as error:
-            if self.wordnet_folder:
-                raise
-            print(f"notice: training on the words alone. {error}", file=sys.stderr)
-            return None
+def chosen_wordnet(flags: Namespace) -> WordNet | None:
+    """WordNet, to train with. If none was named and none is installed, say so and go on."""
+    try:
+        return None if flags.no_wordnet else WordNet(flags.wordnet)
+    except NotInstalledError as error:
+        if flags.wordnet:
+            raise
+        print(f"notice: training on the words alone. {error}", file=sys.stderr)
+        return None
 
 
 def _standard(part: str) -> list[Quadruple]:

@@ -47,7 +47,7 @@ def build(
     return net
 
 
-class Thesis:
+class Presenter:
     """Shows quadruples to the network in the thesis's two modes, training and test."""
 
     def __init__(self, config: AttachmentConfig, sim: Simulator) -> None:

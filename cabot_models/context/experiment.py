@@ -1,20 +1,15 @@
 """Food makes a dog salivate when it is hungry, and lie down when it is not (Nadh 2011, 5.1)."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import field_validator
 
 from cabot import Group, Network
 from cabot_common.files import Strict
-from cabot_models.base import Result, Row, Setup
-from cabot_models.sheet import MOST_CYCLES, Experimenter, Sheet, SheetConfig, Stimulus, Training
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from cabot_models.base import Figure, Result, Row, Setup
+from cabot_models.sheet import Cycles, Experimenter, Sheet, SheetConfig, Stimulus, Training
 
 Concept = Literal["food", "hungry", "salivate", "lie_down", "not_hungry"]
 ACTIONS = ("salivate", "lie_down")
@@ -33,7 +28,7 @@ class ContextConfig(Strict):
     sheet: SheetConfig
     concepts: Training
     scenes: Training
-    rest: int = Field(ge=0, le=MOST_CYCLES)
+    rest: Cycles
     cue: Stimulus
 
     @field_validator("order")

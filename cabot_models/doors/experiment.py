@@ -1,26 +1,20 @@
 """Learn four rooms by their coloured doors, then know the way into any one (Nadh 2011, 5.2)."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
 from cabot import Network
-from cabot_models.base import Result, Row, Setup
+from cabot_models.base import Figure, Result, Row, Setup
 from cabot_models.doors.network import COLOURS, HEIGHT, WIDTH, DoorMap, DoorMapConfig
 from cabot_models.sheet import Activity, Stimulus, Training
 from world.layout import Layout, default_layout
 from world.local import LocalWorld
 from world.render.eye import Eye
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 ROOMS = len(COLOURS)
 CHAIN = ("room1", "episode", "room2", "door", "colour")  # the subnets that hold an episode

@@ -1,19 +1,14 @@
 """Probability matching in the task of Friedman et al. (Belavkin and Huyck 2011, section 5)."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from cabot_common.files import Settings
-from cabot_models.base import Result, Row, Setup
+from cabot_models.base import Figure, Result, Row, Setup
 from cabot_models.two_choice.subjects import TaskConfig, new_subject
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 # Anderson and Lebiere's (1998) fit to what people did in the second half of a block.
 HUMAN = np.polynomial.Polynomial([0.124, 0.722])

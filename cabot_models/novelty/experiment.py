@@ -1,30 +1,23 @@
 """Overlapping assemblies blend into moves that were never taught (Nadh, "Learnt Novelty")."""
 
-from __future__ import annotations
-
 from argparse import ArgumentParser
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field
 
 from cabot import Network
 from cabot_common.files import Strict
-from cabot_models.base import Result, Row, Setup
+from cabot_models.base import Figure, Result, Row, Setup
 from cabot_models.sheet import (
-    MOST_CYCLES,
     Activity,
+    Cycles,
     Experimenter,
     Sheet,
     SheetConfig,
     Stimulus,
     Training,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 MOVES = {"UP": (0, 1), "RIGHT": (1, 0), "LEFT": (-1, 0)}
 BLEND = 0.25  # of the most active assembly's activity, from which another takes part in a move
@@ -33,7 +26,7 @@ BLEND = 0.25  # of the most active assembly's activity, from which another takes
 class NoveltyConfig(Strict):
     sheet: SheetConfig
     training: Training
-    rest: int = Field(ge=0, le=MOST_CYCLES)
+    rest: Cycles
     cue: Stimulus
 
 

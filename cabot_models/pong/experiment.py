@@ -1,22 +1,16 @@
 """Learn to play Pong from its picture (Nadh and Huyck 2010; Nadh 2011, section 5.3)."""
 
-from __future__ import annotations
-
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cabot_common.files import InputError
-from cabot_models.base import Result, Row, Setup
+from cabot_models.base import Figure, Result, Row, Setup
 from cabot_models.pong.match import Match
 from cabot_models.pong.player import COLUMNS, Mode
 from world.pong import SIDE
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 RALLIES = 500
 LAST = 100  # the paper's moving window, in rallies

@@ -1,19 +1,13 @@
 """Learn which of two responses each stimulus calls for (Belavkin and Huyck 2011, section 4.2)."""
 
-from __future__ import annotations
-
 from argparse import ArgumentParser
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from pydantic import Field
 
-from cabot_models.base import Result, Row, Setup
+from cabot_models.base import Figure, Result, Row, Setup
 from cabot_models.two_choice.subjects import RESPONSES, TaskConfig, new_subject
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 SCORED = 20  # the last presentations
 DRAWN = 12  # the first presentations, cycle by cycle

@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, cast
 
-from cabot_common.files import InputError, Settings
+from cabot_common.files import InputError
 from cabot_models.base import Experiment, Result, Row, Setup, presets, run_seeds, table
 from launch.commands.flags import add_jobs, at_least, cores, picture
 
@@ -40,8 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     experiment = _experiment(args.command)
-    settings = Settings([*_preset_files(args), *args.config], args.set)
-    setup = Setup(args.seed, args.learning, settings, args, show_progress=True)
+    setup = Setup(args.seed, args.learning, args.settings, args, show_progress=True)
 
     if args.address is None:
         results = run_seeds(experiment.run, setup, args.runs, args.jobs or cores())

@@ -67,25 +67,17 @@ def _next(lines: Lines, loop: "RecoveringLoop", pacer: Pacer) -> str | InputErro
 
 
 def _read(lines: Lines) -> None:
-    # Unbuffered, because a thread that holds a buffer's lock would hang the interpreter's exit.
+    # Not `sys.stdin`, because a thread that holds its lock would hang the interpreter's exit.
     codecs.register_error("as-cp1252", _as_cp1252)
-    decoder, rest = None, ""
     try:
-        descriptor = take_standard_input()
-        while True:
-            data = os.read(descriptor, 65536)
-            if decoder is None:
-                wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-                encoding, errors = ("utf-16", "replace") if wide else ("utf-8-sig", "as-cp1252")
-                text = codecs.getincrementaldecoder(encoding)(errors)
-                decoder = io.IncrementalNewlineDecoder(text, translate=True)
-            *whole, rest = (rest + decoder.decode(data, final=not data)).split("\n")
-            for line in whole if data else [*whole, rest]:
-                lines.put(straighten(plain(line)))
-            if not data:
-                return lines.put(None)
-            if len(rest) > LONGEST_LINE:  # which is refused, without waiting for its end
-                return lines.put(rest)
+        with os.fdopen(take_standard_input(), "rb") as stream:
+            wide = stream.peek(2).startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+            encoding = ("utf-16", "replace") if wide else ("utf-8-sig", "as-cp1252")
+            text = io.TextIOWrapper(stream, *encoding)
+            while line := text.readline(LONGEST_LINE + 1):  # a longer one is refused, unfinished
+                line = line.removesuffix("\n")
+                lines.put(line if len(line) > LONGEST_LINE else straighten(plain(line)))
+        lines.put(None)
     except (OSError, UnicodeError) as error:
         lines.put(InputError(f"cannot be read: {error}"))
 

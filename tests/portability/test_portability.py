@@ -11,6 +11,7 @@ from benchmarks.tools.launched import PROJECT, Launched, survivors
 from cabot import Network
 from cabot.cluster import Cluster
 from cabot_common.files import InputError, Settings
+from cabot_common.system import Child
 from launch.cli import main
 from launch.session import Session
 
@@ -47,17 +48,22 @@ def test_a_family_that_will_not_end_is_killed_without_a_process_group():
     program = """
 import os, psutil, sys
 from cabot_common import system
-nap = "import time; print(flush=True); time.sleep(600)"
+nap = "import time; print('up', chr(10), flush=True); time.sleep(600)"
 start = f"import subprocess, sys; subprocess.run([sys.executable, '-c', {nap!r}])"
-child = system.start_python(["-c", start], os.environ, sys.stderr)
-assert system.read_line(child.stdout, 100) == b"\\n"
-assert system.read_line(child.stdout, 0.1) is None
-(grandchild,) = psutil.Process(child.pid).children()
-system.kill_family(child)
+child = system.Child(["-c", start], os.environ)
+assert (child.announcement(0), child.announcement(100), child.ending()) == ("", "up", None)
+_, grandchild = psutil.Process().children(recursive=True)
+child.end(0.1)
 alive = grandchild.is_running() and grandchild.status() != psutil.STATUS_ZOMBIE
-print(system.FUTEX, child.returncode, alive)
+print(system.FUTEX, child.ending().split()[-1], alive)
 """
-    assert python("-c", program).stdout.split() == [b"None", b"-9", b"False"]
+    assert python("-c", program).stdout.split() == [b"None", b"9", b"False"]
+
+
+def test_a_child_that_fails_says_why():
+    child = Child(["-c", "raise KeyError('bug')"], os.environ)
+    assert (child.announcement(100), child.ending()) == ("", "ended with status 1: KeyError: 'bug'")
+    child.end()
 
 
 def test_no_thread_waits_on_standard_input_itself():

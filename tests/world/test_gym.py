@@ -58,9 +58,7 @@ def test_the_first_version_keeps_the_marked_look():
 
 
 def test_every_task_and_command_of_evaluate_is_offered():
-    drawn = [
-        it.episodes(it.layout(seed), seed, TASKS) for it in KINDS.values() for seed in range(9)
-    ]
+    drawn = [k.episodes(k.layout(seed), seed, TASKS) for k in KINDS.values() for seed in range(9)]
     trials = [trial for runs in drawn for run in runs for trial in run]
     assert {trial.task for trial in trials} == set(TASKS)
     assert {trial.text for trial in trials} == set(COMMANDS)

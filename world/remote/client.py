@@ -1,6 +1,8 @@
 """The launcher's end of the link to a world in another process. Every wait has a deadline."""
 
+import os
 import time
+import tomllib
 from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
@@ -12,12 +14,12 @@ import zmq
 
 from cabot_common.files import InputError, Settings, load
 from cabot_common.links import Keys, LinkError, Malformed, SocketContext, receive
+from cabot_common.system import Child
 from world import protocol
 from world.base import EYE_CELLS, Observation, World
 from world.layout import Layout
 from world.local import WorldConfig
 from world.protocol import FROM_WORLD, LIMIT, MAX_TEXT, Message, UserEvent
-from world.remote.process import WorldProcess
 from world.remote.ticket import Ticket
 from world.space.movement import Action, Pose, Size
 from world.telemetry import Telemetry
@@ -173,7 +175,7 @@ class RemoteWorld(World):
 
     def _start(self) -> None:
         self._ticket = load(self._ticket_file, Ticket) if self._ticket_file else None
-        self._process = None if self._ticket else WorldProcess()
+        self._process = None if self._ticket else Child(["-m", "world"], os.environ)
         if self._process:
             self._resources.callback(self._process.end)
         self._answer: Message | None = None
@@ -182,11 +184,9 @@ class RemoteWorld(World):
         self._quit_on_close = True
 
     def _await_ticket(self) -> Ticket:
-        give_up = time.monotonic() + START_SECONDS
-        while self._process and time.monotonic() < give_up:
-            if ticket := self._process.ticket(POLL_SECONDS):
-                return ticket
-            self._check_alive()
+        if self._process and (text := self._process.announcement(START_SECONDS)):
+            return Ticket.model_validate(tomllib.loads(text))
+        self._check_alive()
         raise self._no_answer(START_SECONDS)
 
     def _quit(self) -> None:

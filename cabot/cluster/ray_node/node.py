@@ -125,5 +125,5 @@ if __name__ == "__main__":
     system.when_input_ends(launcher_gone.set)
     with ExitStack() as ending:
         own = _start(ending, "127.0.0.1", 0, None, {}, int(sys.argv[1]), addresses.PRIVATE_SESSION)
-        print(own.gcs_address, Path(own.get_temp_dir_path()).parent, flush=True)
+        print(own.gcs_address, Path(own.get_temp_dir_path()).parent, end="\n\n", flush=True)
         _keep(own, launcher_gone)

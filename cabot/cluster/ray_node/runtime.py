@@ -46,7 +46,7 @@ class Runtime:
         self._host: str | None = None
         self._private: PrivateNode | None = None
         self._stack = ExitStack()
-        self._borrowers = 0  # of one that `shared` made
+        self._users = 0  # of one that `shared` made
         if self._program_has_ray():
             self.awaited = "Using this program's Ray"
         elif address is None:
@@ -59,19 +59,24 @@ class Runtime:
     @classmethod
     @contextmanager
     def shared(cls, address: str | None, actors: int) -> Iterator[Runtime]:
-        """The runtime that is connected to this address, or a new one for as long as it is used."""
+        """The runtime that is connected to this address, or a new one for as long as it is used.
+
+        Args:
+            address: The cluster to join, if any.
+            actors: How many processes a new private node starts at once.
+        """
         runtime = cls._connected
         if runtime is None or address not in (runtime.address, runtime._asked):
             runtime = cls(address, actors)
-        elif not runtime._borrowers:  # its maker closes it
+        elif not runtime._users:  # its maker closes it
             yield runtime
             return
-        runtime._borrowers += 1
+        runtime._users += 1
         try:
             yield runtime
         finally:
-            runtime._borrowers -= 1
-            if not runtime._borrowers:
+            runtime._users -= 1
+            if not runtime._users:
                 runtime.close()
 
     def connect(self) -> str:
@@ -115,7 +120,7 @@ class Runtime:
         import ray
 
         self.check()
-        if self._private and not self._private.alive:
+        if self._private and self._private.ending():
             raise ClusterError("Ray's own processes have died")
         try:
             return [each for each in ray.nodes() if each["Alive"]]

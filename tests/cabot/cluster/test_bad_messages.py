@@ -21,6 +21,7 @@ from cabot.cluster.transport.messages import LAUNCHER, Kind, decode_message
 from cabot.cluster.worker import LEAD
 from cabot_common.links import Keys, Malformed, SocketContext, pack
 from tests.cabot.cluster.rig import exercise, local_digest, network
+from tests.cabot_common.links import clients
 
 words = st.sampled_from(
     [
@@ -157,8 +158,7 @@ def test_an_oversized_message_or_one_of_several_frames_changes_nothing(in_thread
 def test_only_a_peer_s_key_lets_a_client_inject_spikes(in_threads, key):
     sim = in_threads(network())
     keys = {"none": None, "its own": Keys.generate(), "a peer's": sim.transports["ear"]._gate.keys}
-    with SocketContext(keys[key]) as context:
-        client = context.connect(zmq.PUSH, *sim.transports["hand"].address, limit=0)
+    with clients.client(keys[key], zmq.PUSH, *sim.transports["hand"].address) as client:
         handshake = client.get_monitor_socket(
             zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED
         )

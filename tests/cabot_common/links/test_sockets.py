@@ -4,6 +4,7 @@ import pytest
 import zmq
 
 from cabot_common.links import Keys, LinkError, SocketContext, ip_address, is_loopback
+from tests.cabot_common.links.clients import client
 
 LIMIT = 2000
 
@@ -17,8 +18,8 @@ def server():
 
 
 def arrives(inbox, endpoint, server_key, keys, message=b"hello", wait_ms=200):
-    with SocketContext(keys) as sockets:
-        sockets.connect(zmq.PUSH, endpoint, server_key, limit=0).send(message)
+    with client(keys, zmq.PUSH, endpoint, server_key) as outbox:
+        outbox.send(message)
         return bool(inbox.poll(wait_ms)) and inbox.recv() == message
 
 
@@ -58,15 +59,10 @@ def test_a_host_s_name_is_bound_as_its_address_and_loopback_comes_last(monkeypat
 def test_a_port_in_use_is_a_clear_error(server):
     port = int(server[1].rpartition(":")[2])
     with (
-        SocketContext(None) as sockets,
+        SocketContext(Keys.generate()) as sockets,
         pytest.raises(LinkError, match=f"{port}: Address .*in use"),
     ):
         sockets.listen(zmq.PULL, "localhost", port, limit=LIMIT)
-
-
-def test_off_loopback_a_link_needs_keys():
-    with SocketContext(None) as sockets, pytest.raises(LinkError, match="needs keys"):
-        sockets.listen(zmq.PULL, "192.0.2.1", limit=LIMIT)
 
 
 def test_what_counts_as_loopback():

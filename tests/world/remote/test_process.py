@@ -16,6 +16,7 @@ from hypothesis import given, strategies as st
 
 from cabot_common.files import InputError, load
 from cabot_common.links import Keys, Malformed, SocketContext
+from tests.cabot_common.links.clients import client
 from world import protocol
 from world.layout import default_layout
 from world.protocol import FROM_WORLD, LIMIT, TO_WORLD, VERSION, decode, encode
@@ -117,8 +118,7 @@ def test_a_stranger_or_an_oversized_message_moves_nothing(served, fault):
     ticket, before = load(path, Ticket), world.state()
     keys = {"another key": Keys.generate(), "oversized": Keys.from_secret(ticket.launcher_secret)}
     frame = encode(protocol.Move(action="left", size="large"), 1)
-    with SocketContext(keys.get(fault)) as sockets:
-        socket = sockets.connect(zmq.DEALER, ticket.address, ticket.world_key, limit=LIMIT)
+    with client(keys.get(fault), zmq.DEALER, ticket.address, ticket.world_key, LIMIT) as socket:
         with suppress(zmq.Again):
             socket.send(frame + bytes(2 * LIMIT if fault == "oversized" else 0), zmq.NOBLOCK)
         assert not socket.poll(300)
