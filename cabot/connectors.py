@@ -64,7 +64,13 @@ class Connector(ABC):
 
 
 class Explicit(Connector):
-    """Synapses listed one by one. `weights` may be one number; repeated pairs add up."""
+    """Synapses listed one by one. Repeated pairs add up.
+
+    Args:
+        sources: The source of each, within its group.
+        targets: The target of each, likewise.
+        weights: One number, or one for each.
+    """
 
     def __init__(self, sources: ArrayLike, targets: ArrayLike, weights: ArrayLike) -> None:
         self._sources = checks.indices("sources", sources)
@@ -83,7 +89,6 @@ class Explicit(Connector):
         return Matrix(self._synapses(copy=False).matrix((sources, targets)))
 
     def expand(self, layout: Layout) -> Synapses:
-        """List the synapses."""
         return self._synapses(copy=True)
 
     def _synapses(self, copy: bool) -> Synapses:
@@ -102,7 +107,6 @@ class Listed(Connector):
     synapses: Synapses
 
     def expand(self, layout: Layout) -> Synapses:
-        """List the synapses."""
         return self.synapses
 
 
@@ -113,7 +117,6 @@ class Matrix(Connector):
     matrix: csr_array
 
     def expand(self, layout: Layout) -> Synapses:
-        """List the synapses."""
         return Synapses.of(self.matrix)
 
 
@@ -132,7 +135,6 @@ class AllToAll(Connector):
         return self
 
     def expand(self, layout: Layout) -> Synapses:
-        """List the synapses."""
         count = layout.sources * layout.targets
         sources, targets = np.divmod(np.arange(count, dtype=np.int32), layout.targets or 1)
         return Synapses(sources, targets, np.full(count, self.weight, np.float32))
@@ -158,7 +160,6 @@ class Pooled(Connector):
         checks.whole("pools", self.pools, 1)
 
     def expand(self, layout: Layout) -> Synapses:
-        """List the synapses."""
         diagonal = diags_array(np.full(self.pools, self.weight, np.float32), format="csr")
         return Pools(self.edges(layout.sources), self.edges(layout.targets), diagonal).expand(
             layout
@@ -181,7 +182,6 @@ class Pools(Connector):
     matrix: csr_array
 
     def expand(self, layout: Layout) -> Synapses:
-        """List the synapses."""
         return Synapses.of(self.spread(self.matrix))
 
     def count(self) -> int:
@@ -216,7 +216,6 @@ class OneToOne(Connector):
         return self
 
     def expand(self, layout: Layout) -> Synapses:
-        """List the synapses."""
         each = np.arange(layout.sources, dtype=np.int32)
         return Synapses(each, each, np.full(layout.sources, self.weight, np.float32))
 
@@ -255,7 +254,6 @@ class Random(Connector):
         return self
 
     def expand(self, layout: Layout) -> Synapses:
-        """List the synapses."""
         sources, targets, rng = layout
         if self.probability is None:
             counts = np.full(sources, self.fan_out)

@@ -116,7 +116,11 @@ class Subnet(Group):
         return slice(None)
 
     def grow(self, count: int) -> Group:
-        """Append `count` neurons and return them. Earlier connections do not reach them."""
+        """Append neurons and return them. Earlier connections do not reach them.
+
+        Args:
+            count: How many.
+        """
         first = self._size
         count = checks.whole("count", count, 0, checks.MOST_NEURONS - first)
         checks.unbuilt(self, "growing a subnet")

@@ -58,7 +58,13 @@ class Network:
         return sorted({subnet.part for subnet in self.subnets.values()})
 
     def subnet(self, name: str, size: int, neuron: FLIF | None = None) -> Subnet:
-        """Add `size` neurons. The name up to its first dot is the part that they belong to."""
+        """Add neurons.
+
+        Args:
+            name: Up to its first dot, it names the part that they belong to.
+            size: How many.
+            neuron: Their parameters; by default `FLIF()`.
+        """
         subnet = Subnet(name, size, FLIF() if neuron is None else neuron)
         if name in self.subnets:
             raise ValueError(f"there is already a subnet named {name!r}")
@@ -74,9 +80,14 @@ class Network:
         learning: Rule | None = None,
         delay: int = 1,
     ) -> Projection:
-        """Add synapses, over which a spike fired in cycle t arrives in cycle t + `delay`.
+        """Add synapses. Those between two neurons, with one rule and one delay, add up to one.
 
-        Those between one pair of neurons, with one rule and one delay, add up to one synapse.
+        Args:
+            source: The presynaptic neurons.
+            target: The postsynaptic neurons.
+            connector: The pattern, such as `AllToAll(0.5)`.
+            learning: Their rule; None if they are fixed.
+            delay: A spike fired in cycle t arrives in cycle t + `delay`.
         """
         delay = checks.whole("delay", delay, 1, checks.LONGEST_DELAY)
         source, target = self._own(source), self._own(target)
@@ -97,14 +108,24 @@ class Network:
         return projection
 
     def set_noise(self, noise: float, names: Iterable[str] | None = None) -> None:
-        """Give `FLIF(noise=noise)` to the parts or subnets named, or to all, before the build."""
+        """Give noise to neurons, before the build.
+
+        Args:
+            noise: As in `FLIF`.
+            names: Parts or subnets; by default all.
+        """
         subnets = [self.subnets[n] for n in (self.subnets if names is None else self.find(names))]
         neurons = [replace(subnet.neuron, noise=noise) for subnet in subnets]
         for subnet, neuron in zip(subnets, neurons, strict=True):
             subnet.neuron = neuron
 
     def label(self, name: str, group: Group) -> None:
-        """Name a group, so that it can be found in `labels`."""
+        """Name a group, so that it can be found in `labels`.
+
+        Args:
+            name: Any text that is not yet a label.
+            group: The neurons.
+        """
         if not isinstance(name, str):
             raise TypeError(f"a label must be text, not {name!r}")
         if name in self.labels:
@@ -112,11 +133,19 @@ class Network:
         self.labels[name] = self._own(group)
 
     def rng(self, name: str) -> np.random.Generator:
-        """A new generator whose numbers depend on the seed and `name` alone."""
+        """A new random generator.
+
+        Args:
+            name: Its numbers depend on this and the seed alone.
+        """
         return streams.generator(self.seed, f"user {name}")
 
     def find(self, names: Iterable[str]) -> set[str]:
-        """The subnets that these names cover: "vision" covers itself and every "vision.*"."""
+        """The names of some subnets.
+
+        Args:
+            names: Parts or subnets. "vision" covers itself and every "vision.*".
+        """
         found: set[str] = set()
         for name in [names] if isinstance(names, str) else names:
             covered = {each for each in self.subnets if f"{each}.".startswith(f"{name}.")}

@@ -87,7 +87,11 @@ class Probe(Recorder):
         return np.repeat(cycles, self.counts), np.concatenate([np.empty(0, np.int32), *self.spikes])
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the raster, on these matplotlib axes or on new ones, and return them."""
+        """Draw the raster, and return the axes.
+
+        Args:
+            ax: matplotlib's axes; by default new ones.
+        """
         from cabot.display import plots
 
         return plots.raster(ax, _title(self.group), self.cycles, self.raster(), len(self.group))
@@ -121,7 +125,11 @@ class Trace(Recorder):
         return np.array(self._samples, np.float32).reshape(len(self._samples), self._width)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw a line for each column, or for more than ten their mean and spread."""
+        """Draw a line for each column, or for more than ten their mean and spread.
+
+        Args:
+            ax: matplotlib's axes; by default new ones.
+        """
         from cabot.display import plots
 
         return plots.curves(ax, _title(self.subject), self.quantity, self.cycles, self.values)

@@ -64,39 +64,32 @@ class Simulator(BaseSimulator):
 
     @property
     def synapses(self) -> int:
-        """How many synapses end here."""
         return sum(pathway.synapses for pathway in self._built.pathways)
 
     @property
     def cycle(self) -> int:
-        """How many cycles have been run, which is also the number of the next."""
         return int(self._built.clock["cycle"])
 
     def fired(self, group: Group) -> Indices:
-        """The neurons that fired in the last cycle: sorted, and relative to the group."""
         subnet = self._check(group)
         population = self._built.own[subnet.name]
         return self._built.fired(population, None if group is subnet else group.indices)
 
     @property
     def spikes(self) -> int:
-        """How many spikes there have been here since cycle 0."""
         return int(self._built.subnets["total"].sum())
 
     @property
     def hashes(self) -> dict[str, int]:
-        """For each subnet that runs here, a hash of its spikes in every cycle since cycle 0."""
         histories = self._built.subnets["history"]
         return {name: int(histories[each.index]) for name, each in self._built.own.items()}
 
     def profile(self) -> dict[str, Timing]:
-        """How each part has spent the time from the first cycle to the last."""
         if self._built.seconds is None:
             raise RuntimeError("parts are timed only by Simulator(..., profile=True)")
         return Timing.of(self._built.seconds, self._ended - self._began)
 
     def receive(self, subnet: Subnet | str, indices: ArrayLike) -> None:
-        """Give the last spikes, sorted, of a subnet elsewhere. They stand until replaced."""
         name = subnet if isinstance(subnet, str) else subnet.name
         population = self._built.populations.get(name)
         if population is None or population.here:
@@ -107,7 +100,6 @@ class Simulator(BaseSimulator):
             raise ValueError(f"the spikes of {name} must be rising indices below {population.size}")
 
     def finish_learning(self) -> None:
-        """Learn from the last spikes now. Every part must, when one part's weights are set."""
         self._built.finish_learning()
 
     def _advance(self, most: int) -> int:
@@ -144,7 +136,7 @@ class Simulator(BaseSimulator):
         population = self._built.own[subnet.name]
         if kind == "lesioned":
             return population.lesioned
-        self._built.rouse(population)
+        self._built.resume(population)
         return np.asarray(getattr(population, kind)(self.cycle))
 
     def _weights(self, projection: Projection) -> Floats:

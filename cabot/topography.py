@@ -57,7 +57,6 @@ class DistanceBiased(Connector):
         return self
 
     def expand(self, layout: Layout) -> Synapses:
-        """List the synapses."""
         size, _, rng = layout
         rows, columns = self._torus(size)
         everyone = np.arange(size)
@@ -150,7 +149,6 @@ class FeatureMap(Connector):
         return self
 
     def expand(self, layout: Layout) -> Synapses:
-        """List the synapses."""
         # Reading the kernel backward lists each source's targets in order, which spares a sort.
         backward = self.kernel[:, :, ::-1, ::-1]
         cells = np.nonzero(backward)

@@ -24,7 +24,7 @@ from cabot.backend.structs import (
     PERIOD,
     PREPARE,
     PUBLISH,
-    ROUSE,
+    RESUME,
     SPARE,
     UPDATE,
     WHOLE_CYCLE,
@@ -130,21 +130,21 @@ class BuiltNetwork:
 
     def input_changed(self, population: Population, where: slice | NDArray[Any] = EVERY) -> None:
         """Take note of some neurons' new drives, clamps or lesions."""
-        self.rouse(population)
+        self.resume(population)
         population.apply_input(where)
         self._disturbed[population.index] = population.period
 
     def pulse(self, population: Population, neurons: Indices, currents: Floats) -> None:
         """Add to some neurons' input, for the next `run` alone."""
-        self.rouse(population)
+        self.resume(population)
         population.add_input(neurons, currents)
         self._disturbed[population.index] = population.period
         self._pulsed.append((population, neurons))
 
-    def rouse(self, population: Population) -> None:
-        """Bring the activation of any dozing neurons up to date."""
+    def resume(self, population: Population) -> None:
+        """Bring the activation of any deferred neurons up to date."""
         if population.leeway:
-            self._execute(1, ROUSE, 0, population.index, population.index + 1)
+            self._execute(1, RESUME, 0, population.index, population.index + 1)
 
     def weights_changed(self) -> None:
         """Take note of weights that were written from outside the kernels."""
@@ -238,7 +238,7 @@ class BuiltNetwork:
         """Deliver to some subnets ahead of the cycle, which must then sum their input afresh."""
         stale = self.subnets["stale"][first:last]
         np.maximum(stale, 1, out=stale)
-        self._execute(1, ROUSE, 0, first, last)
+        self._execute(1, RESUME, 0, first, last)
         self._call(1, PREPARE | DELIVER, first, last)
 
     def _call(self, cycles: int, stages: int, first: int, last: int) -> None:

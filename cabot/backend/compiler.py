@@ -31,7 +31,11 @@ class Kernels(NamedTuple):
 
 
 def compile_kernels(progress: Callable[[str], object] | None = None) -> None:
-    """Fill the cache now, if it is cold, and tell `progress` what takes the time."""
+    """Fill the cache now, if it is cold.
+
+    Args:
+        progress: Told what takes the time.
+    """
     folder = cache_folder()
     if folder is None or not (folder / "ready").exists():
         if progress:

@@ -18,8 +18,8 @@ from cabot.checks import Floats, Indices
 from cabot.connectors import Pools
 from cabot.learning import Compensatory, Correlational, Rule, ShortTerm
 
-FAINTEST = 1e-20  # the least size of a learnt weight: it keeps its sign, and is never subnormal
-ROOMY = 2**20  # bytes; with a smaller cache, asking early for sums costs more than it saves
+LEAST_WEIGHT = 1e-20  # the least size of a learnt weight: it keeps its sign, and is never subnormal
+LARGE_CACHE = 2**20  # bytes; with a smaller cache, asking early for sums costs more than it saves
 RULE_CODES = {
     Correlational: structs.CORRELATIONAL,
     Compensatory: structs.COMPENSATORY,
@@ -31,9 +31,9 @@ def rule_parameters(rule: Rule) -> dict[str, float]:
     """The numbers that the kernels learn by. `least` and `most` bound a changed weight."""
     match rule:
         case Correlational():
-            own = {"least": FAINTEST, "most": math.inf}
+            own = {"least": LEAST_WEIGHT, "most": math.inf}
         case Compensatory(saturation=saturation, base=base, ceiling=ceiling, margin=margin):
-            own = {"least": max(margin, FAINTEST), "most": max(ceiling - margin, FAINTEST)}
+            own = {"least": max(margin, LEAST_WEIGHT), "most": max(ceiling - margin, LEAST_WEIGHT)}
             own |= {"saturation": saturation, "base": base}
         case ShortTerm(fall=fall, floor=floor, ceiling=ceiling):
             own = {"least": floor, "most": ceiling, "fall": fall}
@@ -119,7 +119,7 @@ class Pathway:
             losses=self._rates[1],
             faded=self.faded,
             lines=self._lines_to_fetch(),
-            far_flung=4 * self.target.size / self._threads > core_cache() >= ROOMY,
+            fetch_sums=4 * self.target.size / self._threads > core_cache() >= LARGE_CACHE,
             spikes=self._due,
             senders=self._senders,
             reach=self._reach,
@@ -285,11 +285,8 @@ def _spans(matrix: csr_array, bounds: NDArray[Any]) -> Indices:
     if threads == 1:
         return matrix.indptr
     starts = np.append(np.repeat(matrix.indptr[:-1], threads), matrix.indptr[-1])
-    for thread in range(1, threads if matrix.nnz else 1):
-        low, high = matrix.indptr[:-1], matrix.indptr[1:]
-        while (unfinished := low < high).any():  # a binary search of every row at once
-            middle = low + (high - low) // 2
-            before = unfinished & (matrix.indices.take(middle, mode="clip") < bounds[thread])
-            low, high = np.where(before, middle + 1, low), np.where(before, high, middle)
-        starts[thread:-1:threads] = low
+    before = np.zeros(matrix.nnz + 1, np.int32)
+    for thread in range(1, threads):
+        np.cumsum(matrix.indices < bounds[thread], out=before[1:])
+        starts[thread:-1:threads] += np.diff(before[matrix.indptr])
     return starts

@@ -33,7 +33,7 @@ class Population:
         bounds: Thread t computes the neurons from `bounds[t]` up to `bounds[t + 1]`.
         running: False if it is elsewhere, or is lesioned by name.
         lesioned: Which neurons are lesioned singly.
-        leeway: How far noise may move a dozing neuron's activation; 0 if none can doze.
+        leeway: How far noise may move a deferred neuron's activation; 0 if none can be deferred.
     """
 
     def __init__(
@@ -61,7 +61,7 @@ class Population:
         self._listed = np.zeros(self.size + SPARE, np.int32)
         self._hashes = np.zeros((2, self._depth), np.uint64)
         self._awake = np.zeros(blocks, np.bool_)
-        self._dozing = np.zeros(blocks, np.int64)
+        self._deferred = np.zeros(blocks, np.int64)
         self._marks = np.zeros(blocks + 1, np.int32)
         self._stretches = np.zeros((blocks + 1, 2), np.int32)
         self._room = aligned(threads * 4 * BLOCK, np.float32).reshape(threads, -1)
@@ -85,7 +85,7 @@ class Population:
             patterns=self._hashes[0],
             counts=self._hashes[1],
             awake=self._awake,
-            dozing=self._dozing,
+            deferred=self._deferred,
             marks=self._marks,
             stretches=self._stretches,
             size=self.size,
@@ -97,7 +97,7 @@ class Population:
             noise_stream=streams.key(seed, f"noise {self.subnet.name}"),
             noise=neuron.noise * abs(neuron.threshold),
             leeway=self.leeway,
-            forgetful=self.leeway > 0 and neuron.decay == math.inf and not neuron.fatigue,
+            memoryless=self.leeway > 0 and neuron.decay == math.inf and not neuron.fatigue,
             memory=1 + int(math.log(FORGOTTEN, neuron.decay)) if self.leeway else 0,
             chance=round(neuron.spontaneous * CERTAIN),
             threshold=neuron.threshold,
@@ -113,7 +113,7 @@ class Population:
             fill(tile, first=first, end=end, room=self._room[thread])
 
     def activation(self, cycle: int) -> NDArray[np.float32]:
-        """A view of the activation as the present cycle begins. Rouse dozing neurons first."""
+        """A view of the activation as the present cycle begins. Resume deferred neurons first."""
         return self._activation[(cycle - 1) % self.period, : self.size]
 
     def fatigue(self, cycle: int) -> NDArray[np.float32]:
@@ -124,9 +124,9 @@ class Population:
         """For each of some recent cycles, a row with a bit for each neuron."""
         return self._bits[np.arange(first, end) % self._depth, : self.blocks]
 
-    def forget_dozing(self) -> None:
+    def drop_deferred(self) -> None:
         """Drop the cycles that were put off, since the activation is to be replaced."""
-        self._dozing[:] = 0
+        self._deferred[:] = 0
 
     def apply_input(self, where: slice | NDArray[Any]) -> None:
         """Pass a change of `drive`, `clamp` or the lesions on to the kernels."""

@@ -25,7 +25,7 @@ def combine_hashes(hashes: Mapping[str, int]) -> str:
 def capture(built: BuiltNetwork) -> State:
     """Copy the state out, with a note of the named lesions and of whether learning is on."""
     for population in built.own.values():
-        built.rouse(population)
+        built.resume(population)
     cycle = int(built.clock["cycle"])
     state = {key: array.copy() for key, array in _arrays(built, cycle).items()}
     state["learning"] = np.array([built.clock["learning"]])
@@ -54,7 +54,8 @@ def restore(built: BuiltNetwork, state: Mapping[str, NDArray[Any]]) -> None:
     for name, population in built.own.items():
         if f"dead/{name}" in state:
             _check(f"dead/{name}", state, population.lesioned)
-    _check_clock(state)
+    if not state["owed"][0] <= state["lessons"][0] <= state["cycle"][0]:
+        raise ValueError("the state's counts of cycles contradict each other")
     spikes = {name: _spikes(built, state, name) for name in built.populations}
 
     cycle = int(state["cycle"][0])
@@ -72,7 +73,7 @@ def restore(built: BuiltNetwork, state: Mapping[str, NDArray[Any]]) -> None:
     for name, population in built.populations.items():
         built.accept(population, spikes[name], cycle - 1)
         if population.here:
-            population.forget_dozing()
+            population.drop_deferred()
             population.lesioned[:] = state.get(f"dead/{name}", False)
             built.input_changed(population)
     built.weights_changed()
@@ -147,11 +148,6 @@ def _check(key: str, state: Mapping[str, NDArray[Any]], like: NDArray[Any]) -> N
         )
     if array.dtype.kind == "f" and not np.isfinite(array).all():
         raise ValueError(f"the state's {key!r} is not finite")
-
-
-def _check_clock(state: Mapping[str, NDArray[Any]]) -> None:
-    if not state["owed"][0] <= state["lessons"][0] <= state["cycle"][0]:
-        raise ValueError("the state's counts of cycles contradict each other")
 
 
 def _spikes(built: BuiltNetwork, state: Mapping[str, NDArray[Any]], name: str) -> NDArray[Any]:

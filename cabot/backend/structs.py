@@ -30,7 +30,7 @@ FIXED, CORRELATIONAL, COMPENSATORY, SHORT_TERM = range(4)
 # The stages of a cycle, as bits. Threads may run DELIVER and UPDATE side by side.
 PREPARE, DELIVER, UPDATE, PUBLISH = 1, 2, 4, 8
 WHOLE_CYCLE = PREPARE | DELIVER | UPDATE | PUBLISH
-ROUSE = 16  # between cycles: bring dozing neurons up to date
+RESUME = 16  # between cycles: bring deferred neurons up to date
 
 CLOCK = np.dtype(
     [
@@ -62,7 +62,7 @@ SUBNET = np.dtype(
         ("here", np.bool_),  # False if another process runs it
         ("running", np.bool_),  # here, and not among the simulator's `lesions`
         ("halving", np.bool_),  # 1 / decay is exact, so a quick product can stand for the quotient
-        ("forgetful", np.bool_),  # it can doze, and neither keeps activation nor tires
+        ("memoryless", np.bool_),  # it can be deferred, and neither keeps activation nor tires
         ("size", np.int64),
         ("blocks", np.int64),
         ("row", np.int64),  # the words in a row of `bits`
@@ -75,7 +75,7 @@ SUBNET = np.dtype(
         ("awake", ADDRESS),  # for each block: must it be computed?
         ("marks", ADDRESS),  # for each block, what `arrivals.mark` has noted
         ("stretches", ADDRESS),  # for each block, where the next stale blocks begin and end
-        ("dozing", ADDRESS),  # for each block, the first cycle that it has put off; or 0
+        ("deferred", ADDRESS),  # for each block, the first cycle that it has put off; or 0
         ("memory", np.int64),  # the cycles after which the leak has usually left no trace
         ("stream", np.uint64),  # of spontaneous input
         ("noise_stream", np.uint64),
@@ -85,7 +85,10 @@ SUBNET = np.dtype(
         ("fatigue_step", np.float32),
         ("recovery", np.float32),
         ("noise", np.float32),  # its standard deviation
-        ("leeway", np.float32),  # how far noise may move a dozing neuron; 0 if none can doze
+        (
+            "leeway",
+            np.float32,
+        ),  # how far noise may move a deferred neuron; or 0, to defer none
     ],
     align=True,
 )
@@ -97,7 +100,7 @@ TILE = np.dtype(
         ("end", np.int64),
         ("room", ADDRESS),  # four blocks of floats to work in
         ("changed", np.bool_),  # its spikes differ from those of a period ago
-        ("restless", np.bool_),  # some block is awake, or dozing
+        ("active", np.bool_),  # some block is awake, or deferred
     ],
     align=True,
 )
@@ -129,7 +132,7 @@ PATHWAY = np.dtype(
         ("least", np.float32),  # the bounds on the size of a changed weight
         ("most", np.float32),
         ("lines", np.int32),  # of each span, to ask for ahead of time
-        ("far_flung", np.bool_),  # its targets' sums should be asked for too
+        ("fetch_sums", np.bool_),  # its targets' sums should be asked for too
     ],
     align=True,
 )

@@ -67,7 +67,12 @@ class BaseSimulator(BackEnd):
             self._advance(1)
 
     def run(self, cycles: int, progress: bool = False) -> None:
-        """Run some cycles. Ctrl-C stops it between two, and `progress` shows a bar."""
+        """Run some cycles. Ctrl-C stops it between two.
+
+        Args:
+            cycles: How many.
+            progress: Whether to show a bar.
+        """
         left = checks.whole("cycles", cycles)
         if not (self._recorders or self._schedule or progress):
             while left:
@@ -107,22 +112,43 @@ class BaseSimulator(BackEnd):
         return done
 
     def reset(self, keep_weights: bool = False) -> None:
-        """Go back to cycle 0, as built; or with the weights as they now are."""
+        """Go back to cycle 0, as built.
+
+        Args:
+            keep_weights: Whether the weights stay as they now are.
+        """
         with Uninterrupted():
             self._reset(bool(keep_weights))
             self._schedule = Schedule()
             self.lesions, self.learning = self._as_built
 
+    @abstractmethod
+    def finish_learning(self) -> None:
+        """Learn from the last cycle's spikes now, and not as the next begins. No result changes.
+
+        Only simulators of single parts need it: all must, when one's weights are set or frozen.
+        """
+
     # Input
 
     def drive(self, group: Group, current: ArrayLike) -> None:
-        """Add `current`, one value or one for each neuron, in every cycle until driven anew."""
+        """Add a current in every cycle, until driven anew.
+
+        Args:
+            group: The neurons.
+            current: One number, or one for each neuron.
+        """
         self._check(group)
         values = checks.numbers("current", current)
         self._write("drive", group, checks.one_or_each("current", values, len(group)))
 
     def clamp(self, group: Group, on: ArrayLike = True) -> None:
-        """Make neurons fire in every cycle, or release them: one bool, or one for each neuron."""
+        """Make neurons fire in every cycle, or release them.
+
+        Args:
+            group: The neurons.
+            on: One truth value, or one for each neuron.
+        """
         self._check(group)
         values = np.asarray(on)
         if values.dtype != np.bool_ and not np.isin(checks.numbers("on", values), (0, 1)).all():
@@ -130,22 +156,41 @@ class BaseSimulator(BackEnd):
         self._write("clamp", group, checks.one_or_each("on", values, len(group)))
 
     def play(self, group: Group, currents: ArrayLike) -> None:
-        """Add an array of cycles by neurons to the input, a row a cycle from the next cycle on."""
+        """Add currents to the input, a row a cycle from the next cycle on.
+
+        Args:
+            group: The neurons.
+            currents: An array of cycles by neurons. One column serves for all.
+        """
         self._check(group)
         self._schedule.play(group, self.cycle, checks.rows("currents", currents, len(group)))
 
     def fire_at(self, group: Group, cycles: ArrayLike, neurons: ArrayLike) -> None:
-        """Make these spikes happen. They are numbered as `Probe.raster` numbers them."""
+        """Make these spikes happen. They are numbered as `Probe.raster` numbers them.
+
+        Args:
+            group: The neurons.
+            cycles: The cycle of each spike.
+            neurons: Its neuron, within the group.
+        """
         self._check(group)
         self._schedule.force(group, *checks.spikes(cycles, neurons, self.cycle, len(group)))
 
     def lesion(self, group: Group) -> None:
-        """From the next cycle these neurons never fire, even if clamped."""
+        """From the next cycle these neurons never fire, even if clamped.
+
+        Args:
+            group: The neurons.
+        """
         self._check(group)
         self._write("lesioned", group, np.array(True))
 
     def heal(self, group: Group) -> None:
-        """From the next cycle these neurons can fire again, however they were lesioned."""
+        """From the next cycle these neurons can fire again, however they were lesioned.
+
+        Args:
+            group: The neurons.
+        """
         subnet = self._check(group)
         with Uninterrupted():
             covering = [name for name in self._lesions if subnet.name in self._net.find(name)]
@@ -156,7 +201,12 @@ class BaseSimulator(BackEnd):
             self._write("lesioned", group, np.array(False))
 
     def set_weights(self, projection: Projection, values: ArrayLike) -> None:
-        """Replace its weights by one number, or by one for each of `projection.synapses()`."""
+        """Replace a projection's weights.
+
+        Args:
+            projection: What `Network.connect` returned.
+            values: One number, or one for each of `projection.synapses()`.
+        """
         self._check_projection(projection)
         count = self._synapse_counts[projection] or len(projection.synapses().weights)
         self._synapse_counts[projection] = count
@@ -165,7 +215,12 @@ class BaseSimulator(BackEnd):
             self._set_weights(projection, weights.astype(np.float32))
 
     def receive(self, subnet: Subnet | str, indices: ArrayLike) -> None:
-        """Give the last spikes, sorted, of a subnet elsewhere. They stand until replaced."""
+        """Give a simulator of one part the last spikes of another. They stand until replaced.
+
+        Args:
+            subnet: One that runs elsewhere, or its name.
+            indices: The neurons that fired, sorted.
+        """
         name = subnet if isinstance(subnet, str) else subnet.name
         if name not in self._net.subnets:
             raise checks.unknown("subnet", name, self._net.subnets)
@@ -175,18 +230,34 @@ class BaseSimulator(BackEnd):
 
     @abstractmethod
     def fired(self, group: Group) -> Indices:
-        """The neurons that fired in the last cycle: sorted, and relative to the group."""
+        """The neurons that fired in the last cycle: sorted, and relative to the group.
+
+        Args:
+            group: The neurons.
+        """
 
     def activation(self, group: Group) -> Floats:
-        """Each neuron's A, which is 0 just after a spike."""
+        """Each neuron's A, which is 0 just after a spike.
+
+        Args:
+            group: The neurons.
+        """
         return self._read_group("activation", group)
 
     def fatigue(self, group: Group) -> Floats:
-        """Each neuron's F."""
+        """Each neuron's F.
+
+        Args:
+            group: The neurons.
+        """
         return self._read_group("fatigue", group)
 
     def lesioned(self, group: Group) -> NDArray[np.bool_]:
-        """For each neuron, whether it is lesioned, singly or by its subnet's name."""
+        """For each neuron, whether it is lesioned, singly or by its subnet's name.
+
+        Args:
+            group: The neurons.
+        """
         return self._read_group("lesioned", group) | (group.subnet.name in self._lesions)
 
     def _read_group(self, kind: Output, group: Group) -> NDArray[Any]:
@@ -196,29 +267,42 @@ class BaseSimulator(BackEnd):
     def weights(self, projection: Projection) -> Floats:
         """A copy of the present weights, in the order of `projection.synapses()`.
 
-        Writing to the copy changes nothing: use `set_weights`.
+        Args:
+            projection: What `Network.connect` returned.
         """
         self._check_projection(projection)
         with Uninterrupted():
             return self._weights(projection)
 
     def matrix(self, source: Group, target: Group) -> csr_array:
-        """The present weights between two groups, as a scipy sparse array of source by target."""
+        """The present weights between two groups, as a scipy sparse array.
+
+        Args:
+            source: The neurons of its rows.
+            target: Those of its columns.
+        """
         rows, columns = self._check_known(source), self._check(target)
         with Uninterrupted():
             return self._matrix(rows, columns)[source.indices][:, target.indices]
 
     def probe(self, group: Group) -> Probe:
-        """Record the group's spikes in every cycle from now on."""
+        """Record the group's spikes in every cycle from now on.
+
+        Args:
+            group: The neurons.
+        """
         self._check(group)
         probe = Probe(group, self.cycle)
         self._set_recorders([*self._recorders, probe])
         return probe
 
     def trace(self, subject: Group | Projection, quantity: str, every: int = 1) -> Trace:
-        """Record a group's "activation" or "fatigue", or a projection's "weights", from now on.
+        """Record a quantity from now on.
 
-        A sample is taken whenever a cycle brings `cycle` to a multiple of `every`.
+        Args:
+            subject: A group or a projection.
+            quantity: A group's "activation" or "fatigue", or a projection's "weights".
+            every: A sample is taken whenever a cycle brings `cycle` to a multiple of this.
         """
         every = checks.whole("every", every, 1)
         if quantity not in ("activation", "fatigue", "weights"):
@@ -228,7 +312,11 @@ class BaseSimulator(BackEnd):
         return trace
 
     def watch(self, groups: Iterable[Group]) -> Watch:
-        """Prepare to count the spikes of many groups at once, in most cycles."""
+        """Prepare to count the spikes of many groups at once, in most cycles.
+
+        Args:
+            groups: Those whose spikes `Watch.counts` will count.
+        """
         groups = [groups] if isinstance(groups, Group) else list(groups)
         for group in groups:
             self._check(group)
@@ -259,9 +347,10 @@ class BaseSimulator(BackEnd):
         return self._capture() | self._schedule.state(self.cycle)
 
     def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
-        """Go on from a `state` of the same network, or refuse it and change nothing.
+        """Go on from a state, or refuse it and change nothing. `learning` and `lesions` stay.
 
-        `learning` and `lesions` stay as they are. A part takes its own keys from a whole state.
+        Args:
+            state: What `state()` gave for the same network. A part takes its own keys from it.
         """
         self._restore_by(self._restore, state)
 
@@ -274,13 +363,24 @@ class BaseSimulator(BackEnd):
             self._schedule = schedule
 
     def save(self, path: Location, extra: Any = None) -> None:
-        """Write the network and its state to a file, as `cabot.save` does."""
+        """Write the network and its state to a file, as `cabot.save` does.
+
+        Args:
+            path: The file.
+            extra: Anything that JSON can hold.
+        """
         self.check_whole("saved")
         save(path, self._net, self.state(), extra)
 
     @classmethod
     def load(cls, path: Location, threads: int = 1, **options: Any) -> Self:
-        """Go on from a file. Its network is the result's `net`; `options` go to the class."""
+        """Go on from a file. Its network is the result's `net`.
+
+        Args:
+            path: What `save` wrote.
+            threads: How many share each cycle.
+            options: Other arguments of the class.
+        """
         net, state, _ = load(path)
         lesions, learning = conditions(state)
         if unknown := set(lesions) - net.subnets.keys():

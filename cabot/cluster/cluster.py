@@ -84,7 +84,6 @@ class Cluster(RemoteSimulator):
 
     @property
     def synapses(self) -> int:
-        """How many synapses there are."""
         return sum(built.synapses for built in self._actors.built.values())
 
     @property
@@ -93,7 +92,11 @@ class Cluster(RemoteSimulator):
         return {part: {"pid": b.pid, "host": b.host} for part, b in self._actors.built.items()}
 
     def restart(self, state: Mapping[str, NDArray[Any]]) -> None:
-        """Replace the parts that are lost, and take every part to `state`."""
+        """Replace the parts that are lost.
+
+        Args:
+            state: What every part goes on from, as `state()` gave it.
+        """
         self._coordinator.stop_workers()
         self._actors.start_missing(_ignore)
         self._link()

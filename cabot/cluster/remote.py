@@ -70,7 +70,6 @@ class RemoteSimulator(BaseSimulator):
 
     @property
     def cycle(self) -> int:
-        """How many cycles have been run, which is also the number of the next."""
         return self._cycle
 
     def fired(self, group: Group) -> Indices:
@@ -88,12 +87,10 @@ class RemoteSimulator(BaseSimulator):
 
     @property
     def spikes(self) -> int:
-        """How many spikes there have been since cycle 0."""
         return sum(self._tally("spikes").values())
 
     @property
     def hashes(self) -> dict[str, int]:
-        """For each subnet, a hash of its spikes in every cycle since cycle 0."""
         return {name: each for own in self._tally("hashes").values() for name, each in own.items()}
 
     def profile(self) -> dict[str, Timing]:
@@ -103,6 +100,9 @@ class RemoteSimulator(BaseSimulator):
     def traffic(self) -> dict[str, int]:
         """The bytes of bundles that each part has sent since it started, before encryption."""
         return self._tally("bytes")
+
+    def finish_learning(self) -> None:
+        self._tell_all("finish_learning")
 
     def _advance(self, most: int) -> int:
         with Uninterrupted():
@@ -139,7 +139,7 @@ class RemoteSimulator(BaseSimulator):
 
     def _set_weights(self, projection: Projection, values: Floats) -> None:
         self._ask_about(projection, "set_weights", pack_array(values))
-        self._tell_all("finish_learning")
+        self.finish_learning()
 
     def _matrix(self, source: Subnet, target: Subnet) -> csr_array:
         arrays = self._ask(target.part, "matrix", source.name, target.name)

@@ -40,7 +40,13 @@ class Saved(NamedTuple):
 
 
 def save(path: Location, net: Network, state: State, extra: Any = None) -> None:
-    """Write a network, a state of it, and `extra`, which may be anything that JSON can hold.
+    """Write a network and a state of it.
+
+    Args:
+        path: The file.
+        net: The network.
+        state: What `Simulator.state` gave.
+        extra: Anything that JSON can hold.
 
     Raises:
         SaveError: If the file cannot be written. An older file of that name is then left whole.
@@ -81,13 +87,10 @@ def save(path: Location, net: Network, state: State, extra: Any = None) -> None:
 
 
 def load(path: Location) -> Saved:
-    """Read what `save` wrote.
+    """Read the network, the state and the `extra` that `save` wrote.
 
-    Raises:
-        SaveError: If the file is missing, damaged, or of a newer format.
-
-    Returns:
-        The network, its state, and `extra`.
+    Args:
+        path: The file. If it is missing, damaged or of a newer format, `SaveError` is raised.
     """
     header, arrays = archive.read(Path(path))
     try:

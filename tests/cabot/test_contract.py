@@ -71,7 +71,7 @@ def meddle(sim):
 
 def test_a_cluster_offers_every_call_of_a_simulator(sim):
     offered = {name for name in dir(Simulator) if not name.startswith("_")}
-    assert offered - set(dir(sim)) <= {"finish_learning"}  # for a simulator of one part
+    assert offered <= set(dir(sim))
     assert (sim.neurons, sim.synapses, sim.threads, sim.part) == (500, 2200, 1, None)
 
 

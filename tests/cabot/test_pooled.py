@@ -29,7 +29,7 @@ def network(links, pooled):
             net.connect(*ends, Pooled(eighths / 8, pools), delay=delay)
             continue
         for n in range(pools):
-            parts = (it[n * len(it) // pools : (n + 1) * len(it) // pools] for it in ends)
+            parts = (g[n * len(g) // pools : (n + 1) * len(g) // pools] for g in ends)
             net.connect(*parts, AllToAll(eighths / 8), delay=delay)
     return net, source, target
 

@@ -7,7 +7,7 @@ from cabot.backend.kernels.arrivals import (
     mark_changes,
     stretch_from,
 )
-from cabot.backend.kernels.dozing import decide, doze, rouse
+from cabot.backend.kernels.deferred_noise import defer, fire_certain, resume
 from cabot.backend.kernels.intrinsics import (
     inlined,
     kernel,
@@ -17,7 +17,7 @@ from cabot.backend.kernels.intrinsics import (
     store_release,
     yield_core,
 )
-from cabot.backend.kernels.learning import fade, weigh
+from cabot.backend.kernels.learning import fade, sum_weights
 from cabot.backend.kernels.neurons import row_of, update
 from cabot.backend.kernels.spikes import pattern_of, publish
 from cabot.backend.kernels.synapses import deliver, deliver_pools
@@ -31,7 +31,7 @@ from cabot.backend.structs import (
     PERIOD,
     PREPARE,
     PUBLISH,
-    ROUSE,
+    RESUME,
     SHORT_TERM,
     UPDATE,
     Record,
@@ -69,7 +69,7 @@ def prepare(subnets: Table, pathways: Table, subnet: Record, clock: Record, thre
             if pathway.rule == SHORT_TERM:
                 fade(pathway, clock, threads)
             elif pathway.rule == COMPENSATORY and clock.owed:
-                weigh(pathways, p, threads)
+                sum_weights(pathways, p, threads)
 
 
 @kernel
@@ -119,12 +119,12 @@ def execute(
     if thread:
         stages &= DELIVER | UPDATE
     for _ in range(cycles):
-        for s in range(first, last if stages & (PREPARE | ROUSE) else first):
+        for s in range(first, last if stages & (PREPARE | RESUME) else first):
             subnet = subnets[s]
             if stages & PREPARE:
                 prepare(subnets, pathways, subnet, clock, threads)
-            if subnet.leeway and (subnet.marked or stages & ROUSE):
-                rouse(subnet, tiles[s, 0], clock.cycle, stages & ROUSE != 0)
+            if subnet.leeway and (subnet.marked or stages & RESUME):
+                resume(subnet, tiles[s, 0], clock.cycle, stages & RESUME != 0)
         if shared and not barrier(clock, thread, threads):
             return
         for s in range(first, last):
@@ -136,12 +136,12 @@ def execute(
                         deliver_pools(pathways[p], subnet, tile, clock.cycle)
                     elif pathways[p].count:
                         deliver(pathways[p], subnet, clock, thread, threads)
-            if stages & UPDATE and (subnet.marked or subnet.disturbed or tile.restless):
-                if subnet.forgetful and subnet.running and clock.cycle:
-                    decide(subnet, tile, clock.cycle)
+            if stages & UPDATE and (subnet.marked or subnet.disturbed or tile.active):
+                if subnet.memoryless and subnet.running and clock.cycle:
+                    fire_certain(subnet, tile, clock.cycle)
                 update(subnet, tile, clock.cycle)
-                if subnet.leeway and not subnet.forgetful and (clock.cycle + 1) % PERIOD == 0:
-                    doze(subnet, tile, clock.cycle + 1)
+                if subnet.leeway and not subnet.memoryless and (clock.cycle + 1) % PERIOD == 0:
+                    defer(subnet, tile, clock.cycle + 1)
         if shared:
             barrier(clock, thread, threads)
         if stages & PUBLISH:

@@ -1,6 +1,8 @@
 """The few machine operations that numba lacks, in portable LLVM."""
 
+import inspect
 import sys
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -18,15 +20,53 @@ INT, WORD = ir.IntType(32), ir.IntType(64)
 YIELD = "SwitchToThread" if sys.platform == "win32" else "sched_yield"
 
 
+def operation(signature_of: Callable[..., Any], literal: bool = False) -> Any:
+    """Make an intrinsic of `emit(builder, result, *values)`, whose `result` is an LLVM type.
+
+    Args:
+        signature_of: Takes the numba types of the arguments.
+        literal: Whether constant arguments are typed by their values.
+    """
+
+    def define(emit: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            value = emit(builder, context.get_value_type(signature.return_type), *values)
+            return context.get_dummy_value() if value is None else value
+
+        def typing(context: Any, *kinds: Any) -> Any:
+            return signature_of(*kinds), generate
+
+        _, *parameters = inspect.signature(emit).parameters.values()
+        vars(typing)["__signature__"] = inspect.Signature(parameters)
+        return intrinsic(prefer_literal=literal)(typing)
+
+    return define
+
+
+def call(builder: Any, name: str, result: Any, *values: Any) -> Any:
+    """Emit a call of one of LLVM's functions, or of the system's."""
+    kind = ir.FunctionType(result, [value.type for value in values])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
+
+
 def _pointer_to(element: Any) -> Any:
-    @intrinsic
-    def cast(typing: Any, address: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
+    cast = operation(lambda address: types.CPointer(element)(address))
+    return cast(lambda builder, result, address: builder.inttoptr(address, result))
 
-        return types.CPointer(element)(address), generate
 
-    return cast
+def _reinterpreter(signature: Any) -> Any:
+    cast = operation(lambda _: signature)
+    return cast(lambda builder, result, value: builder.bitcast(value, result))
+
+
+def _fetcher(locality: int) -> Any:
+    @operation(lambda pointer, _: types.void(pointer, types.int64))
+    def fetch(builder: Any, result: Any, pointer: Any, index: Any) -> None:
+        place = builder.bitcast(builder.gep(pointer, [index]), cgutils.voidptr_t)
+        for_reading, data = INT(0), INT(1)
+        call(builder, "llvm.prefetch.p0", ir.VoidType(), place, for_reading, INT(locality), data)
+
+    return fetch
 
 
 # Each turns an address from the tables into something to index. Nothing checks the index.
@@ -37,49 +77,9 @@ longs = _pointer_to(types.int64)
 words = _pointer_to(types.uint64)
 octets = _pointer_to(types.uint8)
 
-
-@intrinsic
-def shifted(typing: Any, pointer: Any, index: Any) -> Any:
-    """As `pointer[index:]`."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.gep(arguments[0], [arguments[1]])
-
-    return pointer(pointer, types.int64), generate
-
-
-def _reinterpreter(given: Any, wanted: Any) -> Any:
-    @intrinsic
-    def cast(typing: Any, value: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return builder.bitcast(arguments[0], context.get_value_type(wanted))
-
-        return wanted(given), generate
-
-    return cast
-
-
 # Each reads the same 32 bits as the other kind of number.
-as_float = _reinterpreter(types.int32, types.float32)
-as_int = _reinterpreter(types.float32, types.int32)
-
-
-def _fetcher(locality: int) -> Any:
-    @intrinsic
-    def fetch(typing: Any, pointer: Any, index: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            offset = context.cast(builder, arguments[1], index, types.intp)
-            place = builder.bitcast(builder.gep(arguments[0], [offset]), cgutils.voidptr_t)
-            kind = ir.FunctionType(ir.VoidType(), [place.type, INT, INT, INT])
-            function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-            for_reading, data = INT(0), INT(1)
-            builder.call(function, [place, for_reading, INT(locality), data])
-            return context.get_dummy_value()
-
-        return types.void(pointer, index), generate
-
-    return fetch
-
+as_float = _reinterpreter(types.float32(types.int32))
+as_int = _reinterpreter(types.int32(types.float32))
 
 # Each starts fetching `pointer[index]`: into the core's second cache, or into its first. The first
 # can await only a few lines at once, so what comes from memory should stop in the second.
@@ -88,55 +88,37 @@ prefetch = _fetcher(locality=2)
 prefetch_near = _fetcher(locality=3)
 
 
-@intrinsic
-def lowest_bit(typing: Any, word: Any) -> Any:
+@operation(lambda pointer, _: pointer(pointer, types.int64))
+def shifted(builder: Any, result: Any, pointer: Any, index: Any) -> Any:
+    """As `pointer[index:]`."""
+    return builder.gep(pointer, [index])
+
+
+@operation(lambda _: types.int64(types.uint64))
+def lowest_bit(builder: Any, result: Any, word: Any) -> Any:
     """The place of the lowest bit that is set; 64 if none is."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], cgutils.false_bit)
-
-    return types.int64(types.uint64), generate
+    return builder.cttz(word, cgutils.false_bit)
 
 
-@intrinsic
-def bits_set(typing: Any, word: Any) -> Any:
+@operation(lambda _: types.int64(types.uint64))
+def bits_set(builder: Any, result: Any, word: Any) -> Any:
     """How many bits are set."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.ctpop(arguments[0])
-
-    return types.int64(types.uint64), generate
+    return builder.ctpop(word)
 
 
-@intrinsic
-def store_release(typing: Any, counters: Any, index: Any, value: Any) -> Any:
+@operation(lambda counters, *_: types.void(counters, types.int64, types.int64))
+def store_release(builder: Any, result: Any, counters: Any, index: Any, value: Any) -> None:
     """Set a counter. A thread that then sees it also sees all that was written before."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.atomic_rmw(
-            "xchg", builder.gep(arguments[0], [arguments[1]]), arguments[2], "release"
-        )
-        return context.get_dummy_value()
-
-    return types.void(counters, types.int64, types.int64), generate
+    builder.atomic_rmw("xchg", builder.gep(counters, [index]), value, "release")
 
 
-@intrinsic
-def load_acquire(typing: Any, counters: Any, index: Any) -> Any:
+@operation(lambda counters, _: types.int64(counters, types.int64))
+def load_acquire(builder: Any, result: Any, counters: Any, index: Any) -> Any:
     """Read a counter that another thread sets with `store_release`."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load_atomic(builder.gep(arguments[0], [arguments[1]]), "acquire", 8)
-
-    return types.int64(counters, types.int64), generate
+    return builder.load_atomic(builder.gep(counters, [index]), "acquire", 8)
 
 
-@intrinsic
-def yield_core(typing: Any) -> Any:
+@operation(lambda: types.int32())
+def yield_core(builder: Any, result: Any) -> Any:
     """Let the system run another thread on this core, if one is waiting."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind = ir.FunctionType(INT, [])
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, YIELD), [])
-
-    return types.int32(), generate
+    return call(builder, YIELD, result)

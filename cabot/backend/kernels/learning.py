@@ -13,7 +13,7 @@ GREATEST_RATE = 1e18
 
 
 @kernel
-def weigh(pathways: Table, index: int, threads: int) -> None:
+def sum_weights(pathways: Table, index: int, threads: int) -> None:
     """Set each spike's compensatory rates from W, its neuron's total weight."""
     pathway = pathways[index]
     for k in range(pathway.count):

@@ -59,14 +59,14 @@ def update(subnet: Record, tile: Record, cycle: int) -> None:
     perturbed = subnet.running and (subnet.chance != 0 or subnet.noise != 0)
     random = perturbed and (subnet.chance != CERTAIN or subnet.noise != 0)
     leaves_trace = subnet.decay != math.inf  # does this activation matter to the next?
-    restless, changed = random, tile.changed
+    active, changed = random, tile.changed
     for block in range(tile.first, tile.end):
         if not awake[block]:
             continue
         given = shifted(external, block * BLOCK)
         if perturbed:
             given = perturb(subnet, tile, block, cycle)
-        bits = stirred = tired = uint64(0)
+        bits = new_activation = new_fatigue = uint64(0)
         for lane in range(0, BLOCK, LANES):
             i = block * BLOCK + lane
             a, f = load(last_activation, i, LANES), load(last_fatigue, i, LANES)
@@ -74,14 +74,14 @@ def update(subnet: Record, tile: Record, cycle: int) -> None:
             fires = level - f >= threshold
             a = where(fires, filled(0, LANES), kept(level))
             f = where(fires, f + step, at_least(f - recovery, 0))
-            stirred |= as_bits(a != load(activation, i, LANES))
-            tired |= as_bits(f != load(fatigue, i, LANES))
+            new_activation |= as_bits(a != load(activation, i, LANES))
+            new_fatigue |= as_bits(f != load(fatigue, i, LANES))
             bits |= as_bits(fires) << lane
             store(activation, i, a)
             store(fatigue, i, f)
-        moved = tired != 0 or (stirred != 0 and leaves_trace)
+        moved = new_fatigue != 0 or (new_activation != 0 and leaves_trace)
         awake[block] = random or moved
-        restless |= moved
+        active |= moved
         changed |= bits != spikes[block]
         spikes[block] = bits
-    tile.restless, tile.changed = restless, changed
+    tile.active, tile.changed = active, changed

@@ -9,11 +9,10 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
+from numba import float32, int64, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from cabot.backend.kernels.intrinsics import INT, WORD, intrinsic
+from cabot.backend.kernels.intrinsics import INT, WORD, call, operation
 
 FLOAT, BIT = ir.FloatType(), ir.IntType(1)
 LANES = 8  # neurons in a vector
@@ -34,113 +33,70 @@ class _Model(models.PrimitiveModel):
         super().__init__(manager, vector, vector.llvm)
 
 
-@intrinsic(prefer_literal=True)
-def load(typing: Any, floats: Any, first: Any, width: Any) -> Any:
+@operation(lambda floats, _, width: Vector(width.literal_value)(floats, int64, width), literal=True)
+def load(builder: Any, result: Any, floats: Any, first: Any, width: Any) -> Any:
     """`floats[first : first + width]`, for a constant width."""
-    vector = Vector(width.literal_value)
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_place(builder, arguments[:2], vector.llvm), align=4)
-
-    return vector(floats, types.int64, width), generate
+    return builder.load(_place(builder, floats, first, result), align=4)
 
 
-@intrinsic(prefer_literal=True)
-def filled(typing: Any, value: Any, width: Any) -> Any:
+@operation(lambda _, width: Vector(width.literal_value)(float32, width), literal=True)
+def filled(builder: Any, result: Any, value: Any, width: Any) -> Any:
     """As `numpy.full`."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _assemble(builder, [arguments[0]] * width.literal_value)
-
-    return Vector(width.literal_value)(types.float32, width), generate
+    return _assemble(builder, [value] * result.count)
 
 
-@intrinsic
-def as_bits(typing: Any, truths: Any) -> Any:
+@operation(lambda truths: types.uint64(truths))
+def as_bits(builder: Any, result: Any, truths: Any) -> Any:
     """A word with a bit for each truth."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.zext(builder.bitcast(arguments[0], ir.IntType(truths.width)), WORD)
-
-    return types.uint64(truths), generate
+    return builder.zext(builder.bitcast(truths, ir.IntType(truths.type.count)), WORD)
 
 
-@intrinsic
-def store(typing: Any, floats: Any, first: Any, vector: Any) -> Any:
+@operation(lambda floats, _, vector: types.void(floats, int64, vector))
+def store(builder: Any, result: Any, floats: Any, first: Any, vector: Any) -> None:
     """Write a vector, from `floats[first]` on."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _place(builder, arguments[:2], vector.llvm), align=4)
-        return context.get_dummy_value()
-
-    return types.void(floats, types.int64, vector), generate
+    builder.store(vector, _place(builder, floats, first, vector.type), align=4)
 
 
-@intrinsic
-def add_at(typing: Any, sums: Any, indices: Any, first: Any, vector: Any) -> Any:
+@operation(lambda sums, indices, _, vector: types.void(sums, indices, int64, vector))
+def add_at(builder: Any, result: Any, sums: Any, indices: Any, first: Any, vector: Any) -> None:
     """Add a vector to the sums that `indices[first:]` name, which must all differ."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        named = _indices(builder, arguments[1:3], vector.width)
-        places = [builder.gep(arguments[0], [index]) for index in named]
-        total = builder.fadd(_assemble(builder, [builder.load(at) for at in places]), arguments[3])
-        for k, place in enumerate(places):
-            builder.store(builder.extract_element(total, INT(k)), place)
-        return context.get_dummy_value()
-
-    return types.void(sums, indices, types.int64, vector), generate
+    places = [builder.gep(sums, [i]) for i in _indices(builder, indices, first, vector.type.count)]
+    total = builder.fadd(_assemble(builder, [builder.load(at) for at in places]), vector)
+    for k, place in enumerate(places):
+        builder.store(builder.extract_element(total, INT(k)), place)
 
 
-@intrinsic(prefer_literal=True)
-def bits_at(typing: Any, bits: Any, indices: Any, first: Any, width: Any) -> Any:
+@operation(lambda b, i, _, n: Vector(n.literal_value, truths=True)(b, i, int64, n), literal=True)
+def bits_at(builder: Any, result: Any, bits: Any, indices: Any, first: Any, width: Any) -> Any:
     """For `width` of `indices[first:]`, whether that bit is set among these 32-bit words."""
-    count = width.literal_value
-    whole = ir.VectorType(INT, count)
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        words = [
-            builder.load(builder.gep(arguments[0], [builder.lshr(index, WORD(5))]))
-            for index in _indices(builder, arguments[1:3], count)
-        ]
-        named = builder.load(_place(builder, arguments[1:3], whole), align=4)
-        shifted = builder.lshr(_assemble(builder, words), builder.and_(named, whole([31] * count)))
-        return builder.trunc(shifted, ir.VectorType(BIT, count))
-
-    return Vector(count, truths=True)(bits, indices, types.int64, width), generate
+    whole = ir.VectorType(INT, result.count)
+    words = [
+        builder.load(builder.gep(bits, [builder.lshr(index, WORD(5))]))
+        for index in _indices(builder, indices, first, result.count)
+    ]
+    named = builder.load(_place(builder, indices, first, whole), align=4)
+    shifts = builder.and_(named, whole([31] * result.count))
+    return builder.trunc(builder.lshr(_assemble(builder, words), shifts), result)
 
 
-@intrinsic
-def where(typing: Any, truths: Any, yes: Any, no: Any) -> Any:
+@operation(lambda truths, yes, no: yes(truths, yes, no))
+def where(builder: Any, result: Any, truths: Any, yes: Any, no: Any) -> Any:
     """As `numpy.where`."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.select(*arguments)
-
-    return yes(truths, yes, no), generate
+    return builder.select(truths, yes, no)
 
 
-@intrinsic
-def last_of(typing: Any, vector: Any, count: Any) -> Any:
+@operation(lambda vector, _: vector(vector, int64))
+def last_of(builder: Any, result: Any, vector: Any, count: Any) -> Any:
     """The vector with 0 in all but its last `count` places."""
-    whole = ir.VectorType(INT, vector.width)
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        wanted = _assemble(builder, [builder.trunc(arguments[1], INT)] * vector.width)
-        kept = builder.icmp_signed("<", whole(list(range(vector.width))[::-1]), wanted)
-        return builder.select(kept, arguments[0], vector.llvm(None))
-
-    return vector(vector, types.int64), generate
+    wanted = _assemble(builder, [builder.trunc(count, INT)] * result.count)
+    kept = builder.icmp_signed("<", wanted.type(list(range(result.count))[::-1]), wanted)
+    return builder.select(kept, vector, result(None))
 
 
-@intrinsic
-def magnitude(typing: Any, vector: Any) -> Any:
+@operation(lambda vector: vector(vector))
+def magnitude(builder: Any, result: Any, vector: Any) -> Any:
     """As `abs`."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind, name = ir.FunctionType(vector.llvm, [vector.llvm]), f"llvm.fabs.v{vector.width}f32"
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
-
-    return vector(vector), generate
+    return call(builder, f"llvm.fabs.v{result.count}f32", result, vector)
 
 
 def at_most(vector: Any, bound: Any) -> Any:
@@ -165,7 +121,7 @@ def _define(function: Any, emit: Callable[[Any, Any, Any], Any], truths: bool = 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         (vector, kind), (left, right) = signature.args, arguments
         if not isinstance(kind, Vector):
-            number = context.cast(builder, right, kind, types.float32)
+            number = context.cast(builder, right, kind, float32)
             right = _assemble(builder, [number] * vector.width)
         return emit(builder, left, right)
 
@@ -183,13 +139,11 @@ _define(at_most, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", 
 _define(at_least, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 
 
-def _place(builder: Any, start: Any, kind: Any) -> Any:
-    pointer, first = start
+def _place(builder: Any, pointer: Any, first: Any, kind: Any) -> Any:
     return builder.bitcast(builder.gep(pointer, [first]), kind.as_pointer())
 
 
-def _indices(builder: Any, start: Any, count: int) -> list[Any]:
-    indices, first = start
+def _indices(builder: Any, indices: Any, first: Any, count: int) -> list[Any]:
     places = (builder.gep(indices, [builder.add(first, WORD(k))]) for k in range(count))
     return [builder.zext(builder.load(place), WORD) for place in places]
 

@@ -127,7 +127,7 @@ def deliver(pathway: Record, target: Record, clock: Record, thread: int, threads
     for k in range(pathway.count):
         if pathway.lines:
             look_ahead(pathway, pathway, k, thread, threads)
-        if pathway.far_flung and k + NEXT < pathway.count:
+        if pathway.fetch_sums and k + NEXT < pathway.count:
             ask_for_sums(pathway, summed, uints(pathway.spikes)[k + NEXT] * threads + thread)
         span = span_of(pathway, uints(pathway.spikes)[k] * threads + thread)
         if rule != FIXED:  # then the whole span is stale

@@ -7,7 +7,7 @@ import zipfile
 from dataclasses import fields
 from importlib.resources import files
 from pathlib import Path
-from typing import Protocol, runtime_checkable
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +17,6 @@ from cabot.backend.wiring import Wiring, wire
 from cabot.groups import Subnet
 from cabot.io.brian2.arrays import MOST, Arrays
 from cabot.io.storage import RULE_NAMES, Location
-from cabot.network import Network
 from cabot.neurons import FLIF
 
 FORMAT = 1
@@ -25,30 +24,17 @@ MODEL, ARRAYS = "model.py", "arrays.npz"
 LONGEST_NAME = 65_000  # bytes; a zip file's member has a name of at most 65,535
 
 
-@runtime_checkable
-class Running(Protocol):
-    """What an export asks of a `Simulator` or a `Cluster`, both of which import this package."""
-
-    @property
-    def net(self) -> Network: ...
-
-    @property
-    def learning(self) -> bool: ...
-
-    def state(self) -> State: ...
-
-    def check_whole(self, purpose: str) -> None: ...
-
-
-def to_brian2(sim: Running, folder: Location) -> None:
+def to_brian2(sim: Any, folder: Location) -> None:
     """Write `model.py` and `arrays.npz`, with which Brian2 runs on from the simulator's state.
 
-    They replace an earlier export, unless its `model.py` has been edited.
+    Args:
+        sim: A `Simulator` or a `Cluster`, at any cycle.
+        folder: An earlier export there is replaced, unless its `model.py` has been edited.
 
     Raises:
         ValueError: If something cannot be exported. Nothing is written then.
     """
-    if not isinstance(sim, Running):
+    if not hasattr(sim, "check_whole"):
         raise TypeError(f"expected a Simulator or a Cluster, not {sim!r}")
     folder, net = Path(folder), sim.net
     sim.check_whole("exported")

@@ -1,4 +1,4 @@
-"""Blocks that sleep or doze end as they would have if every cycle had been computed."""
+"""Blocks that sleep or are deferred end as they would have if every cycle had been computed."""
 
 import copy
 import math
@@ -37,11 +37,11 @@ def rhythmic_networks(draw):
     for source, target, rule, delay in draw(st.lists(routes, min_size=2, max_size=6)):
         source, target = net.subnets[source], net.subnets[target]
         for _ in range(6):
-            ends = [it[rng.integers(it.size) :][: rng.integers(1, 150)] for it in (source, target)]
+            ends = [g[rng.integers(g.size) :][: rng.integers(1, 150)] for g in (source, target)]
             if rule == "pooled":
                 net.connect(*ends, Pooled(rng.normal(0.1, 0.2)), delay=delay)
             else:
-                pairs = rng.integers([len(it) for it in ends], size=(60, 2))
+                pairs = rng.integers([len(end) for end in ends], size=(60, 2))
                 net.connect(*ends, Explicit(*pairs.T, rng.random(60) * 2), rule, delay)
     return net
 
@@ -69,11 +69,11 @@ def rare_events(net, cycle):
 @given(rhythmic_networks(), st.integers(1, 2), st.integers(0, CYCLES))
 def test_skipping_changes_no_spike_and_no_state(net, threads, pause):
     lazy, eager = Simulator(net, threads=threads), Simulator(net)
-    eager._built.subnets["leeway"] = eager._built.subnets["forgetful"] = 0
+    eager._built.subnets["leeway"] = eager._built.subnets["memoryless"] = 0
     for cycle in range(CYCLES):
         if cycle == pause:
             with lazy as original:
-                lazy = copy.deepcopy(original, {id(it): it for it in shared_by_copies(net)})
+                lazy = copy.deepcopy(original, {id(each): each for each in shared_by_copies(net)})
         if cycle == CYCLES - pause:
             for sim in (lazy, eager):
                 sim.finish_learning()

@@ -1,13 +1,13 @@
 """Putting off noise that cannot change a spike.
 
 Noise never repeats, so a noisy block never sleeps. But a draw has a greatest size. If not even a
-run of the greatest draws could fire a block, it *dozes* until its input changes or someone asks for
-its activation. Then it catches up, and need not go back far: the leak forgets. Two runs from the
-least and the greatest activation that it can have had get the same draws, and once they agree to
-the last bit, so does the true run that lies between them.
+run of the greatest draws could fire a block, it is *deferred* until its input changes or someone
+asks for its activation. Then it catches up, and need not go back far: the leak forgets. Two runs
+from the least and the greatest activation that it can have had get the same draws, and once they
+agree to the last bit, so does the true run that lies between them.
 
-Neurons that keep nothing from one cycle to the next are simpler. Their block dozes whenever the
-least draw and the greatest would fire the same ones, and only its last cycle is ever made up.
+Neurons that keep nothing from one cycle to the next are simpler. Their block is deferred whenever
+the least draw and the greatest would fire the same ones, and only its last cycle is ever made up.
 """
 
 from numba import float32, uint64
@@ -21,18 +21,18 @@ from cabot.backend.structs import BLOCK, GREATEST_DRAW, Record
 
 
 @kernel
-def doze(subnet: Record, tile: Record, cycle: int) -> None:
-    """Let the blocks that cannot fire doze from this cycle on."""
+def defer(subnet: Record, tile: Record, cycle: int) -> None:
+    """Defer the blocks that cannot fire, from this cycle on."""
     if subnet.disturbed or not subnet.running:
         return
     for block in range(tile.first, tile.end):
         if octets(subnet.awake)[block] and is_safe(subnet, block, cycle):
-            octets(subnet.awake)[block], longs(subnet.dozing)[block] = False, cycle
+            octets(subnet.awake)[block], longs(subnet.deferred)[block] = False, cycle
 
 
 @kernel
-def decide(subnet: Record, tile: Record, cycle: int) -> None:
-    """Fire the forgetful blocks that this cycle's noise cannot sway, and let them doze."""
+def fire_certain(subnet: Record, tile: Record, cycle: int) -> None:
+    """Fire the memoryless blocks that this cycle's noise cannot sway, and defer them."""
     awake, spikes, summed = octets(subnet.awake), spikes_of(subnet, cycle), floats(subnet.input)
     fatigue, external = floats(subnet.fatigue), floats(subnet.external)
     threshold, most = subnet.threshold, float32(GREATEST_DRAW) * subnet.noise
@@ -48,7 +48,7 @@ def decide(subnet: Record, tile: Record, cycle: int) -> None:
             bits |= as_bits(fires) << lane
         if not doubts:
             tile.changed |= bits != spikes[block]
-            spikes[block], awake[block], longs(subnet.dozing)[block] = bits, False, cycle
+            spikes[block], awake[block], longs(subnet.deferred)[block] = bits, False, cycle
 
 
 @inlined
@@ -74,20 +74,20 @@ def is_safe(subnet: Record, block: int, cycle: int) -> bool:
 
 
 @kernel
-def rouse(subnet: Record, tile: Record, cycle: int, everyone: bool) -> None:
-    """Bring dozing blocks up to the start of a cycle: all, or those that have been woken."""
+def resume(subnet: Record, tile: Record, cycle: int, everyone: bool) -> None:
+    """Bring deferred blocks up to the start of a cycle: all, or those that have been woken."""
     for block in range(subnet.blocks):
-        if longs(subnet.dozing)[block] and (everyone or octets(subnet.awake)[block]):
-            cycles, wanted = subnet.memory, everyone or not subnet.forgetful
+        if longs(subnet.deferred)[block] and (everyone or octets(subnet.awake)[block]):
+            cycles, wanted = subnet.memory, everyone or not subnet.memoryless
             while wanted and not catch_up(subnet, tile, block, cycle, cycles):
                 cycles *= 2
-            octets(subnet.awake)[block], longs(subnet.dozing)[block] = True, 0
+            octets(subnet.awake)[block], longs(subnet.deferred)[block] = True, 0
 
 
 @inlined
 def catch_up(subnet: Record, tile: Record, block: int, cycle: int, cycles: int) -> bool:
     """Run a block's last few cycles. False if they are too few to tell its activation."""
-    since, first, leak = longs(subnet.dozing)[block], block * BLOCK, leak_of(subnet)
+    since, first, leak = longs(subnet.deferred)[block], block * BLOCK, leak_of(subnet)
     start = max((cycle - cycles) & -subnet.period, since)
     leeway = subnet.leeway if start > since else float32(0)
     low, high = shifted(floats(tile.room), 2 * BLOCK), shifted(floats(tile.room), 3 * BLOCK)
