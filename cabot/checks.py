@@ -39,6 +39,13 @@ def whole(name: str, value: int, low: int = 0, high: int | None = None) -> int:
     return int(value)
 
 
+def truth(name: str, value: object) -> bool:
+    """Return `value` as a bool, if it is one, or is 0 or 1."""
+    if not isinstance(value, Integral | np.bool_) or value not in (0, 1):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
 def numbers(name: str, values: ArrayLike) -> NDArray[Any]:
     """Return `values` as an array, if all are finite and of a size that is safe to add up."""
     array = np.asarray(values)

@@ -2,7 +2,7 @@
 
 import zlib
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -147,6 +147,8 @@ class Network:
             names: Parts or subnets. "vision" covers itself and every "vision.*".
         """
         found: set[str] = set()
+        if isinstance(names, Mapping) and not all(names.values()):
+            raise TypeError(f"expected a list of parts or subnets, not {names!r}")
         for name in [names] if isinstance(names, str) else names:
             covered = {each for each in self.subnets if f"{each}.".startswith(f"{name}.")}
             if not covered:

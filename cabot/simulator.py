@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
 from cabot.backend.built_network import BuiltNetwork
-from cabot.backend.pathway import Pathway
 from cabot.backend.state import State, blank, capture, restore
+from cabot.backend.weights import Weights
 from cabot.base import BaseSimulator, Input, Output
 from cabot.checks import Floats, Indices
 from cabot.groups import Group, Subnet
@@ -53,7 +53,6 @@ class Simulator(BaseSimulator):
         stored = sum(len(pathway.targets) for pathway in self._built.pathways)
         self._batch = 1 + WORK_PER_CALL // (1000 + self.neurons + stored)
         self._began = self._ended = 0.0
-        self._places: dict[Projection, Indices] = {}
         self._apply_learning()
         self._apply_lesions()
 
@@ -140,27 +139,14 @@ class Simulator(BaseSimulator):
         return np.asarray(getattr(population, kind)(self.cycle))
 
     def _weights(self, projection: Projection) -> Floats:
-        pathway, places = self._locate(projection)
-        return np.asarray(self._built.current(pathway).data[places])
+        return self._by_projection.read(projection)
 
     def _set_weights(self, projection: Projection, values: Floats) -> None:
-        pathway, places = self._locate(projection)
-        if projection.pooled and values.size and values.min() != values.max():
-            raise ValueError("pooled synapses share one weight, so give one number")
-        self._built.set_weights(pathway, places, values)
-
-    def _locate(self, projection: Projection) -> tuple[Pathway, Indices]:
-        """A projection's pathway, and where each of its synapses is among that pathway's."""
-        pathway = self._pathways[projection]
-        if projection not in self._places:
-            sources, targets, _ = projection.synapses()
-            rows, columns = projection.source.indices[sources], projection.target.indices[targets]
-            self._places[projection] = pathway.find(rows, columns)
-        return pathway, self._places[projection]
+        self._by_projection.write(projection, values)
 
     @cached_property
-    def _pathways(self) -> dict[Projection, Pathway]:
-        return {each: pathway for pathway in self._built.pathways for each in pathway.projections}
+    def _by_projection(self) -> Weights:
+        return Weights(self._built)
 
     def _matrix(self, source: Subnet, target: Subnet) -> csr_array:
         total = csr_array((source.size, target.size), dtype=np.float32)

@@ -43,6 +43,7 @@ class DistanceBiased(Connector):
         check_weight(self.weight)
         checks.number("sparseness", self.sparseness, 1e-9)
         checks.whole("radius", self.radius, 1)
+        checks.truth("long_axon", self.long_axon)
         if self.shape is not None:
             _pair("shape", self.shape, 1)
 

@@ -49,6 +49,7 @@ class Pathway:
             run, since threads that write to one cache line hold each other up.
         altered: Whether `weights` may differ from those that were built. Only then may they be
             written, since the network itself may hold the others.
+        shares: By their places in `projections`, the weights that overlapping ones were set to.
         described: Whether its record is up to date.
     """
 
@@ -57,6 +58,7 @@ class Pathway:
         self.name, self.rule, self.source, self.target = wiring.name, wiring.rule, source, target
         self.delay, self.projections = wiring.delay, wiring.projections
         self.altered, self.described = self.rule is not None, False
+        self.shares: dict[int, Floats] = {}
         self.targets: Indices = matrix.indices
         self.weights: Floats = matrix.data
         self.faded = np.zeros(source.size if isinstance(self.rule, ShortTerm) else 0, np.int64)

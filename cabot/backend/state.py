@@ -1,6 +1,7 @@
 """Everything that changes in a run, as plain arrays under names that any placement shares."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -34,6 +35,7 @@ def capture(built: BuiltNetwork) -> State:
             state[f"weights/{pathway.name}"] = pathway.read()
         if pathway.delay > 1:
             state[f"delayed/{pathway.name}"] = pathway.delayed(cycle).ravel()
+    state |= _shares(built)
     for name, population in built.own.items():
         state[f"lesioned/{name}"] = np.array([not population.running])
         state[f"fired/{name}"] = built.fired(population)
@@ -57,6 +59,10 @@ def restore(built: BuiltNetwork, state: Mapping[str, NDArray[Any]]) -> None:
     if not state["owed"][0] <= state["lessons"][0] <= state["cycle"][0]:
         raise ValueError("the state's counts of cycles contradict each other")
     spikes = {name: _spikes(built, state, name) for name in built.populations}
+    shares: defaultdict[str, dict[int, NDArray[Any]]] = defaultdict(dict)
+    for key in (key for key in state if key.startswith("shares/")):
+        name, _, number = key.removeprefix("shares/").rpartition(">")
+        shares[name][int(number)] = checks.numbers(key, state[key]).astype(np.float32).ravel()
 
     cycle = int(state["cycle"][0])
     for key, array in _arrays(built, cycle).items():
@@ -66,6 +72,7 @@ def restore(built: BuiltNetwork, state: Mapping[str, NDArray[Any]]) -> None:
             pathway.write(np.asarray(state[f"weights/{pathway.name}"]))
         else:
             pathway.revert()
+        pathway.shares = shares[pathway.name]
     for population, rows in _delayed(built, state).items():
         for sent, row in enumerate(rows, cycle - 1 - len(rows)):
             flags = np.unpackbits(row.view(np.uint8), count=population.size, bitorder="little")
@@ -85,6 +92,7 @@ def blank(built: BuiltNetwork, keep_weights: bool) -> State:
     state |= {f"fired/{name}": np.empty(0, np.int32) for name in built.own}
     if keep_weights:
         built.finish_learning()
+        state |= _shares(built)
     for pathway in built.pathways:
         if keep_weights and pathway.altered:
             state[f"weights/{pathway.name}"] = pathway.snapshot(int(built.clock["lessons"])).data
@@ -106,6 +114,14 @@ def conditions(state: State) -> tuple[list[str], bool]:
     """The lesioned subnets, and whether learning was on, when a state was taken."""
     noted = (key for key in state if key.startswith("lesioned/") and state[key].any())
     return [key.removeprefix("lesioned/") for key in noted], bool(np.any(state.get("learning", 1)))
+
+
+def _shares(built: BuiltNetwork) -> State:
+    return {
+        f"shares/{pathway.name}>{number}": weights.copy()
+        for pathway in built.pathways
+        for number, weights in pathway.shares.items()
+    }
 
 
 def _delayed(

@@ -45,7 +45,8 @@ class BackEnd(ABC):
             raise checks.unknown("part", part, net.parts)
         self._net, self._part = net, part
         self._threads = checks.whole("threads", threads, 1, MOST_THREADS)
-        self._lesions, self._learning = sorted(net.find(lesions)), bool(learning)
+        self._lesions = sorted(net.find(lesions))
+        self._learning = checks.truth("learning", learning)
         self._as_built = self._lesions, self._learning
         self._description = _describe(net)
         self._sizes = {subnet: subnet.size for subnet in net.subnets.values()}

@@ -40,7 +40,7 @@ class BaseSimulator(BackEnd):
 
     @learning.setter
     def learning(self, on: bool) -> None:
-        self._learning = bool(on)
+        self._learning = checks.truth("learning", on)
         self._apply_learning()
 
     @property
@@ -118,7 +118,7 @@ class BaseSimulator(BackEnd):
             keep_weights: Whether the weights stay as they now are.
         """
         with Uninterrupted():
-            self._reset(bool(keep_weights))
+            self._reset(checks.truth("keep_weights", keep_weights))
             self._schedule = Schedule()
             self.lesions, self.learning = self._as_built
 

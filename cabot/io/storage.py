@@ -52,6 +52,7 @@ def save(path: Location, net: Network, state: State, extra: Any = None) -> None:
         SaveError: If the file cannot be written. An older file of that name is then left whole.
     """
     wirings = wire(net)
+    state = {key: array for key, array in state.items() if not key.startswith("shares/")}  # merged
     header = {
         "format": archive.FORMAT,
         "seed": net.seed,

@@ -299,6 +299,11 @@ def test_progress_is_drawn_only_on_a_terminal(sim, monkeypatch, terminal):
     ("misuse", "message"),
     [
         (lambda sim: sim.run(-1), "cycles must be at least 0"),
+        (lambda sim: setattr(sim, "learning", "off"), "learning must be True or False"),
+        (lambda sim: setattr(sim, "learning", 0.01), "learning must be True or False"),
+        (lambda sim: setattr(sim, "learning", {"in": False}), "learning must be True or False"),
+        (lambda sim: setattr(sim, "lesions", {"in": False}), "expected a list of parts"),
+        (lambda sim: sim.reset(keep_weights=[FIXED]), "keep_weights must be True or False"),
         (lambda sim: sim.run(1.5), "cycles must be a whole number"),
         (lambda sim: sim.drive(EYE, [1, 2]), "current must be one value or 100"),
         (lambda sim: sim.drive(EYE, math.nan), "current must be finite"),

@@ -46,11 +46,7 @@ recovery : 1 (constant)
 spontaneous : 1 (constant)
 noise : 1 (constant)
 """
-BEGIN = """
-synaptic = 0
-external = drive
-forced = False
-"""
+BEGIN = "external += drive"
 UPDATE = """
 external += 2 * threshold * int(rand() < spontaneous)
 external += noise * abs(threshold) * randn()
@@ -58,6 +54,12 @@ A = A / decay + synaptic + external
 fired = (A - F >= threshold or clamped or forced) and not lesioned
 A *= int(abs(A) >= 1e-9 and not lesioned)
 F = clip(F - recovery * int(not fired), 0, inf)
+"""
+# Input is cleared as soon as it is used, so whatever is added later counts in the next cycle.
+CLEAR = """
+synaptic = 0
+external = 0
+forced = False
 """
 RESET = """
 A = 0
@@ -177,7 +179,7 @@ def make_neurons(arrays: dict[str, Any]) -> b2.NeuronGroup:
     sizes = [subnet.size for subnet in SUBNETS.values()]
     neurons = b2.NeuronGroup(sum(sizes), NEURON, threshold="fired", reset=RESET, name="neurons")
     neurons.run_regularly(BEGIN, when="start")
-    neurons.run_regularly(UPDATE, when="groups")
+    neurons.run_regularly(UPDATE + CLEAR, when="groups")
     for name in Subnet._fields[1:]:
         setattr(neurons, name, np.repeat([getattr(each, name) for each in SUBNETS.values()], sizes))
     for name in ("A", "F", "drive", "fired", "clamped", "lesioned"):

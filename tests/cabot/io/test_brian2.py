@@ -136,6 +136,27 @@ def test_random_input_comes_at_its_rate_and_names_stay_text(tmp_path):
     assert rates == pytest.approx([0.1, 0, 0.1587], abs=0.007)  # the normal tail beyond 1
 
 
+OWN_INPUT = """
+import brian2 as b2, numpy, model
+network = model.build()
+cells = network["neurons"][model.span("cells")]
+mine = b2.SpikeGeneratorGroup(2, [0, 1], [2, 5] * model.CYCLE)
+for name, index in ("synaptic", 0), ("external", 1):
+    synapses = b2.Synapses(mine, cells, on_pre=f"{name}_post += 4")
+    synapses.connect(i=index, j=index)
+    network.add(synapses)
+network.add(mine)
+numpy.savez("spikes.npz", **model.run(network, 9))
+"""
+
+
+@needs_brian2
+def test_input_that_a_user_adds_counts_once_in_the_next_cycle(tmp_path):
+    to_brian2(Simulator(pair()), tmp_path)
+    spikes = in_brian2(tmp_path, 9, ("-c", OWN_INPUT))
+    assert (spikes["cells/cycles"].tolist(), spikes["other/cycles"].tolist()) == ([3, 6], [4, 7])
+
+
 def pair(name="cells"):
     net = Network()
     cells = net.subnet(name, 3)
