@@ -68,7 +68,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         from launch.console.warning_lines import warning_lines
 
         preset = args.preset_files(args) if "preset_files" in args else []
-        args.settings = Settings([*preset, *args.config], args.set)
+        args.settings = Settings(
+            [*preset, *args.config], args.set, agent=args.agent, without=args.without
+        )
+        for note in args.settings.agent.notes if args.agent or args.without else ():
+            print(f"note: {note}", file=sys.stderr)
         check_sections(args.settings)
         with warning_lines():
             return int(args.run(args))
@@ -115,4 +119,7 @@ def _add_common_arguments(command: argparse.ArgumentParser) -> None:
     common.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="change one setting"
     )
+    common.add_argument("--agent", metavar="FILE", help="build the agent that this file describes")
+    meaning = "leave out a subsystem or a pack, and all that needs it; repeatable"
+    common.add_argument("--without", action="append", default=[], metavar="NAME", help=meaning)
     common.add_argument("--debug", action="store_true", help="show the traceback of an error")

@@ -6,15 +6,12 @@ from cabot_common.files import Settings
 
 # By name, so that only the models of changed sections are imported.
 MODELS = {
-    "agent": "subsystems.agent:AgentConfig",
     "assemblies": "cabot_models.assemblies.experiment:AssembliesConfig",
     "attachment": "cabot_models.attachment.config:AttachmentConfig",
     "cognitive_map": "subsystems.cognitive_map.config:MapConfig",
     "context": "cabot_models.context.experiment:ContextConfig",
     "control": "subsystems.control:ControlConfig",
     "doors": "cabot_models.doors.experiment:DoorsConfig",
-    "grammar": "subsystems.parser.language.grammar:Grammar",
-    "lexicon": "subsystems.parser.language.lexicon:LexiconFile",
     "matching": "cabot_models.matching.experiment:MatchingConfig",
     "novelty": "cabot_models.novelty.experiment:NoveltyConfig",
     "parser": "subsystems.parser.config:ParserConfig",
@@ -31,5 +28,9 @@ MODELS = {
 
 def check_sections(settings: Settings) -> None:
     """Raise `InputError` for the first changed section that is wrong."""
-    for section in dict.fromkeys(name for _, change in settings.changes for name in change):
-        settings.get(section, resolve_name(MODELS[section]))
+    changed = dict.fromkeys(name for _, change in settings.changes for name in change)
+    for section in changed:
+        if section in MODELS and not settings.is_users(section):
+            settings.get(section, resolve_name(MODELS[section]))
+    if changed.keys() & {"lexicon", "grammar"} and "core" in settings.packs:
+        resolve_name("subsystems.parser.language.reading:read_language")(settings)

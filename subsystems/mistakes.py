@@ -56,7 +56,7 @@ def _ignored_by_planning(settings: Settings, language: Language, listing: Listin
             cure = suggest(clause.act, commands) or "; write one, with command = true"
             if clause.act in plans:
                 cure = f"; give the plan {clause.act!r} command = true"
-            where = language.locate(settings, "grammar", "clauses", name, "act")
+            where = settings.locate("grammar", "clauses", name, "act")
             yield f"{where}: no plan carries out the act {clause.act!r}{cure}"
     for table in ("verb_slots", "noun_slots"):
         for slot, values in getattr(grammar, table).items():

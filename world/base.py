@@ -10,6 +10,10 @@ from cabot_common.scene import EYE_CELLS as EYE_CELLS
 from world.space.movement import Action, Pose, Size
 
 
+class WorldLost(RuntimeError):
+    """The world's process has ended, or does not answer."""
+
+
 class Observation(NamedTuple):
     """The world's answer. The agent gets `frame` and `bump`; the rest is for whoever watches."""
 
@@ -42,6 +46,10 @@ class World(Protocol):
 
     def restore(self, state: Mapping[str, Any]) -> Observation:
         """Become the world that `state` describes, or raise `InputError` and stay as it was."""
+
+    def restart(self) -> None:
+        """Start again as it first was, if it is in a process that was lost."""
+        return
 
     def close(self) -> None:
         """Release the eye, or end the process that has it."""

@@ -65,7 +65,7 @@ class CABot3Env(gymnasium.Env[Senses, np.int64]):
             compass, as in `CABot3-v1`. Without it, standard worlds in the marked look.
     """
 
-    metadata = {"render_modes": ["rgb_array"], "render_fps": 6}  # noqa: RUF012 - as Gymnasium has it
+    metadata = {"render_modes": ["rgb_array"], "render_fps": 6}
 
     def __init__(
         self,

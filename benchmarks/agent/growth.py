@@ -16,7 +16,6 @@ from cabot import Network, Simulator
 from cabot.backend.wiring import wire
 from cabot_common.files import Settings
 from launch.session import Session
-from subsystems.agent import AgentConfig
 from subsystems.parser.language.reading import read_language
 
 CYCLES = 2000
@@ -32,7 +31,7 @@ COLUMNS = "Neurons", "Stored weights", "Building, s", "Memory, MB", "A cycle, µ
 def changes(times: int) -> dict[str, dict[str, Any]]:
     """The settings that make each thing so many times as large."""
     usual = Settings()
-    size = usual.get("agent", AgentConfig).assembly_size
+    size = usual.agent.config.assembly_size
     words = (times - 1) * len(read_language(usual).lexicon.words)
     made_up = map("".join, islice(product("z", *["bdfgklmp", "aeiou"] * 3), words))
     nouns = {word: {"hypernyms": f"{word[:5]}s artifact"} for word in made_up}

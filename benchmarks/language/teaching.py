@@ -14,7 +14,7 @@ from benchmarks.language.utterances import HALL
 from cabot_common.files import Settings
 from launch.commands.flags import add_damage, at_least
 from launch.session import Session
-from subsystems.parser.language.topics import Topics
+from subsystems.parser.language.reading import read_lexicon
 from world.layout import Layout
 
 CLAUSES = {
@@ -86,7 +86,8 @@ def main() -> None:
     used = refused = 0
     for seed in range(args.seed, args.seed + args.brains):
         rng = random.Random(seed)
-        fresh = spellings(rng, {*Topics(Settings()).lexicon.listed})
+        lexicon = read_lexicon(Settings())
+        fresh = spellings(rng, {*lexicon.words, *lexicon.spellings})
         words = [next(fresh) for _ in range(2 * args.words)]
         taught = list(lessons(rng, words[::2]))
         with Session(Layout.model_validate(HALL), seed, kill=args.kill, noise=args.noise) as agent:

@@ -148,7 +148,7 @@ def _cache_in(folder: Path, function: Callable[..., Any]) -> Any:
             return cls()
 
     class Store(caching.CompileResultCacheImpl):
-        _locator_classes: Any = [Locator]  # noqa: RUF012
+        _locator_classes: Any = [Locator]
 
     class Cache(caching.FunctionCache):
         _impl_class = Store

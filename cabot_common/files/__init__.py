@@ -1,5 +1,6 @@
 """The one reader of users' files, and the settings that it reads."""
 
+from cabot_common.files.changes import SHIPPED as SHIPPED
 from cabot_common.files.errors import (
     FieldError as FieldError,
     InputError as InputError,
@@ -12,6 +13,6 @@ from cabot_common.files.reader import (
     load as load,
     validate as validate,
 )
-from cabot_common.files.settings import SHIPPED as SHIPPED, Settings as Settings
+from cabot_common.files.settings import Settings as Settings
 from cabot_common.files.spelling import fold as fold
 from cabot_common.files.text import read_text as read_text

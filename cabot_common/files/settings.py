@@ -1,118 +1,175 @@
-"""The shipped configuration, under the user's changes."""
+"""The shipped configuration, under the agent's packs and the user's changes."""
 
+import sys
 import warnings
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cached_property
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any, Self
 
-from cabot_common.files.errors import (
-    FieldError,
-    FieldPath,
-    InputError,
-    InputWarning,
-    quote,
-    suggest,
+from cabot_common.files.agent import Agent, choose_parts
+from cabot_common.files.changes import (
+    AGENT_KEYS,
+    FORMAT,
+    SHIPPED,
+    checked,
+    read_agent,
+    read_assignment,
+    read_config,
+    shipped_table,
 )
-from cabot_common.files.reader import Model, blame, parse_toml, read_toml, validate
-from cabot_common.files.spelling import respell, respell_keys
-from cabot_common.files.text import plain
+from cabot_common.files.errors import FieldPath, InputError, InputWarning
+from cabot_common.files.merging import Layer, is_addition, merge
+from cabot_common.files.reader import Model, validate
+from cabot_common.files.spelling import respell
 from cabot_common.files.validation_errors import name_field
-
-SHIPPED = Path(__file__).parents[2] / "configs"
-NOT_SECTIONS = {"presets", "topics", "worlds"}
-FORMAT = 1
 
 
 class Settings:
-    """Sections of configuration, each a TOML file in `configs/` or a folder of them.
+    """Sections of configuration, each from a TOML file in `configs/` or from the agent's packs.
 
     A user's file has a table for each section that it changes, and an assignment reads
-    `section.key=value`. Tables merge key by key; any other value replaces the shipped one.
+    `section.key=value`. Tables merge key by key, a text that begins with `+` or `|` adds to the
+    one that is there, and any other value replaces it.
 
     Args:
         files: Config files, as for `--config`. They apply in order.
         assignments: Texts as for `--set`. They apply after the files.
+        agent: An agent's file, as for `--agent`. It applies first.
+        without: Subsystems and packs to leave out, with all that needs them.
     """
 
-    def __init__(self, files: Iterable[str | Path] = (), assignments: Iterable[str] = ()) -> None:
-        changes = [(str(file), read_toml(file)) for file in files]
-        changes += [(f"--set {text}", _assignment(text)) for text in assignments]
-        self.changes = [(source, _sections(source, change)) for source, change in changes]
+    def __init__(
+        self,
+        files: Iterable[str | Path] = (),
+        assignments: Iterable[str] = (),
+        *,
+        agent: str | Path | None = None,
+        without: Iterable[str] = (),
+    ) -> None:
+        changes = read_agent(agent) if agent else []
+        changes += [change for file in files for change in read_config(file)]
+        changes += map(read_assignment, assignments)
+        names = [without] if isinstance(without, str) else without
+        changes += [(f"--without {name}", {"agent": {"without": [name]}}) for name in names]
+        self.changes = checked(changes)
         """The user's changes in order, as plain data: where each came from, and its tables."""
+        self.asked_for: set[str] = set()
+        """The sections that have been read."""
+        if any({"agent", "pack"} & change.keys() for _, change in self.changes):
+            _ = self.agent  # so that a mistake is found at once
 
     @classmethod
-    def from_changes(cls, changes: Iterable[tuple[str, dict[str, Any]]]) -> Self:
+    def from_changes(cls, changes: Iterable[Layer]) -> Self:
         """The settings that had these `changes`."""
         settings = cls()
-        settings.changes = [(source, _sections(source, change)) for source, change in changes]
+        settings.changes = checked(changes)
         return settings
+
+    @cached_property
+    def agent(self) -> Agent:
+        """What the agent is made of."""
+        return choose_parts(self.changes, self.locate)
+
+    @property
+    def packs(self) -> list[str]:
+        """The names of the agent's packs."""
+        return list(self.agent.packs)
+
+    @property
+    def subsystems(self) -> dict[str, str]:
+        """The agent's subsystems, each with the function that describes it."""
+        return self.agent.subsystems
+
+    def layers(self, section: str) -> list[Layer]:
+        """What each file says of a section, in the order of merging."""
+        return [*self.shipped_layers(section), *self.users_layers(section)]
+
+    def shipped_layers(self, section: str) -> list[Layer]:
+        """What our files say of a section."""
+        file, folder = SHIPPED / f"{section}.toml", SHIPPED / section
+        layers = [(f"configs/{file.name}", shipped_table(file))] if file.is_file() else []
+        for path in sorted(folder.glob("*.toml")):
+            layers.append((f"configs/{section}/{path.name}", {path.stem: shipped_table(path)}))
+        packs = self.agent.shipped if section != "agent" else ()
+        return layers + [(source, pack[section]) for source, pack in packs if section in pack]
+
+    def users_layers(self, section: str) -> list[Layer]:
+        """What the user's files and assignments say of a section."""
+        return [
+            (source, change[section])
+            for source, change in self.changes
+            if section in change
+            and (section == "agent" or "pack" not in change or change["pack"]["name"] in self.packs)
+        ]
 
     def get(self, section: str, model: type[Model]) -> Model:
         """One section, validated.
 
-        A model may list in `RETIRED` the dotted keys that have lost their meaning, each with its
-        successor. One that is given is left out, with a warning.
+        Args:
+            section: Its name. A subsystem of your own has the section of its name.
+            model: A subclass of `Strict`. It may list in `RETIRED` the dotted keys that have lost
+                their meaning, each with its successor. Those are left out, with a warning.
         """
-        folder = SHIPPED / section
-        if folder.is_dir():
-            data = {path.stem: _shipped(path) for path in _files(folder)}
-        else:
-            data = _shipped(SHIPPED / f"{section}.toml")
-        sources = []
-        for source, change in self.changes:
-            if section in change:
-                given = change[section]
-                for key, successor in getattr(model, "RETIRED", {}).items():
-                    if (rest := _without(given, key.split("."))) != given:
-                        note = f"{section}.{key}: has no effect now; see {section}.{successor}"
-                        warnings.warn(f"{source}: {note}", InputWarning, stacklevel=2)
-                    given = rest
-                try:
-                    data = _merged(data, given, (section,))
-                except FieldError as error:
-                    raise blame(source, error) from None
-                sources.append(source)
-        return validate(data, model, ", ".join(sources) or "configs", within=(section,))
+        self.asked_for.add(section)
+        shipped, users = self.shipped_layers(section), self.users_layers(section)
+        if self.is_users(section):  # in place of ours, whose keys it need not take
+            keys = model.model_fields
+            shipped = [(at, {k: table[k] for k in keys if k in table}) for at, table in shipped]
+        for key, successor in getattr(model, "RETIRED", {}).items():
+            for number, (source, given) in enumerate(users):
+                if (rest := _without(given, key.split("."))) != given:
+                    note = f"{section}.{key}: has no effect now; see {section}.{successor}"
+                    warnings.warn(f"{source}: {note}", InputWarning, stacklevel=2)
+                    users[number] = source, rest
+        sources = ", ".join(source for source, _ in users) or "configs"
+        return validate(merge(section, shipped, users), model, sources, within=(section,))
+
+    def is_users(self, subsystem: str) -> bool:
+        """Whether the agent has a subsystem of this name that the user's own code describes."""
+        return not self.subsystems.get(subsystem, "subsystems.").startswith("subsystems.")
 
     def source(self, *key: str | int) -> str:
         """The file or `--set` that last gave a key, which starts with its section."""
-        for source, change in reversed(self.changes):
-            if _holds(change, key):
-                return source
-        depth = 2 if (SHIPPED / str(key[0])).is_dir() else 1
-        return "/".join(map(str, (SHIPPED.name, *key[:depth]))) + ".toml"
+        section = str(key[0])
+        for layers in (self.users_layers, self.shipped_layers):
+            for source, table in reversed(layers(section)):
+                value = _at(table, key[1:])
+                if value is not None and (layers == self.users_layers or not is_addition(value)):
+                    return source
+        return f"configs/{section}.toml"
 
     def locate(self, *key: str | int) -> str:
         """A key's source and the key itself, as a message about it begins."""
-        return f"{self.source(*key)}: {name_field(key)}"
+        source = self.source(*key)
+        change = dict(self.changes).get(source, {})
+        if key[0] == "agent" and key[1] in AGENT_KEYS and change.get("format") == FORMAT:
+            key = key[1:]  # as an agent's file has it
+        return f"{source}: {name_field(key)}"
+
+    def find(self, reference: str, *key: str) -> Any:
+        """Import the `module:name` that a key gives. The module may lie beside the key's file."""
+        source = self.source(*key)
+        is_file = source in dict(self.changes) and not source.startswith("--")
+        folders = {str(Path(source).parent.resolve())} - {*sys.path} if is_file else set()
+        sys.path += folders
+        try:
+            return resolve_name(reference)
+        except (ImportError, AttributeError, ValueError) as error:
+            raise InputError(
+                f"{self.locate(*key)}: cannot find {reference!r} ({error}); "
+                "write package.module:name"
+            ) from error
+        finally:
+            sys.path[:] = [folder for folder in sys.path if folder not in folders]
 
 
-def sections() -> list[str]:
-    """The names of the shipped sections."""
-    shipped = {path.relative_to(SHIPPED).with_suffix("").parts[0] for path in _files(SHIPPED)}
-    return sorted(shipped - NOT_SECTIONS)
-
-
-def _shipped(path: Path) -> dict[str, Any]:
-    return _read_once(path, path.read_bytes())
-
-
-@lru_cache(maxsize=128)
-def _read_once(path: Path, _content: bytes) -> dict[str, Any]:
-    """Several readers want each shipped file, so it is parsed again only once it has changed."""
-    return read_toml(path)
-
-
-def _files(folder: Path) -> list[Path]:
-    return sorted(folder.rglob("*.toml"))
-
-
-def _holds(table: Any, key: FieldPath) -> bool:
+def _at(table: Any, key: FieldPath) -> Any:
     if not key or not isinstance(table, dict):  # a list is given whole
-        return True
+        return table
     name = respell(str(key[0]), table)
-    return name in table and _holds(table[name], key[1:])
+    return _at(table[name], key[1:]) if name in table else None
 
 
 def _without(table: Any, key: list[str]) -> Any:
@@ -120,39 +177,3 @@ def _without(table: Any, key: list[str]) -> Any:
         return table
     others = {other: value for other, value in table.items() if other != name}
     return table | {name: _without(table[name], key[1:])} if key[1:] else others
-
-
-def _sections(source: str, change: dict[str, Any]) -> dict[str, Any]:
-    """Check the top level of a change, and respell it."""
-    known = sections()
-    try:
-        change = respell_keys(change, [*known, "format"], ())
-        if (version := change.pop("format", FORMAT)) != FORMAT:
-            raise FieldError(("format",), f"must be {FORMAT}, not {quote(version)}")
-        for section in change:
-            if section not in known:
-                hint = suggest(section, known) or f"; the sections are {', '.join(known)}"
-                raise FieldError((section,), f"is not a section{hint}")
-    except FieldError as error:
-        raise blame(source, error) from None
-    return change
-
-
-def _assignment(text: str) -> dict[str, Any]:
-    key, equals, written = plain(text).partition("=")
-    if not equals or "." not in key or "\n" in written:
-        raise InputError(f"--set {quote(text)}: write section.key=value")
-    try:
-        value = parse_toml(f"value = {written}", "--set")["value"]
-    except InputError:
-        value = written.strip()  # text needs no quotes here
-    for name in reversed(key.split(".")):
-        value = {name: value}
-    return value
-
-
-def _merged(base: Any, change: Any, at: FieldPath) -> Any:
-    if not (isinstance(base, dict) and isinstance(change, dict)):
-        return change
-    change = respell_keys(change, base, at)
-    return base | {key: _merged(base.get(key), value, (*at, key)) for key, value in change.items()}

@@ -13,7 +13,6 @@ from cabot.cluster import Runtime
 from cabot_common.files import InputError, Settings
 from cabot_models.base import Result, Setup
 from launch.console.terminal import notify
-from subsystems.agent import AgentConfig
 
 PACKAGES = ("cabot", "cabot_common", "cabot_models", "configs", "launch", "subsystems", "world")
 REPORTS = 10  # lines of progress, where no terminal shows a bar
@@ -56,7 +55,7 @@ def spread_seeds(
 
 def users_modules(settings: Settings) -> list[str]:
     """The top-level modules that hold the user's own subsystems, unless they are installed."""
-    references = settings.get("agent", AgentConfig).subsystems.values()
+    references = [*settings.subsystems.values(), settings.agent.config.body]
     names = {reference.replace(":", ".").partition(".")[0] for reference in references}
     return [
         name

@@ -92,7 +92,7 @@ class _Writer:
         return {"start": part.start, "end": min(part.end, len(self._words)), "text": text}
 
     def _rule(self, table: str, name: str, **more: str) -> Data:
-        file = self._language.source(self._settings, "grammar", table, name)
+        file = self._settings.source("grammar", table, name)
         return {"name": name, "file": file, **more}
 
     def _phrase(self, phrase: FoundPhrase) -> Data:

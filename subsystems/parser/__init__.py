@@ -2,7 +2,7 @@
 
     words -> phrases -> clauses -> instances -> readout
 
-Each of those modules builds one stage, from the lexicon and the grammar in configs/.
+Each of those modules builds one stage, from the lexicon and the grammar of the agent's packs.
 """
 
 from subsystems.parser.language.help import help_text as help_text

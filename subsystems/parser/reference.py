@@ -10,7 +10,8 @@ def track_topic(
 ) -> None:
     """`focus` follows the phrases as they arrive; `topic` is the focus of the last good line."""
     circuit.pulsed("topic_rules")
-    slots = language.grammar.referents.split()
+    if not (slots := language.grammar.referents.split()):
+        return
     values = [value for slot in slots for value in language.slots[slot]]
     named = phrases.arriving(frozenset(values))
     # The cell of a taught word goes with a thing that it names, but not with a routine or a room.

@@ -1,6 +1,6 @@
 import pytest
 
-from cabot_common.files.settings import sections
+from cabot_common.files.changes import sections
 from launch.cli import main
 
 

@@ -16,7 +16,7 @@ from cabot_common.files import InputError, Settings, load
 from cabot_common.links import Keys, LinkError, Malformed, SocketContext, receive
 from cabot_common.system import Child
 from world import protocol
-from world.base import EYE_CELLS, Observation, World
+from world.base import EYE_CELLS, Observation, World, WorldLost as WorldLost
 from world.layout import Layout
 from world.local import WorldConfig
 from world.protocol import FROM_WORLD, LIMIT, MAX_TEXT, Message, UserEvent
@@ -29,10 +29,6 @@ Answer = TypeVar("Answer", bound=Message)
 START_SECONDS = 60.0  # a first start compiles bytecode, maybe on a busy machine
 POLL_SECONDS = 0.05  # how often a wait looks whether the process still lives
 PING_SECONDS = 1.0
-
-
-class WorldLost(RuntimeError):
-    """The world's process has ended, or does not answer."""
 
 
 class RemoteWorld(World):

@@ -13,12 +13,12 @@ import numpy as np
 import cabot
 import cabot_common
 import subsystems
+import world
 from cabot import Network
 from cabot.backend import cache
 from cabot.backend.description import pack_network, unpack_network
 from cabot.backend.wiring import compacted
-from cabot_common.files import Settings
-from cabot_common.files.settings import SHIPPED
+from cabot_common.files import SHIPPED, Settings
 from cabot_common.garbage import uncollected
 from subsystems.agent import build_agent, is_shipped
 
@@ -51,6 +51,6 @@ def cached_agent(seed: int, settings: Settings) -> Network:
 
 
 def _sources() -> list[Path]:
-    packages = [Path(package.__path__[0]) for package in (cabot, cabot_common, subsystems)]
-    code = [path for package in packages for path in sorted(package.rglob("*.py"))]
-    return [path for path in code + sorted(SHIPPED.rglob("*.toml")) if path.is_file()]
+    folders = [Path(package.__path__[0]) for package in (cabot, cabot_common, subsystems, world)]
+    paths = (path for folder in (*folders, SHIPPED) for path in sorted(folder.rglob("*.*")))
+    return [path for path in paths if path.suffix in (".py", ".toml", ".plan") and path.is_file()]

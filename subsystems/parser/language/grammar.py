@@ -1,6 +1,6 @@
 """The grammar file, and its checks against the lexicon."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,9 +8,8 @@ from typing import NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from cabot_common.files import FieldError, InputError, Settings, Strict, suggest
-from cabot_common.files.validation_errors import name_field
-from subsystems.parser.language.lexicon import Lexicon
+from cabot_common.files import FieldError, InputError, Strict, suggest
+from subsystems.parser.language.lexicon import ENTRY_TABLES, Lexicon
 from subsystems.parser.language.notation import (
     Names,
     Options,
@@ -97,10 +96,10 @@ class Grammar(Strict):
     aside: str
     referents: str
     verb_slots: dict[str, Names]
-    noun_slots: dict[str, Names]
+    noun_slots: dict[str, Names] = {}
     parts: dict[str, str]
     phrases: dict[str, Phrase]
-    shifts: dict[str, Shift]
+    shifts: dict[str, Shift] = {}
     groups: dict[str, str]
     splits: dict[str, Boundary]
     joins: dict[str, Boundary]
@@ -126,23 +125,20 @@ class Language:
     """A lexicon and a grammar that agree.
 
     A *feature* is a role (`Side`), a slot's value (`way.left`) or a mark (`abrupt`).
-    `origins` has the file of each key that a topic supplied, and `overrides` the warnings for a
-    user's keys that displaced one. Rules may name `spare` features, though no phrase has them.
+
+    Attributes:
+        slots: The values of each slot of a case frame, as features.
+        spare: Names that rules may use though nothing has them, since their pack is left out.
+        yielding: The phrases and clauses that give way to a user's own, each as (table, name).
+        overrides: The warnings for a user's keys that displaced something.
     """
 
     lexicon: Lexicon
     grammar: Grammar
-    origins: Mapping[Key, str]
-    overrides: Sequence[tuple[Key, str]]
+    slots: Mapping[str, list[str]]
     spare: frozenset[str] = frozenset()
-
-    def source(self, settings: Settings, *key: str) -> str:
-        """The file or `--set` that gave a key."""
-        return self.origins.get(key[:3]) or settings.source(*key)
-
-    def locate(self, settings: Settings, *key: str) -> str:
-        """That, and the key itself, as a message about it begins."""
-        return f"{self.source(settings, *key)}: {name_field(key)}"
+    yielding: frozenset[Key] = frozenset()
+    overrides: Sequence[tuple[Key, str]] = ()
 
     @cached_property
     def replies(self) -> dict[str, Reply]:
@@ -154,16 +150,6 @@ class Language:
             if not clause.act:
                 replies[reply_of(name)] = Reply(clause.asks or clause.says, not clause.says)
         return replies | {name: Reply(grammar.replies[name]) for name in general}
-
-    @cached_property
-    def slots(self) -> dict[str, list[str]]:
-        """The values of each slot of a case frame."""
-        grammar = self.grammar
-        named = [clause.act for clause in grammar.clauses.values()]
-        named += sorted(it.removeprefix("act.") for it in self.spare if it.startswith("act."))
-        acts = " ".join(dict.fromkeys(named))  # each has a port, which its plan listens to
-        slots = {"act": acts} | grammar.verb_slots | grammar.noun_slots
-        return {slot: [f"{slot}.{value}" for value in text.split()] for slot, text in slots.items()}
 
     @cached_property
     def values(self) -> list[str]:
@@ -242,24 +228,33 @@ class Language:
         _require(name, self.features, "role, group, slot, value or mark")
         return frozenset([name])
 
-    def check(self) -> None:
-        """Raise `InputError` at the first name that stands for nothing."""
+    def check(self, locate: Callable[..., str]) -> None:
+        """Raise `InputError` at the first name that stands for nothing, where `locate` says."""
         grammar = self.grammar
-        for name, word in self.lexicon.words.items():
-            with _blaming(f"lexicon: {name}.means"):
-                self._check_values(word.entry.means, marks=True)
+
+        @contextmanager
+        def blaming(*key: str) -> Iterator[None]:
+            try:
+                yield
+            except ValueError as error:
+                raise InputError(f"{locate(*key)}: {error}") from error
+
+        for table in ENTRY_TABLES:
+            for name, entry in getattr(self.lexicon, table).items():
+                with blaming("lexicon", table, name, "means"):
+                    self._check_values(entry.means, marks=True)
         for name, phrase in grammar.phrases.items():
-            with _blaming(f"grammar.phrases.{name}.pattern"):
+            with blaming("grammar", "phrases", name, "pattern"):
                 self.pattern(phrase.pattern)
-            with _blaming(f"grammar.phrases.{name}.means"):
+            with blaming("grammar", "phrases", name, "means"):
                 self._check_values(phrase.means, marks=True)
-        with _blaming("grammar.aside"):
+        with blaming("grammar", "aside"):
             _require(grammar.aside, self.lexicon.terminals, "category")
-        with _blaming("grammar.referents"):
+        with blaming("grammar", "referents"):
             for slot in grammar.referents.split():
                 _require(slot, grammar.noun_slots, "noun slot")
         for name, shift in grammar.shifts.items():
-            with _blaming(f"grammar.shifts.{name}"):
+            with blaming("grammar", "shifts", name):
                 if shift.within:
                     _require(shift.within, grammar.parts, "part")
                 else:
@@ -268,22 +263,22 @@ class Language:
                     _require(slot, self.slots, "slot")
         for table in ("splits", "joins", "refusals"):
             for name, rule in getattr(grammar, table).items():
-                with _blaming(f"grammar.{table}.{name}"):
+                with blaming("grammar", table, name):
                     self.condition(f"{rule.next} {rule.when} {rule.unless}")
                     if isinstance(rule, Refusal):
                         _require(rule.reply, grammar.replies, "reply")
                     else:
                         self.condition(rule.forgets)
         for name, clause in grammar.clauses.items():
-            with _blaming(f"grammar.clauses.{name}"):
+            with blaming("grammar", "clauses", name):
                 self.condition(f"{clause.when} {clause.unless}")
                 self._check_values(clause.means, marks=False)
                 for role in clause.allowed:
                     _require(role, self.spare.union(self.roles), "role")
                 for slot in clause.keeps.split():
-                    _require(slot, self.slots, "slot")
+                    _require(slot, self.spare.union(self.slots), "slot")
                 for question in clause.answers.split():
-                    _require(question, grammar.clauses, "clause")
+                    _require(question, self.spare.union(grammar.clauses), "clause")
 
     def _check_values(self, means: str, marks: bool) -> None:
         for feature in means.split():
@@ -294,11 +289,3 @@ class Language:
 def _require(name: str, known: Collection[str], kind: str) -> None:
     if name not in known:
         raise ValueError(f"{name!r} is no {kind}{suggest(name, known)}")
-
-
-@contextmanager
-def _blaming(field: str) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise InputError(f"{field}: {error}") from error

@@ -45,24 +45,20 @@ class Word:
 
 
 class LexiconFile(Strict):
-    """The section `lexicon`. Its words may refer to those that the topics add."""
+    """The section `lexicon`, before its words are checked against each other."""
 
-    nouns: dict[Lower, Entry]
-    verbs: dict[Lower, Entry]
-    numbers: dict[Lower, Entry]
-    others: dict[Lower, Entry]
+    nouns: dict[Lower, Entry] = {}
+    verbs: dict[Lower, Entry] = {}
+    numbers: dict[Lower, Entry] = {}
+    others: dict[Lower, Entry] = {}
     particles: Particles
-    spellings: dict[Lower, Lower]
+    spellings: dict[Lower, Lower] = {}
 
     @cached_property
-    def listed(self) -> dict[str, tuple[str, str]]:
-        """Every word and spelling, with the table and the key that list it."""
-        listed = {spelling: ("spellings", spelling) for spelling in self.spellings}
-        listed |= dict.fromkeys(self.particles.words.split(), ("particles", "words"))
-        for table in ENTRY_TABLES:
-            for head, entry in getattr(self, table).items():
-                listed |= dict.fromkeys([head, *entry.synonyms.split()], (table, head))
-        return listed
+    def entered(self) -> set[str]:
+        """The words that have an entry, or are synonyms in one."""
+        entries = [pair for table in ENTRY_TABLES for pair in getattr(self, table).items()]
+        return {word for head, entry in entries for word in (head, *entry.synonyms.split())}
 
 
 class Lexicon(LexiconFile):
@@ -73,14 +69,16 @@ class Lexicon(LexiconFile):
         """Every word that has an input assembly."""
         words = {signal: Word("word", signal, Entry()) for signal in SIGNALS}
         words[SIGHT] = Word("noun", SIGHT, Entry(means="shape.sign"))
-        tables: dict[str, dict[str, Entry]] = {it: getattr(self, it) for it in ENTRY_TABLES}
-        tables["particles"] = dict.fromkeys(self.particles.words.split(), Entry())
-        listed = [(table, head, it) for table in tables for head, it in tables[table].items()]
+        tables: dict[str, dict[str, Entry]] = {name: getattr(self, name) for name in ENTRY_TABLES}
+        # A particle is only a word with no entry, so any pack may give it one.
+        particles = [word for word in self.particles.words.split() if word not in self.entered]
+        tables["particles"] = dict.fromkeys(particles, Entry())
+        listed = [(table, *pair) for table in tables for pair in tables[table].items()]
         for table, head, entry in sorted(listed, key=lambda item: bool(item[2].like)):
             word = Word({"nouns": "noun", "verbs": "verb"}.get(table, "word"), head, entry)
             if entry.like:
                 word = _word_like(entry, words, (table, head, "like"))
-            for name in (head, *entry.synonyms.split()):
+            for name in dict.fromkeys([head, *entry.synonyms.split()]):
                 if not re.fullmatch("[a-z]+", name):
                     rule = f"{name!r} is not one word of small letters; list it under spellings"
                     raise FieldError((table, head), rule)

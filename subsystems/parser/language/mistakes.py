@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 from itertools import combinations
 
 from cabot_common.files import Settings, suggest
+from subsystems.declared import has_all_packs
 from subsystems.parser.language.grammar import PRONOUN, Clause, Key, Language, Rule
-from subsystems.parser.language.lexicon import ENTRY_TABLES, Entry
+from subsystems.parser.language.lexicon import ENTRY_TABLES, NOTHING, Entry
 from subsystems.parser.language.notation import Options
 from subsystems.parser.language.overlaps import Overlaps, example, fitting
-from subsystems.parser.language.reading import read_language
+from subsystems.parser.language.reading import is_changed, shipped_language
 
 Finding = tuple[Key, str]
 
@@ -17,11 +18,16 @@ Finding = tuple[Key, str]
 def grammar_mistakes(settings: Settings, language: Language) -> Iterator[str]:
     """A line for each likely mistake, in a language that has passed its own checks."""
     checks = _Checks(settings, language)
-    findings = list(language.overrides)
+    findings, whole = list(language.overrides), has_all_packs(settings)
+
+    def matters(key: Key) -> bool:
+        """What is idle in our packs, for want of another or by giving way, is no mistake."""
+        gave_way = key[1:3] in language.yielding or (language.spare and key[1] in ENTRY_TABLES)
+        return (whole and not gave_way) or settings.source(*key[:3]) in dict(settings.changes)
+
     for check in (checks.words, checks.marks, checks.phrases, checks.boundaries, checks.clauses):
-        # What a user's changes leave idle in a topic is no mistake of the user's.
-        findings += [it for it in check() if not (language.spare and it[0][:3] in language.origins)]
-    return (f"{language.locate(settings, *key)}: {text}" for key, text in findings)
+        findings += [(key, text) for key, text in check() if matters(key)]
+    return (f"{settings.locate(*key)}: {text}" for key, text in findings)
 
 
 class _Checks:
@@ -73,7 +79,10 @@ class _Checks:
         for name, pattern in language.patterns.items():
             key = ("grammar", "phrases", name)
             for terminal in dict.fromkeys(place.terminal for place in pattern.positions):
-                if self._asides.issuperset(self._lexicon.terminals[terminal]):
+                if terminal == NOTHING:
+                    text = "names a word of a pack that this agent lacks; put it in your lexicon"
+                    yield (*key, "pattern"), text
+                elif self._asides.issuperset(self._lexicon.terminals[terminal]):
                     text = f"{terminal} never matches, as the parser passes over it; leave it out"
                     yield (*key, "pattern"), text
             for role in language.roles_of(name):
@@ -81,9 +90,8 @@ class _Checks:
                     cure = suggest(role, sorted(allowed)) or "; add it to a clause's roles"
                     yield key, f"no clause has the role {role!r}{cure}"
         # The shipped phrases overlap on purpose, so only what a user's changes add is a clash.
-        if language.spare:
-            shipped = Settings()
-            meant = _Checks(shipped, read_language(shipped))._clashes()
+        if is_changed(self._settings):
+            meant = _Checks(self._settings, shipped_language(self._settings, language))._clashes()
             found = [it for names, it in self._clashes().items() if names not in meant]
             yield from dict(reversed(found)).items()
 
@@ -197,7 +205,7 @@ class _Checks:
                 yield ("grammar", table, name), rule
 
     def _cite(self, table: str, name: str) -> str:
-        return f"{name} ({self._language.source(self._settings, 'grammar', table, name)})"
+        return f"{name} ({self._settings.source('grammar', table, name)})"
 
     def _blame(self, table: str, names: Iterable[str]) -> tuple[Key, str]:
         """The key of the rule that was given last, and another of the rules with its file."""

@@ -45,8 +45,8 @@ class Overlaps:
         for place in self._phrase:
             for word in terminals[place.terminal]:
                 places[word].add(place)
-        # Signals come last, so that an example is one that can be typed.
-        ranked = sorted(language.lexicon.words, key=lambda word: word in SIGNALS)
+        # Signals and "it" come last, so that an example is one that can be typed by itself.
+        ranked = sorted(language.lexicon.words, key=lambda word: word in (*SIGNALS, "it"))
         self._ranks = {word: rank for rank, word in enumerate(ranked)}
         alike: dict[State, str] = {}
         for word in ranked:
@@ -75,14 +75,14 @@ class Overlaps:
     def strandings(self) -> Iterator[Stranding]:
         """Two phrases of one clause that are refused because a third runs on into the second.
 
-        The topics' phrases fill in the gaps between the others, so only those others count as lost.
+        Yielding phrases fill in the gaps between the others, so only those others count as lost.
         """
         language = self._language
         together = [{*clause.allowed} for clause in language.grammar.clauses.values()]
 
         @cache
         def adjacent(first: str, second: str) -> bool:
-            if self._added(first) or self._added(second):
+            if self._yields(first) or self._yields(second):
                 return False
             one, other = ({*language.roles_of(name)} for name in (first, second))
             return not one & other and any(one | other <= roles for roles in together)
@@ -125,10 +125,10 @@ class Overlaps:
             for place in stuck
             if not set(self._next[place]) & set(patterns[name := self._phrase[place]].first)
         ]
-        return min(blamed, key=lambda name: (self._added(name), name), default=None)
+        return min(blamed, key=lambda name: (self._yields(name), name), default=None)
 
-    def _added(self, phrase: str) -> bool:
-        return ("grammar", "phrases", phrase) in self._language.origins
+    def _yields(self, phrase: str) -> bool:
+        return ("phrases", phrase) in self._language.yielding
 
     def _complete(self, state: State) -> list[str]:
         return sorted({self._phrase[place] for place in state & self._last})

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 from cabot_common.files import Settings
 from subsystems.parser.language.lexicon import END, SIGNALS, UNKNOWN
-from subsystems.parser.language.topics import Topics
+from subsystems.parser.language.reading import read_lexicon
 
 MOST_LETTERS = 16
 SPELT = "<letters>"
@@ -41,7 +41,7 @@ class Speller:
     """
 
     def __init__(self, settings: Settings, words: Collection[str] | None = None) -> None:
-        lexicon = Topics(settings).lexicon
+        lexicon = read_lexicon(settings)
         self._words = set(lexicon.words if words is None else words) - {*SIGNALS}
         self._spellings = lexicon.spellings
 

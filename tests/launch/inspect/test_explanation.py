@@ -30,7 +30,7 @@ def test_phrases_boundaries_and_clauses_are_found_with_their_words(bench):
         ("go", "Go"),
         ("to the door", "Goal"),
     ]
-    assert why.phrases[3]["joins"] == [{"name": "late_angle", "file": "configs/grammar.toml"}]
+    assert why.phrases[3]["joins"] == [{"name": "late_angle", "file": "configs/packs/moving.toml"}]
     assert [part["text"] for part in why.phrases if part["splits"]] == ["go"]
     assert names(why.clauses)[1] == ("go to the door", "go_to")
     assert why.fault is None
@@ -41,10 +41,10 @@ def test_phrases_boundaries_and_clauses_are_found_with_their_words(bench):
     [
         ("turn rihgt now", "unknown_word", "rihgt", "did you mean 'right'"),
         ("stop or go", "stray", "or", "neither continues"),
-        ("make a u stop", "partial", "a u", "UTurn (configs/grammar.toml) needs turn"),
+        ("make a u stop", "partial", "a u", "UTurn (configs/packs/moving.toml) needs turn"),
         ("turn 45 degrees", "incomplete", "turn forty five degree", "needs Side"),
         ("turn left right", "role_twice", "right", "has Side already"),
-        ("turn left and", "refusal", "", "dangling (configs/grammar.toml)"),
+        ("turn left and", "refusal", "", "dangling (configs/packs/core.toml)"),
         ("turn left 370 degrees", "refusal", "three hundred seventy degree", "past_360"),
         ("stop centre the door explore", "no_clause", "centre the door", "not take shape.door"),
         ("explore stop " * 3, "too_many_clauses", "explore", "at most 4 clauses"),
@@ -65,7 +65,7 @@ def test_two_clauses_that_fit_are_named_with_their_files():
     _, why = explain(bench, settings, "stop")
     assert {rule["name"]: rule["file"][:9] for rule in why.fault["rules"]} == {
         "halt": "--set gra",
-        "stop": "configs/g",
+        "stop": "configs/p",
     }
 
 

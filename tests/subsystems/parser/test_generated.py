@@ -6,13 +6,14 @@ from typing import NamedTuple
 from hypothesis import given, settings, strategies as st
 
 from cabot_common.files import Settings
+from cabot_common.legacy.config import first_names
 from subsystems.parser.language.reading import read_language
 
 LANGUAGE = read_language(Settings())
 GRAMMAR, LEXICON = LANGUAGE.grammar, LANGUAGE.lexicon
-# Only what grammar.toml itself has is drawn: the topics must not change what those lines mean.
+# Only the first release's rules are drawn: later ones must not change what those lines mean.
 CLAUSES, PHRASES = (
-    [name for name in getattr(GRAMMAR, table) if ("grammar", table, name) not in LANGUAGE.origins]
+    [name for name in getattr(GRAMMAR, table) if name in first_names()[table]]
     for table in ("clauses", "phrases")
 )
 ROLES = {role for name in PHRASES for role in LANGUAGE.roles_of(name)}

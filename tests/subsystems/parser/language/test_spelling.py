@@ -3,10 +3,10 @@ from hypothesis import given, strategies as st
 
 from cabot_common.files import Settings
 from subsystems.parser import Speller
-from subsystems.parser.language.topics import Topics
+from subsystems.parser.language.reading import read_lexicon
 
 SPELLER = Speller(Settings())
-WORDS = Topics(Settings()).lexicon.words
+WORDS = read_lexicon(Settings()).words
 
 
 @pytest.mark.parametrize(

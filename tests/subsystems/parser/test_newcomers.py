@@ -1,4 +1,4 @@
-"""The lines that the files in configs/topics/ add, and how they give way to a user's own."""
+"""The lines that newcomers type, and how our words and rules give way to a user's old file."""
 
 import re
 
@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from cabot_common.files import InputWarning, Settings
+from cabot_common.legacy.config import first_names
 from launch.inspect.parser_bench import ParserBench
-from subsystems.parser.language.lexicon import LexiconFile
+from subsystems.parser.language.lexicon import SIGNALS
 from subsystems.parser.language.mistakes import grammar_mistakes
 from subsystems.parser.language.reading import read_language
 
@@ -155,7 +156,7 @@ grammar.phrases.Spin = { pattern = "in a circle", role = "Around" }
 """
 
 
-def test_a_user_s_words_and_rules_override_the_topics_with_a_warning(tmp_path, brief):
+def test_a_user_s_words_and_rules_override_later_ones_with_a_warning(tmp_path, brief):
     (tmp_path / "mine.toml").write_text(MINE)
     with pytest.warns(InputWarning) as caught:
         bench = ParserBench(Settings([tmp_path / "mine.toml"]))
@@ -174,14 +175,15 @@ def test_a_user_s_words_and_rules_override_the_topics_with_a_warning(tmp_path, b
     warnings = "\n".join(str(it.message) for it in caught)
     assert all("mine.toml" in line and "overrides" in line for line in warnings.splitlines())
     for overridden in ("'north'", "'yards'", "'repeat'", "phrases.Circle", "clauses.turn_a_little"):
-        assert f"{overridden} of configs/topics/" in warnings
+        assert f"{overridden} of configs/packs/" in warnings
 
 
 def test_no_word_that_a_user_may_have_taken_keeps_the_grammar_from_building():
-    shipped = read_language(Settings()).lexicon.listed
-    words = [it for it in shipped if it.isalpha() and it.isascii()]
-    core = Settings().get("lexicon", LexiconFile).listed
+    lexicon = read_language(Settings()).lexicon
+    shipped = {*lexicon.words, *lexicon.spellings} - {*SIGNALS}
+    words = [word for word in sorted(shipped) if word.isalpha() and word.isascii()]
+    core = first_names()["words"]
     taken = [f"lexicon.nouns.{word}.like=pyramid" for word in words if word not in core]
     mine = Settings(assignments=taken)
-    warnings = list(grammar_mistakes(mine, read_language(mine)))
-    assert len([it for it in warnings if "overrides the word" in it]) == len(taken) > 100
+    warnings = "\n".join(grammar_mistakes(mine, read_language(mine)))
+    assert len({*re.findall("overrides the word '(.*?)'", warnings)}) == len(taken) > 100

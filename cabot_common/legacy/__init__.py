@@ -1,0 +1,1 @@
+"""Where files of earlier releases are translated, once, as they load."""
