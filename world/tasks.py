@@ -1,16 +1,15 @@
-"""The tasks: what is typed in a standard world, and what must then be true of the agent."""
+"""The tasks: where a command must leave the agent, and what is typed in a standard world."""
 
 import math
 import random
-from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby, pairwise
-from typing import ClassVar
 
 from world.layout import Layout
 from world.space.geometry import Floor, Point
+from world.space.movement import Pose
 from world.space.routes import shortest_tour, shortest_way, tour
 from world.space.schema import Object, Start
 from world.standard import standard_start
@@ -52,14 +51,74 @@ class Walk:
         return sum(math.dist(*step) for step in pairwise(self.path))
 
 
-@dataclass(frozen=True, kw_only=True)
-class Trial(ABC):
-    """One command, typed after the agent is put at `place`, if there is one."""
+@dataclass(frozen=True)
+class Goal:
+    """A room to end in, or a `point` of it to end near.
 
-    task: ClassVar[str]
-    text: str
+    An object is `faced`, from within its room. A doorway may be reached from either side.
+    """
+
     room: str
-    """The room in which the agent must end."""
+    point: Point | None = None
+    faced: bool = False
+
+    @property
+    def near(self) -> tuple[Point, float] | None:
+        """The point, and how close to it is close enough."""
+        return self.point and (self.point, REACH)
+
+    def fault(self, walk: Walk) -> str | None:
+        """Say how the walk's end falls short, if it does."""
+        room = walk.floor.room_at(*walk.end)
+        if room != self.room and (self.faced or not self.point):
+            return f"ended in {room or 'a corridor'}, not in {self.room}"
+        if not self.point:
+            return None
+        if (distance := math.dist(walk.end, self.point)) > REACH:
+            return f"ended {distance:.1f} m away"
+        error = abs(bearing(Pose(*walk.end, walk.heading), self.point))
+        return f"ended facing {error:.0f} degrees off" if self.faced and error > FACING else None
+
+
+def missed(walk: Walk, goals: Sequence[Goal]) -> str | None:
+    """If a walk reached none of these goals, say how it fell short of the nearest."""
+    room = walk.floor.room_at(*walk.end)
+    ranked = sorted(goals, key=lambda g: (g.room != room, math.dist(walk.end, g.point or walk.end)))
+    faults = [goal.fault(walk) for goal in ranked] or ["there is none"]
+    return faults[0] if all(faults) else None
+
+
+def bearing(pose: Pose, point: Point) -> float:
+    """The degrees by which a point lies to the left of the heading, from -180 to 180."""
+    direction = math.degrees(math.atan2(point[1] - pose.y, point[0] - pose.x))
+    return math.remainder(direction - pose.heading, 360)
+
+
+def at_objects(floor: Floor, things: Iterable[Object]) -> list[Goal]:
+    """The goals of going to any of these objects."""
+    return [Goal(floor.room_at(*thing.at) or "", thing.at, faced=True) for thing in things]
+
+
+def at_doors(floor: Floor, rooms: Collection[str]) -> list[Goal]:
+    """The goals of going to any door of these rooms."""
+    doors = (passage.door for passage in floor.passages)
+    return [Goal(door.room, door.centre) for door in doors if door.room in rooms]
+
+
+def before(floor: Floor, things: Iterable[Object]) -> list[Goal]:
+    """The goals of moving before any of these objects: the rooms whose doors lead to theirs."""
+    homes = {floor.room_at(*thing.at) for thing in things}
+    rooms = {passage.door.room for passage in floor.passages if passage.entry.room in homes}
+    return list(map(Goal, sorted(rooms)))
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One command, typed after the agent is put at `place`. It must reach one of the `goals`."""
+
+    task: str
+    text: str
+    goals: Sequence[Goal]
     place: Start | None = None
 
     @property
@@ -71,79 +130,29 @@ class Trial(ABC):
 
     def fault(self, walk: Walk) -> str | None:
         """Say what is wrong with the walk, if anything is."""
-        room = walk.floor.room_at(*walk.end)
-        return None if room == self.room else f"ended in {room or 'a corridor'}, not in {self.room}"
+        return missed(walk, self.goals)
 
-    @abstractmethod
     def shortest(self, floor: Floor, start: Point, room: str) -> float:
         """The length of the shortest walk that passes, from a point in a room."""
+        return min(shortest_way(floor, start, room, goal.room, goal.near) for goal in self.goals)
 
     def corridors(self, floor: Floor, room: str) -> int:
         """The corridors against which those passed from a room are counted, or 0 for none."""
         return 0
 
 
-@dataclass(frozen=True, kw_only=True)
 class Explore(Trial):
     """Pass through every room in the doors' direction, and end in the first."""
 
-    task = "explore"
-
     def fault(self, walk: Walk) -> str | None:
         crossings = pairwise(walk.rooms)  # each search consumes it, so the order counts
-        for passage in tour(walk.floor, self.room):
+        for passage in tour(walk.floor, self.goals[0].room):
             if (passage.door.room, passage.entry.room) not in crossings:
                 return f"never went on from {passage.door.room} to {passage.entry.room}"
         return super().fault(walk)
 
     def shortest(self, floor: Floor, start: Point, room: str) -> float:
         return shortest_tour(floor, start, room)
-
-
-@dataclass(frozen=True, kw_only=True)
-class MoveBefore(Trial):
-    """After Explore, end in the room whose door leads to an object's room."""
-
-    task = "before"
-
-    def shortest(self, floor: Floor, start: Point, room: str) -> float:
-        return shortest_way(floor, start, room, self.room)
-
-
-@dataclass(frozen=True, kw_only=True)
-class GoToDoor(Trial):
-    """End near the middle of this room's door, on either side of it."""
-
-    task = "door"
-    target: Point
-
-    def fault(self, walk: Walk) -> str | None:
-        distance = math.dist(walk.end, self.target)
-        return None if distance <= REACH else f"ended {distance:.1f} m away"
-
-    def shortest(self, floor: Floor, start: Point, room: str) -> float:
-        return shortest_way(floor, start, room, self.room, (self.target, REACH))
-
-
-@dataclass(frozen=True, kw_only=True)
-class GoToObject(GoToDoor):
-    """End near this room's object, facing it."""
-
-    task = "object"
-
-    def fault(self, walk: Walk) -> str | None:
-        (x, y), (target_x, target_y) = walk.end, self.target
-        bearing = math.degrees(math.atan2(target_y - y, target_x - x))
-        error = abs(math.remainder(bearing - walk.heading, 360))
-        askew = None if error <= FACING else f"ended facing {error:.0f} degrees off"
-        return Trial.fault(self, walk) or super().fault(walk) or askew
-
-
-@dataclass(frozen=True, kw_only=True)
-class GoElsewhere(GoToObject):
-    """After Explore, end near an object of another room, facing it."""
-
-    task = "elsewhere"
 
 
 def episodes(layout: Layout, seed: int, tasks: Collection[str]) -> list[list[Trial]]:
@@ -168,32 +177,26 @@ def runs(
 def _by_map(layout: Layout, rng: random.Random) -> Iterator[Trial]:
     """Explore, then errands: by turns from where the last one ended, and from a new pose."""
     floor, homes = layout.floor, _homes(layout)
-    yield Explore(text="explore", room=floor.room_at(*layout.agent.at) or "")
+    yield Explore("explore", "explore", [Goal(floor.room_at(*layout.agent.at) or "")])
 
-    before = {corridor.target: corridor.source for corridor in layout.corridors}
-    for number, room in enumerate(rng.sample(list(homes), len(homes))):
+    for number, thing in enumerate(rng.sample(list(homes.values()), len(homes))):
         place = pose_in(layout, rng, rng.choice(list(homes))) if number % 2 else None
-        text = f"move before the {named(homes[room])}"
-        yield MoveBefore(text=text, room=before[room], place=place)
+        yield Trial("before", f"move before the {named(thing)}", before(floor, [thing]), place)
 
     start, room = rng.sample(list(homes), 2)
-    text = f"go to the {named(homes[room])}"
-    yield GoElsewhere(
-        text=text, room=room, target=homes[room].at, place=pose_in(layout, rng, start)
-    )
+    text, goals = f"go to the {named(homes[room])}", at_objects(floor, [homes[room]])
+    yield Trial("elsewhere", text, goals, pose_in(layout, rng, start))
 
 
 def _by_sight(layout: Layout, rng: random.Random) -> Iterator[Trial]:
     """Errands within one room, from any pose; an object is named with and without its pattern."""
-    homes = _homes(layout)
-    doors = {passage.door.room: passage.door.centre for passage in layout.floor.passages}
+    floor, homes = layout.floor, _homes(layout)
     for number, room in enumerate(rng.sample(list(homes), POSES)):
         thing = homes[room]
         text = f"go to the {thing.shape if number % 2 else named(thing)}"
-        yield GoToObject(text=text, room=room, target=thing.at, place=pose_in(layout, rng, room))
+        yield Trial("object", text, at_objects(floor, [thing]), pose_in(layout, rng, room))
     for room in rng.sample(list(homes), POSES):
-        place = pose_in(layout, rng, room)
-        yield GoToDoor(text="go to the door", room=room, target=doors[room], place=place)
+        yield Trial("door", "go to the door", at_doors(floor, [room]), pose_in(layout, rng, room))
 
 
 def _homes(layout: Layout) -> dict[str, Object]:

@@ -23,7 +23,7 @@ def test_a_building_keeps_to_its_ranges(seed):
     assert all(6 - SLACK <= side <= 30 + SLACK for room in layout.rooms for side in room.size)
     for passage in floor.passages:
         assert 3 - SLACK <= math.dist(passage.door.centre, passage.entry.centre) <= 10 + SLACK
-    assert len({(it.room, it.inward) for it in floor.doorways}) == len(floor.doorways)
+    assert len({(end.room, end.inward) for end in floor.doorways}) == len(floor.doorways)
     for doorway in floor.doorways:
         corners = floor.rooms[doorway.room].corners
         assert min(math.dist(doorway.centre, corner) for corner in corners) >= 2.5 - SLACK
@@ -32,13 +32,13 @@ def test_a_building_keeps_to_its_ranges(seed):
         assert len(spots) <= 2 * (min(room.size) >= 10)
         assert all(room.rect.margin(*spot) >= 3 - SLACK for spot in spots)
         assert all(math.dist(*pair) >= 5 for pair in combinations(spots, 2))
-        assert all(math.dist(s, it.centre) >= 4.5 for s in spots for it in floor.doorways)
+        assert all(math.dist(s, end.centre) >= 4.5 for s in spots for end in floor.doorways)
 
 
 def test_buildings_have_loops_hubs_dead_ends_and_rooms_of_every_size():
     layouts = [building_layout(seed) for seed in range(30)]
     doorways = [
-        sum(it.room == room for it in layout.floor.doorways)
+        sum(end.room == room for end in layout.floor.doorways)
         for layout in layouts
         for room in layout.floor.rooms
     ]
@@ -66,8 +66,8 @@ def test_explore_must_enter_every_room_and_count_them():
 def test_going_to_an_object_must_take_the_fewest_corridors():
     layout = building_layout(1, rooms=8)
     ((_, trial, *_),) = building_episodes(layout, 1, ["elsewhere"])
-    goal = trial.options[0]
-    (x, y), other = goal.target, next(it.centre for it in layout.rooms if it.name != goal.room)
+    goal = trial.goals[0]
+    (x, y), other = goal.point, next(room.centre for room in layout.rooms if room.name != goal.room)
     assert trial.fault(Walk(layout.floor, [(x - 2.5, y)], 0)) is None
     assert "facing" in trial.fault(Walk(layout.floor, [(x - 2.5, y)], 90))
     detour = [(x - 2.5, y), other, (x - 2.5, y)]

@@ -51,7 +51,7 @@ def building_layout(seed: int, rooms: int | None = None, empty: float | None = N
         corridors.append({"from": source, "to": target, "offset": offset})
     listed = list(named.values())
     bare = {"room": listed, "corridor": corridors, "agent": Start(at=listed[0].centre)}
-    doorways = [it.centre for it in Layout.model_validate(bare).floor.doorways]
+    doorways = [end.centre for end in Layout.model_validate(bare).floor.doorways]
 
     roomy = [room for room in listed if min(room.size) >= FURNISHED_SIDE]
     if empty is not None:
@@ -78,7 +78,7 @@ def _maze(rng: random.Random, count: int) -> tuple[list[Cell], list[Join]]:
             cells.append(cell)
             joins.append((min(parent, cell), max(parent, cell)))
     others = [
-        it for it in combinations(sorted(cells), 2) if math.dist(*it) == 1 and it not in joins
+        two for two in combinations(sorted(cells), 2) if math.dist(*two) == 1 and two not in joins
     ]
     return cells, joins + [join for join in others if rng.random() < LOOPS]
 
@@ -113,7 +113,7 @@ def _room(
         low, high = spans[axis][cell[axis]]
         mouths = [at for join, at in own.items() if _across(join) == axis]
         slack = [min(mouths, default=high) - MOUTH - low, high - MOUTH - max(mouths, default=low)]
-        for join in (it for it in own if _across(it) != axis):
+        for join in (each for each in own if _across(each) != axis):
             side = int(join[0] == cell)
             slack[side] = min(slack[side], INSET)
         spare, insets = high - low - SIDES[0], [0.0, 0.0]
@@ -141,7 +141,7 @@ def _spot(
             draw_length(rng, low + OBJECT_TO_WALL, high - OBJECT_TO_WALL)
             for low, high in map(rect.span, (0, 1))
         )
-        clear = all(math.dist((x, y), it) >= OBJECT_TO_DOORWAY for it in doorways)
-        if clear and all(math.dist((x, y), it) >= OBJECT_TO_OBJECT for it in others):
+        clear = all(math.dist((x, y), at) >= OBJECT_TO_DOORWAY for at in doorways)
+        if clear and all(math.dist((x, y), at) >= OBJECT_TO_OBJECT for at in others):
             return [(x, y)]
     return []

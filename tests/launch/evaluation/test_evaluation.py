@@ -13,7 +13,7 @@ from launch.evaluation.sweep import Verdict
 from world.layout import Layout
 from world.space.routes import shortest_tour, shortest_way, tour
 from world.standard import standard_layout
-from world.tasks import Explore, GoToDoor, GoToObject, MoveBefore, Walk, episodes
+from world.tasks import Explore, Goal, Walk, episodes
 
 CENTRES = {"a": (0, 0), "b": (20, 0), "c": (20, 20), "d": (0, 20)}
 FLOOR = Layout.model_validate(
@@ -42,13 +42,13 @@ def through(rooms):
     ],
 )
 def test_explore_must_go_round_in_the_doors_direction(rooms, fault):
-    assert Explore(text="", room="a").fault(through(rooms)) == fault
+    assert Explore("explore", "", [Goal("a")]).fault(through(rooms)) == fault
 
 
 def test_move_before_must_end_inside_the_room():
-    trial = MoveBefore(text="", room="b")
-    assert trial.fault(through("ab")) is None
-    assert trial.fault(Walk(FLOOR, [(0, 0), (12.9, 0)], 0)) == "ended in a corridor, not in b"
+    goal = Goal("b")
+    assert goal.fault(through("ab")) is None
+    assert goal.fault(Walk(FLOOR, [(0, 0), (12.9, 0)], 0)) == "ended in a corridor, not in b"
 
 
 @pytest.mark.parametrize(
@@ -61,13 +61,13 @@ def test_move_before_must_end_inside_the_room():
     ],
 )
 def test_going_to_an_object_must_end_near_it_and_facing_it(end, heading, fault):
-    assert GoToObject(text="", room="a", target=(5, 0)).fault(Walk(FLOOR, [end], heading)) == fault
+    assert Goal("a", (5, 0), faced=True).fault(Walk(FLOOR, [end], heading)) == fault
 
 
 def test_going_to_the_door_needs_no_heading():
-    trial = GoToDoor(text="", room="a", target=(7, 0))
-    assert trial.fault(Walk(FLOOR, [(3.1, 0)], 180)) is None
-    assert trial.fault(Walk(FLOOR, [(2.9, 0)], 0)) == "ended 4.1 m away"
+    goal = Goal("a", (7, 0))
+    assert goal.fault(Walk(FLOOR, [(3.1, 0)], 180)) is None
+    assert goal.fault(Walk(FLOOR, [(2.9, 0)], 0)) == "ended 4.1 m away"
 
 
 def test_the_shortest_tour_hugs_the_inner_jambs():
@@ -85,14 +85,14 @@ def test_the_shortest_way_may_be_against_the_doors():
 def test_a_walk_through_every_doorway_passes_and_is_no_shorter_than_the_shortest(seed):
     layout = standard_layout(seed)
     explore = episodes(layout, seed, ["explore"])[0][0]
-    passages = tour(layout.floor, explore.room)
+    passages = tour(layout.floor, explore.goals[0].room)
     stops = [layout.floor.rooms[passage.entry.room].centre for passage in passages]
     ways = zip(
         (p.door.centre for p in passages), (p.entry.centre for p in passages), stops, strict=True
     )
     walk = Walk(layout.floor, [layout.agent.at, *(point for way in ways for point in way)], 0)
     assert explore.fault(walk) is None
-    assert 12 < explore.shortest(layout.floor, layout.agent.at, explore.room) < walk.length
+    assert 12 < explore.shortest(layout.floor, layout.agent.at, explore.goals[0].room) < walk.length
 
 
 @given(st.integers(0), st.sampled_from(list(TASKS)))
