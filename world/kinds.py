@@ -8,6 +8,7 @@ from world.buildings.tasks import building_episodes
 from world.layout import Layout
 from world.standard import standard_layout, varied_layout
 from world.tasks import Trial, episodes
+from world.wild.layouts import wild_layout
 
 
 class Kind(NamedTuple):
@@ -22,3 +23,5 @@ KINDS = {
     "varied": Kind(varied_layout, episodes),
     "building": Kind(building_layout, building_episodes),
 }
+LAYOUTS = {name: kind.layout for name, kind in KINDS.items()} | {"wild": wild_layout}
+"""A wild world has no episodes, since its lines are drawn as the agent goes."""

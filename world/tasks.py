@@ -18,6 +18,9 @@ REACH = 4.0  # metres from an object's centre, or from the middle of a door
 FACING = 20.0  # degrees to either side of an object
 POSES = 2  # from which the agent is sent to its room's object, and as many to the door
 
+Move = tuple[str, float]
+"""To "turn" by so many degrees anticlockwise, "face" a heading, or "walk" so many metres."""
+
 
 @dataclass(frozen=True)
 class Walk:
@@ -92,6 +95,26 @@ def bearing(pose: Pose, point: Point) -> float:
     """The degrees by which a point lies to the left of the heading, from -180 to 180."""
     direction = math.degrees(math.atan2(point[1] - pose.y, point[0] - pose.x))
     return math.remainder(direction - pose.heading, 360)
+
+
+def stops_along(start: Pose, moves: Iterable[Move]) -> list[Pose]:
+    """The first pose, and that after each move, if nothing is in the way."""
+    stops = [start]
+    for kind, amount in moves:
+        (x, y, heading), (dx, dy) = stops[-1], stops[-1].direction
+        turned = Pose(x, y, amount + heading * (kind == "turn"))
+        stops.append(Pose(x + amount * dx, y + amount * dy, heading) if kind == "walk" else turned)
+    return stops
+
+
+def astray(start: Pose, end: Pose, moves: Sequence[Move]) -> str | None:
+    """Say how far a pose is from where some moves lead, if by over 3°, or 10% plus 0.1 m."""
+    goal = stops_along(start, moves)[-1]
+    if (error := abs(math.remainder(end.heading - goal.heading, 360))) > 3:
+        return f"ended facing {error:.0f} degrees off"
+    walked = sum(abs(amount) for kind, amount in moves if kind == "walk")
+    distance = math.dist(end[:2], goal[:2])
+    return None if distance <= 0.1 * walked + 0.1 else f"ended {distance:.1f} m away"
 
 
 def at_objects(floor: Floor, things: Iterable[Object]) -> list[Goal]:

@@ -22,6 +22,7 @@ from launch.commands.flags import add_damage, at_least
 from launch.session import Outcome, Session
 from world.layout import Layout
 from world.space.movement import Pose
+from world.tasks import astray
 
 START = Pose(0, 0, 20)  # at no point of the compass
 HALL = {
@@ -76,18 +77,7 @@ def read_utterances(path: str) -> list[Utterance]:
 
 def arrived(pose: Pose, moves: list[tuple[str, float]]) -> bool:
     """Whether the pose is within 3 degrees, and 10% plus 0.1 m, of where the moves lead."""
-    (x, y, heading), walked = START, 0.0
-    for kind, amount in moves:
-        if kind == "turn":
-            heading += amount
-        elif kind == "face":
-            heading = amount
-        else:
-            x += amount * math.cos(math.radians(heading))
-            y += amount * math.sin(math.radians(heading))
-            walked += abs(amount)
-    astray = abs(math.remainder(pose.heading - heading, 360))
-    return astray <= 3 and math.dist((pose.x, pose.y), (x, y)) <= 0.1 * walked + 0.1
+    return not astray(START, pose, moves)
 
 
 def reached(outcome: Outcome, how: str, side: str) -> bool:

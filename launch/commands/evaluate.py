@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import warnings
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
@@ -41,10 +42,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--tasks",
         nargs="+",
-        choices=TASKS,
-        default=list(TASKS),
         metavar="TASK",
-        help="; ".join(f"{task}: {meaning}" for task, meaning in TASKS.items()) + " (all)",
+        help="; ".join(f"{task}: {meaning}" for task, meaning in TASKS.items())
+        + " (all). Wild worlds have more",
+    )
+    add(
+        "--agent-seed",
+        type=at_least(0),
+        metavar="N",
+        help="use this seed's agent in every world, which saves building one for each",
+    )
+    add(
+        "--shrink",
+        type=at_least(0),
+        default=50_000,
+        metavar="CYCLES",
+        help="how long to spend on making each failure in a wild world smaller (50000)",
     )
     add_jobs(add, "worlds")
     add(
@@ -65,17 +78,22 @@ def run(args: argparse.Namespace) -> int:
     from cabot_models.base import Setup, run_seeds
     from launch.evaluation.report import Rate, failures, table
     from launch.evaluation.sweep import Sweep
+    from launch.evaluation.wild import WildSweep
     from launch.runtime.damage import by_subnet
     from launch.runtime.names import named_subnets
     from subsystems.agent import build_agent
+    from world.wild import scripts
 
     _check_folder(args.failures)
-    net = build_agent(args.seed, args.settings)  # so that warnings come once, not from each job
+    wild = args.kind == "wild"
+    offered = scripts.TASKS if wild else tuple(TASKS)
+    tasks = _chosen(args.tasks or offered, offered)
+    agent_seed = args.seed if args.agent_seed is None else args.agent_seed
+    net = build_agent(agent_seed, args.settings)  # so that warnings come once, not from each job
     named_subnets(net, args.lesion, "--lesion")
     by_subnet(net, args.kill, "--kill")
     by_subnet(net, args.noise, "--noise")
-    tasks = [task for task in TASKS if task in args.tasks]
-    sweep = Sweep(
+    sweep = (partial(WildSweep, shrink_cycles=args.shrink) if wild else Sweep)(
         tasks,
         args.settings,
         args.lesion,
@@ -85,6 +103,7 @@ def run(args: argparse.Namespace) -> int:
         args.kill,
         args.noise,
         args.kind,
+        args.agent_seed,
     )
     first = Setup(args.seed, show_progress=True)
     jobs = args.jobs or cores()
@@ -95,7 +114,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         worlds = _spread(sweep, first, args)
     verdicts = [verdict for world in worlds for verdict in world["verdicts"]]
-    rates = [Rate.of(task, verdicts) for task in tasks if any(v.task == task for v in verdicts)]
+    rates = [Rate.of(task, verdicts) for task in offered if any(v.task == task for v in verdicts)]
 
     if args.json:
         results = {"rates": list(map(asdict, rates)), "trials": list(map(asdict, verdicts))}
@@ -108,8 +127,20 @@ def run(args: argparse.Namespace) -> int:
     else:
         print(f"{failures(verdicts)}\n".lstrip(), end="")
         seeds = f"{args.seed} to {args.seed + args.worlds - 1}"
-        print(f"{args.kind.capitalize()} worlds {seeds}\n{table(rates)}")
+        print(f"{args.kind.capitalize()} worlds {seeds}\n{table(rates, wild)}")
+        if wild:
+            print(f"False statements: {sum(v.false for v in verdicts)} in {len(verdicts)} lines")
     return 0
+
+
+def _chosen(tasks: Sequence[str], offered: Sequence[str]) -> list[str]:
+    from cabot_common.files import InputError, suggest
+
+    for task in tasks:
+        if task not in offered:
+            hint = suggest(task, offered) or f"; there are {', '.join(offered)}"
+            raise InputError(f"--tasks: this kind of world has no task {task!r}{hint}")
+    return [task for task in offered if task in tasks]
 
 
 def _one_world(sweep: "Sweep", built: dict[int, "Network"], setup: "Setup") -> dict[str, Any]:

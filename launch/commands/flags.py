@@ -100,6 +100,8 @@ def add_kind(add: Callable[..., Action]) -> None:
     """`--kind`, by this `add_argument`."""
     meaning = (
         "standard: a ring of four rooms (the default); varied: the same in other light, with "
-        "noise, tiles and turned objects; building: 2 to 16 rooms with loops, hubs and dead ends"
+        "noise, tiles and turned objects; building: 2 to 16 rooms with loops, hubs and dead ends; "
+        "wild: anything that a world file allows"
     )
-    add("--kind", choices=("standard", "varied", "building"), default="standard", help=meaning)
+    kinds = "standard", "varied", "building", "wild"
+    add("--kind", choices=kinds, default="standard", help=meaning)

@@ -16,9 +16,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from cabot_common.files import InputError
-    from world.kinds import KINDS
+    from world.kinds import LAYOUTS
 
-    layout = KINDS[args.kind].layout(args.seed)
+    layout = LAYOUTS[args.kind](args.seed)
     text = f"# The {args.kind} world of seed {args.seed}.\n{layout.as_toml()}"
     if args.out is None:
         print(text, end="")

@@ -13,12 +13,12 @@ SHORTEST_MEASURED = 1.0  # metres; against less, a ratio of lengths means nothin
 
 @dataclass(frozen=True)
 class Rate:
-    """One task's results. The medians are over the trials that passed."""
+    """One task's results. `trials` are those that count, and the medians are of those passed."""
 
     task: str
     trials: int
     passed: int
-    rate: float
+    rate: float | None
     interval: tuple[float, float]
     worlds_passed: int
     median_path_ratio: float | None
@@ -26,15 +26,20 @@ class Rate:
     median_corridor_ratio: float | None
     false_done: int
     """The failures that the agent reported as done."""
+    typed: int
+    """The trials, with those that were stopped or could not succeed."""
+    false_statements: int
+    """Those of all that were typed in which it said what is not so."""
 
     @classmethod
     def of(cls, task: str, verdicts: Sequence[Verdict]) -> "Rate":
         """Sum up the verdicts that are about a task."""
-        tried = [verdict for verdict in verdicts if verdict.task == task]
+        typed = [verdict for verdict in verdicts if verdict.task == task]
+        tried = [verdict for verdict in typed if verdict.counted]
         good = [verdict for verdict in tried if verdict.fault is None]
         worlds = {verdict.seed for verdict in tried}
         marred = {verdict.seed for verdict in tried if verdict.fault}
-        rate = len(good) / len(tried)
+        rate = len(good) / len(tried) if tried else None
         ratios = [v.walked / v.shortest for v in good if v.shortest >= SHORTEST_MEASURED]
         detours = [v.corridors / v.fewest for v in good if v.fewest]
         return cls(
@@ -43,12 +48,14 @@ class Rate:
             len(good),
             rate,
             # Trials in one world tend to fail together, so only worlds count as independent.
-            wilson(rate, len(worlds)),
+            (0, 1) if rate is None else wilson(rate, len(worlds)),
             len(worlds - marred),
             median(ratios) if ratios else None,
             median(verdict.cycles for verdict in good) if good else None,
             median(detours) if detours else None,
-            sum(verdict.status == "done" for verdict in tried if verdict.fault),
+            sum(verdict.status == "done" for verdict in typed if verdict.false),
+            len(typed),
+            sum(verdict.false for verdict in typed),
         )
 
 
@@ -59,35 +66,39 @@ def wilson(rate: float, samples: int) -> tuple[float, float]:
     return max((middle - half) / (1 + spread), 0), min((middle + half) / (1 + spread), 1)
 
 
-def table(rates: Sequence[Rate]) -> str:
-    """The rates as aligned text."""
-    ratios = "path / shortest", "corridors / fewest"
-    rows = [
-        ("task", "passed", "rate", f"{CONFIDENCE:.0%} interval", "false done", *ratios, "cycles")
-    ]
-    rows += [
-        (
-            rate.task,
-            f"{rate.passed}/{rate.trials}",
-            f"{rate.rate:.1%}",
-            "{:.1%} to {:.1%}".format(*rate.interval),
-            str(rate.false_done),
-            "-" if rate.median_path_ratio is None else f"{rate.median_path_ratio:.2f}",
-            "-" if rate.median_corridor_ratio is None else f"{rate.median_corridor_ratio:.2f}",
-            "-" if rate.median_cycles is None else f"{rate.median_cycles:.0f}",
-        )
-        for rate in rates
-    ]
-    first, *others = (max(map(len, column)) for column in zip(*rows, strict=True))
+def table(rates: Sequence[Rate], wild: bool = False) -> str:
+    """The rates as aligned text. In wild worlds all that is said is judged, and no path is."""
+
+    def figure(value: float | None, form: str) -> str:
+        return "-" if value is None else format(value, form)
+
+    def cells(rate: Rate) -> dict[str, str]:
+        paths = {
+            "false done": str(rate.false_done),
+            "path / shortest": figure(rate.median_path_ratio, ".2f"),
+            "corridors / fewest": figure(rate.median_corridor_ratio, ".2f"),
+        }
+        return {
+            "task": rate.task,
+            "passed": f"{rate.passed}/{rate.trials}",
+            "rate": figure(rate.rate, ".1%"),
+            f"{CONFIDENCE:.0%} interval": "{:.1%} to {:.1%}".format(*rate.interval),
+            **({"false": f"{rate.false_statements}/{rate.typed}"} if wild else paths),
+            "cycles": figure(rate.median_cycles, ".0f"),
+        }
+
+    rows = [list(cells(rates[0])), *(list(cells(rate).values()) for rate in rates)] if rates else []
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
-        "   ".join([task.ljust(first), *map(str.rjust, cells, others)]) for task, *cells in rows
+        "   ".join([task.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
+        for task, *rest in rows
     )
 
 
 def failures(verdicts: Sequence[Verdict]) -> str:
     """Each failure that was really tried, with its plan and the command that repeats it."""
     return "".join(
-        f"seed {v.seed}, {v.text}: {v.fault}\n  {v.plan}\n  {v.repeat}\n"
+        f"seed {v.seed}, {v.text}: {'FALSE: ' * v.false}{v.fault}\n  {v.plan}\n  {v.repeat}\n"
         for v in verdicts
         if v.plan
     )

@@ -6,16 +6,19 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from pathlib import Path
+from uuid import UUID, uuid4
 
 from cabot import Network
 from cabot_common.files import Settings
 from launch.runtime.damage import Dose, add_noise
 from launch.session import Session
 from subsystems.agent import build_agent
-from world.kinds import KINDS
+from world.kinds import KINDS, LAYOUTS
 from world.layout import Layout
 from world.space.geometry import Point
 from world.tasks import Explore, Trial, Walk
+
+_SHARED: dict[UUID, Session] = {}  # the agent that the last sweep keeps between its worlds
 
 
 def write_file(path: Path, content: bytes) -> None:
@@ -28,7 +31,8 @@ def write_file(path: Path, content: bytes) -> None:
 class Verdict:
     """How one trial went. `repeat` is the command that shows a failure again.
 
-    It passed `corridors` where `fewest` would do; for Explore, that is all that there are.
+    It passed `corridors` where `fewest` would do; for Explore, that is all that there are. It is
+    `false` if the agent said what is not so, and `counted` if it ought to have succeeded.
     """
 
     seed: int
@@ -43,6 +47,8 @@ class Verdict:
     status: str | None = None
     corridors: int = 0
     fewest: int = 0
+    false: bool = False
+    counted: bool = True
 
 
 @dataclass(frozen=True)
@@ -59,19 +65,43 @@ class Sweep:
     kill: Sequence[Dose] = ()
     noise: Sequence[Dose] = ()
     kind: str = "standard"
+    agent_seed: int | None = None
+    """If it is given, this seed's agent serves in every world, and a process builds it once."""
+    name: UUID = field(default_factory=uuid4, kw_only=True)
+
+    def layout(self, seed: int) -> Layout:
+        """The world of a seed."""
+        return LAYOUTS[self.kind](seed)
 
     def run(self, seed: int, net: Network | None = None) -> list[Verdict]:
-        """Judge the agent of a seed, which may be given as `net`, in that seed's world."""
-        layout, verdicts = KINDS[self.kind].layout(seed), list[Verdict]()
+        """Judge an agent in the world of a seed. `net` saves building it."""
+        if self.agent_seed is None:
+            with self._session(seed, net) as session:
+                session.reset(self.layout(seed))
+                return list(self.judge(session, seed))
+        if self.name not in _SHARED:
+            while _SHARED:
+                _SHARED.popitem()[1].close()
+            _SHARED[self.name] = self._session(self.agent_seed, net)
+        session = _SHARED[self.name]
+        session.reset(self.layout(seed))
+        session.max_cycles = self.max_cycles
+        return list(self.judge(session, seed))
+
+    def judge(self, session: Session, seed: int) -> Iterator[Verdict]:
+        """Judge a blank brain that stands in the world of a seed."""
+        layout = self.layout(seed)
+        for episode in KINDS[self.kind].episodes(layout, seed, self.tasks):
+            verdicts = self._episode(session, layout, seed, episode)
+            yield from (verdict for verdict in verdicts if verdict.task in self.tasks)
+            session.reset()
+
+    def _session(self, seed: int, net: Network | None) -> Session:
         net = build_agent(seed, self.settings) if net is None else net
         add_noise(net, self.noise)
-        with Session(
-            layout, seed, self.lesions, self.settings, self.max_cycles, net, kill=self.kill
-        ) as session:
-            for episode in KINDS[self.kind].episodes(layout, seed, self.tasks):
-                verdicts += self._episode(session, layout, seed, episode)
-                session.reset()
-        return [verdict for verdict in verdicts if verdict.task in self.tasks]
+        return Session(
+            None, seed, self.lesions, self.settings, self.max_cycles, net, kill=self.kill
+        )
 
     def _episode(
         self, session: Session, layout: Layout, seed: int, trials: list[Trial]
@@ -83,8 +113,8 @@ class Sweep:
             if verdict.fault is None:
                 yield verdict
                 continue
-            stem = self.folder / f"seed-{seed}-{trial.task}-{number}"
-            verdict = self._keep(stem, verdict, layout, script, walk.path, bumps)
+            stem = f"seed-{seed}-{trial.task}-{number}"
+            verdict = self.keep(stem, verdict, layout, script, walk.path, bumps)
             yield verdict
             if isinstance(trial, Explore):
                 for rest in trials[number:]:
@@ -92,9 +122,9 @@ class Sweep:
                     yield Verdict(seed, rest.task, rest.text, fault, repeat=verdict.repeat)
                 return
 
-    def _keep(
+    def keep(
         self,
-        stem: Path,
+        stem: str,
         verdict: Verdict,
         layout: Layout,
         script: list[str],
@@ -106,8 +136,11 @@ class Sweep:
 
         from world.render.plan_view import draw_plan_view
 
-        world, lines, plan = (stem.with_suffix(suffix) for suffix in (".toml", ".txt", ".png"))
-        flags = ["--seed", str(verdict.seed), "--world", str(world), "--script", str(lines)]
+        world, lines, plan = (
+            self.folder / f"{stem}{suffix}" for suffix in (".toml", ".txt", ".png")
+        )
+        seed = verdict.seed if self.agent_seed is None else self.agent_seed
+        flags = ["--seed", str(seed), "--world", str(world), "--script", str(lines)]
         repeat = shlex.join(["python", "-m", "launch", "cabot3", "--local", *flags, *self.flags])
         self.write(world, layout.as_toml().encode())
         notes = [f"# The last line fails: {verdict.fault}", f"# {repeat}"]
@@ -144,4 +177,5 @@ def attempt(
     verdict = Verdict(seed, trial.task, text, fault, outcome.cycles, walk.length, shortest)
     fewest = trial.corridors(layout.floor, room or "")
     verdict = replace(verdict, status=outcome.status, corridors=walk.corridors, fewest=fewest)
+    verdict = replace(verdict, false=bool(fault) and outcome.status == "done")
     return verdict, walk, [(move["x"], move["y"]) for move in moves if move["bump"]]

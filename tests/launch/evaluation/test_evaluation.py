@@ -119,11 +119,14 @@ def test_a_rate_counts_trials_and_its_interval_counts_worlds():
         Verdict(1, "door", "", "failed", 900, walked=99, shortest=4),
         Verdict(1, "explore", "", "failed"),
     ]
-    expected = Rate("door", 4, 3, 0.75, wilson(0.75, 2), 1, 2.0, 200, None, 0)
+    expected = Rate("door", 4, 3, 0.75, wilson(0.75, 2), 1, 2.0, 200, None, 0, 4, 0)
     assert Rate.of("door", verdicts) == expected
-    assert (
-        Rate.of("door", [Verdict(0, "door", "", "ended 9 m away", status="done")]).false_done == 1
-    )
+
+
+def test_what_is_false_counts_even_where_success_does_not():
+    lie = Verdict(0, "door", "", "ended 9 m away", status="done", false=True, counted=False)
+    rate = Rate.of("door", [lie])
+    assert (rate.trials, rate.rate, rate.false_done, rate.false_statements) == (0, None, 1, 1)
 
 
 def test_the_agent_passes_and_leaves_no_files(tmp_path, capsys):
@@ -155,3 +158,36 @@ def test_a_folder_that_cannot_be_made_is_refused_at_once(tmp_path, capsys):
     (tmp_path / "file").touch()
     assert main(["evaluate", "--failures", str(tmp_path / "file" / "folder")]) == 2
     assert "--failures" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_a_wild_failure_is_shrunk_to_a_case_that_a_user_can_run(tmp_path, capsys):
+    """With no vision it cannot find the door, wherever it stands and whatever came before."""
+    flags = [
+        "--kind",
+        "wild",
+        "--worlds",
+        "1",
+        "--seed",
+        "0",
+        "--agent-seed",
+        "2",
+        "--tasks",
+        "door",
+    ]
+    flags += ["--lesion", "vision", "--shrink", "5000", "--failures", str(tmp_path)]
+    assert main(["evaluate", "--json", *flags]) == 0
+    trials = json.loads(capsys.readouterr().out)["trials"]
+    failure = next(trial for trial in trials if trial["repeat"] and trial["task"] == "door")
+    assert (
+        main([*shlex.split(failure["repeat"])[3:], "--headless", "--log", str(tmp_path / "log")])
+        == 0
+    )
+    events = map(json.loads, (tmp_path / "log").read_text().splitlines())
+    (outcome,) = (event for event in events if event["event"] == "outcome")
+    assert failure["fault"] == f"{outcome['status']} ({outcome['reply']})"
+
+
+def test_a_task_that_the_kind_of_world_lacks_is_refused_at_once(capsys):
+    assert main(["evaluate", "--tasks", "middle"]) == 2
+    assert "there are explore" in capsys.readouterr().err
