@@ -73,7 +73,7 @@ class Child:
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
-        self._said = b""
+        self._said = ""
         self._reader = threading.Thread(target=self._read, daemon=True)  # Windows cannot `select`
         self._reader.start()
 
@@ -82,7 +82,7 @@ class Child:
         deadline = time.monotonic() + seconds
         while self._reader.is_alive() and time.monotonic() < deadline:
             self._reader.join(0.1)  # on Windows one long wait would hold Ctrl-C back
-        return self._said.decode().strip()
+        return self._said.strip()
 
     def ending(self) -> str | None:
         """Say how it ended; None while it lives."""
@@ -112,7 +112,8 @@ class Child:
             self._reader.join()
 
     def _read(self) -> None:
-        self._said = b"".join(takewhile(lambda line: line.strip(), self._process.stdout or ()))
+        lines = (line.decode() for line in self._process.stdout or ())
+        self._said = "".join(takewhile(str.strip, lines))
         if not self._said:
             self._process.wait()  # so that `ending` can say why
 

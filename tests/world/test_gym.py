@@ -23,6 +23,7 @@ from gymnasium.utils.env_checker import check_env  # noqa: E402
 from world.gym import ACTIONS, COMMANDS, TASKS, CABot3Env  # noqa: E402
 
 DONE = ACTIONS.index("done")
+pytestmark = pytest.mark.filterwarnings("ignore:.*CABot3-v0 is out of date")
 
 
 def make(**options):
@@ -64,11 +65,17 @@ def test_every_task_and_command_of_evaluate_is_offered():
     assert {trial.text for trial in trials} == set(COMMANDS)
 
 
-@pytest.mark.parametrize("task", ["object", "elsewhere"])
-def test_the_agents_own_moves_get_the_verdicts_that_evaluate_gives(task, monkeypatch):
+@pytest.fixture(scope="module")
+def session():
+    with Session(standard_layout(3), 3) as session:
+        yield session
+
+
+@pytest.mark.parametrize("task", ["elsewhere", "object"])  # the second places the agent itself
+def test_the_agents_own_moves_get_the_verdicts_that_evaluate_gives(session, task, monkeypatch):
     seed, moves = 3, []
     layout = standard_layout(seed)
-    with Session(layout, seed) as session, CABot3Env(task, kind="standard") as env:
+    with CABot3Env(task, kind="standard") as env:
         begin_move = session.world.begin_move
         monkeypatch.setattr(
             session.world, "begin_move", lambda *move: (moves.append(move), begin_move(*move))

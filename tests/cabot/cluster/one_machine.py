@@ -26,4 +26,6 @@ with Cluster(one_part()) as sim:
     print(json.dumps(report), flush=True)
     sys.stdin.readline()
     print(json.dumps(way_out.destinations()), flush=True)
+    sim._coordinator._deadline = 1  # for which a frozen actor holds Ctrl-C back
+    sys.stdin.readline()
     sim.run(10**9)

@@ -169,6 +169,12 @@ def test_only_the_neurons_that_project_to_a_part_are_sent_to_it(in_threads):
     assert sim.traffic()["target"] == 0
 
 
+@pytest.fixture
+def short_ping(monkeypatch):
+    monkeypatch.setattr("cabot.cluster.coordinator.PING_SECONDS", 0.4)
+
+
+@pytest.mark.usefixtures("short_ping")
 @pytest.mark.parametrize("part", PARTS)
 def test_a_frozen_part_is_named_and_not_those_that_wait_for_it(in_threads, part):
     sim, thaw = in_threads(network()), threading.Event()
@@ -190,6 +196,7 @@ def test_a_frozen_part_is_named_and_not_those_that_wait_for_it(in_threads, part)
     ],
     indirect=["in_threads"],
 )
+@pytest.mark.usefixtures("short_ping")
 def test_a_cut_link_is_named_by_both_ends(in_threads, sender, name):
     sim = in_threads(network())
     sim._coordinator._deadline = 0.3

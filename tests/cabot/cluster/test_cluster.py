@@ -50,6 +50,13 @@ def sim(shared):
     return sim
 
 
+@pytest.fixture(scope="module")
+def replaced(runtime):
+    """Processes that must end. Ray takes seconds over a frozen one, so other tests go first."""
+    yield (processes := [])
+    assert not psutil.wait_procs(processes, timeout=15)[1]
+
+
 def pids(sim):
     return {part: process["pid"] for part, process in sim.processes.items()}
 
@@ -90,7 +97,7 @@ def test_parts_that_cannot_open_the_board_use_messages(sim, monkeypatch):
     ("part", "blow", "message"),
     [("ear", signal.SIGKILL, "has died"), ("hand", signal.SIGSTOP, "is frozen")],
 )
-def test_a_lost_part_is_named_and_replaced(sim, capfd, part, blow, message):
+def test_a_lost_part_is_named_and_replaced(sim, replaced, capfd, part, blow, message):
     exercise(sim)
     checkpoint, before = sim.state(), pids(sim)
     lost = psutil.Process(before[part])
@@ -105,7 +112,7 @@ def test_a_lost_part_is_named_and_replaced(sim, capfd, part, blow, message):
     sim.restart(checkpoint)
     assert exercise(sim) == local_digest(times=2)
     assert [name for name, pid in pids(sim).items() if pid != before[name]] == [part]
-    assert not psutil.wait_procs([lost], timeout=15)[1]
+    replaced.append(lost)
     assert capfd.readouterr() == ("", "")
 
 

@@ -84,6 +84,8 @@ def test_nothing_outlives_the_launcher_not_even_a_frozen_actor(runs, ending):
     assert report["actor"] in [process.pid for process in left]
     assert folder.is_dir()
 
+    print(file=launcher.stdin, flush=True)
+    time.sleep(0.2)  # for it to be running cycles
     os.kill(report["actor"], signal.SIGSTOP)
     os.killpg(launcher.pid, ending)
     deadline = time.monotonic() + 15

@@ -149,15 +149,18 @@ def keep_checking(world, seconds):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
-def test_a_frozen_or_killed_world_is_named_and_can_be_restarted():
-    with RemoteWorld(default_layout(), deadline=1.5) as world:
+def test_a_frozen_or_killed_world_is_named_and_can_be_restarted(monkeypatch):
+    monkeypatch.setattr("world.remote.client.PING_SECONDS", 0.1)
+    with RemoteWorld(default_layout()) as world:
         world.wait_ready()
         pose, state = world.move("left", "large").pose, world.state()
         os.kill(world.pid, signal.SIGSTOP)
+        world._deadline = 0.2
         with pytest.raises(WorldLost, match="world has not answered"):
             keep_checking(world, 10)
         with pytest.raises(WorldLost, match="world has not answered"):
             world.look()
+        world._deadline = 10
         world.restart()
         assert world.restore(state).pose == pose
         os.kill(world.pid, signal.SIGKILL)
