@@ -33,12 +33,12 @@ def build(circuit: Circuit, settings: Settings) -> None:
     v1 = build_v1(maps, retina, config)
     ways = "horizontal", "vertical"
     grain = {way: build_grain(maps, retina, config.gratings, way) for way in ways}
-    signs = build_signs(maps, contrast.dark)
+    signs = build_signs(maps, retina.black)
     doorways = build_doorways(maps, retina, v1, signs.columns, config.where)
     objects = build_objects(maps, retina.figure, v1, grain, doorways, config)
 
     ports = Ports(maps, config.where)
-    ports.sighted(contrast.enough)
+    ports.sighted(contrast.enough, retina.specks)
     ports.objects(objects)
     ports.doorways(doorways)
     ports.sizes(retina, doorways)
@@ -48,4 +48,8 @@ def build(circuit: Circuit, settings: Settings) -> None:
 
     memory = SightMemory(maps, config.sights)
     shifter = Shifter(maps, signs, partial(heard, memory.attending))
-    memory.wire(shifter.sheet([contrast.dark, contrast.dim, *contrast.shades]))
+    memory.wire(
+        shifter.sheet(
+            [contrast.black, contrast.dark, contrast.deep, contrast.dim, *contrast.shades]
+        )
+    )

@@ -18,7 +18,9 @@ class Input(Strict):
 
 class Contrast(Strict):
     ambient: Fraction
+    black: Annotated[float, Field(gt=0, lt=1)]
     dark: Annotated[float, Field(gt=0, lt=1)]
+    deep: Annotated[float, Field(gt=0, lt=1)]
     dim: Annotated[float, Field(gt=0, lt=1)]
     bright: Annotated[float, Field(gt=1, le=10)]
 

@@ -99,7 +99,7 @@ def _beside(maps: Maps, retina: Retina, unless: list[Field]) -> Map:
 
 
 def _lintels(maps: Maps, retina: Retina, v1: dict[str, Map], beside: Map) -> tuple[Map, Map]:
-    under = 0.3 * retina.dark.around(box(range(3), [0]))
+    under = 0.3 * retina.black.around(box(range(3), [0]))
     dark = maps.add("v1/lintel", [v1["edge_top"].here, under], 1.35).columns(UPPER)
     heavy = maps.add("objects/heavy_top", [beside.here, maps.add("objects", [dark]).here], BOTH)
     top = maps.add("objects", [v1["edge_top"].columns(UPPER[1:])], unless=[dark])

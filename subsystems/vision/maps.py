@@ -114,6 +114,17 @@ class Map:
         """For a reader in each column, these rows of the columns that lie `across` from it."""
         return self._repeated(box(rows, across), stride=SIDE)
 
+    def rows(self, weights: ArrayLike, reach: ArrayLike = 0) -> Field:
+        """For a sheet of readers, the rows that a matrix weighs for each one's own row.
+
+        It reads `reach` columns to each side, which may be a number for each row of readers.
+        """
+        matrix, apart = np.asarray(weights), np.abs(COLUMNS[:, None] - COLUMNS)
+        rows, read = np.nonzero(matrix)
+        pair, columns, across = np.nonzero(apart <= np.broadcast_to(reach, SIDE)[rows, None, None])
+        readers = SIDE * rows[pair] + columns
+        return self.listed(SIDE * read[pair] + across, readers, SHEET, matrix[rows, read][pair])
+
     def patch(self, rows: Iterable[int], columns: Iterable[int]) -> Field:
         """For a single reader, these rows and columns."""
         mask = np.zeros((self.places // SIDE, SIDE), bool)

@@ -123,8 +123,11 @@ def _patterns(maps: Maps, grain: dict[str, Grain], reach: int) -> dict[str, Map]
     """Name each column's pattern. A trace of stripes is neither."""
     level, upright = grain["horizontal"], grain["vertical"]
     gaps = [each.columns(across=within(3)) for each in (level.start, level.end, *level.coarse)]
-    striped = maps.add("objects/striped", gaps, more_than(4.5))
-    trace = maps.add("objects/trace_of_stripes", gaps, more_than(2))
+    # Noise makes gaps in both directions alike.
+    crossing = [-1 * each.columns(across=within(3)) for each in (upright.start, upright.end)]
+    striped = maps.add("objects/striped", gaps + crossing, more_than(4.5))
+    halved = [0.5 * field for field in crossing]
+    trace = maps.add("objects/trace_of_stripes", gaps + halved, more_than(2))
     # A mere outline has a gap too, but across its axis. So only a gap wholly to one side counts.
     fine = {
         "left": upright.end.columns(across=range(-reach, 0)),

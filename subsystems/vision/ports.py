@@ -30,6 +30,7 @@ from subsystems.vision.v1 import RIM
 
 WHERE = "far_left", "left", "centre", "right", "far_right"
 READABLE, NEAR_SIGN = 8, 13  # rows from eye level to the top of a sign 5.7 and 3.4 m away
+MOST_SPECKS = 125  # with more, about one view in thirty gives a wrong identity
 SQUARE = 0.72  # of its width shows of a sign that is 44 degrees from square
 SWEEP = 12  # columns in a large turn, and a little more
 WINDOW = 8  # columns in 10 degrees
@@ -42,11 +43,12 @@ class Ports:
     def __init__(self, maps: Maps, config: Where) -> None:
         self._maps, self._config = maps, config
 
-    def sighted(self, light: Map) -> None:
+    def sighted(self, light: Map, specks: Map) -> None:
         """A signal that passes every stage, so that seeing nothing differs from being blind."""
         for stage in "retina", "v1", "objects":
             light = self._maps.add(stage, [light.everywhere()])
-        self._offer("sighted", [light.everywhere()])
+        noisy = self._maps.add("objects/noisy", [specks.everywhere()], MOST_SPECKS)
+        self._offer("sighted", [light.everywhere()], unless=[noisy.everywhere()])
 
     def objects(self, objects: Objects) -> None:
         """`<shape or kind>.<where>`, and `unknown.<where>` for a figure of no kind."""

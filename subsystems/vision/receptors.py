@@ -13,11 +13,12 @@ import numpy as np
 
 from cabot import FLIF
 from subsystems.vision.config import VisionConfig
-from subsystems.vision.maps import COLUMNS, FAINT, SHEET, SIDE, Map, Maps
+from subsystems.vision.maps import COLUMNS, FAINT, SHEET, SIDE, Field, Map, Maps
 
 # The top and bottom of the view show nothing beyond 2.8 m, and so the light where the agent stands.
 RIM = 0, 1, SIDE - 2, SIDE - 1
 HORIZONTAL_COPIES = 16
+GRAINY = 7.5  # such pairs, of nearly 200
 HEADROOM = 2  # closer to white than so many rungs, one dead receptor would pass for glare
 
 
@@ -25,14 +26,20 @@ HEADROOM = 2  # closer to white than so many rungs, one dead receptor would pass
 class Contrast:
     """How each place compares with the ambient light."""
 
+    black: Map
+    """As dark as a door's frame, which no corridor is."""
     dark: Map
-    """Far darker: an object's dark band, or a door's frame."""
+    """Far darker: that, or an object's dark band."""
+    deep: Map
+    """Well darker: most of a corridor or a band, and hardly ever a speck of noise."""
     dim: Map
     """Darker at all: those, and also an object's other bands, or a corridor."""
     bright: Map
     """Brighter: a room that is seen from a corridor."""
     shades: list[Map]
     """Darker than further levels, which only the pictures on signs need."""
+    grainy: Map
+    """One cell, which fires if the view is too noisy or too dim for a place to be trusted alone."""
     enough: Map
     """One cell, which fires unless the ambient light is too low for anything to count as dark."""
 
@@ -69,14 +76,32 @@ def build_contrast(maps: Maps, config: VisionConfig) -> Contrast:
         ]
         return maps.add(f"bipolar/{name}", centre + surround, FAINT, copies=copies)
 
+    # Of two neighbours on the rim, one is seldom two rungs below the other, except through noise.
+    rim = np.add.outer(SIDE * np.array(RIM), COLUMNS[1:]).ravel()
+    pairs, factor = np.arange(len(rim)), 2 ** (3 / ladder.per_octave)
+    steps = [
+        sign * weight * sheet.listed(rim - offset, pairs, len(rim))
+        for weight, sheet in zip(weights, sheets, strict=True)
+        for offset, sign in ((0, 1), (1, -factor))
+    ]
+    grain = maps.add("horizontal", steps, 1, copies=1)
+
     ratios = config.contrast
-    too_low = [it.everywhere() for it in ambient[-rungs_below(ratios.dark) :][:1]]
+
+    def too_low(ratio: float) -> list[Field]:
+        """The ladder ends before this share of the ambient light."""
+        return [level.everywhere() for level in ambient[-rungs_below(ratio) :][:1]]
+
+    doubts = [1 / GRAINY * grain.everywhere(), *(2 * low for low in too_low(ratios.black))]
     return Contrast(
+        bipolar("black", ratios.black),
         bipolar("dark", ratios.dark, 4),
+        bipolar("deep", ratios.deep, 1),
         bipolar("dim", ratios.dim),
         bipolar("bright", ratios.bright, 1),
         [bipolar(f"shade_{n}", ratio, 1) for n, ratio in enumerate(config.sights.shades)],
-        maps.add("bipolar/enough", [ambient[0].everywhere()], unless=too_low),
+        maps.add("bipolar/grainy", doubts, 1),
+        maps.add("bipolar/enough", [ambient[0].everywhere()], unless=too_low(ratios.dark)),
     )
 
 

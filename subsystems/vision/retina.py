@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from subsystems.vision.config import Retina as Config
-from subsystems.vision.maps import Map, Maps, box, within
+from subsystems.vision.maps import BOTH, ROWS, SHEET, SIDE, Map, Maps, box, within
 from subsystems.vision.receptors import Contrast
 
 SIZES = 3, 6, 9
@@ -17,10 +19,17 @@ class Retina:
     off: dict[int, Map]
     """By field size: a light centre in a darker surround."""
     dark: Map
+    black: Map
+    """What is black; or in a grainy view, what is dark."""
+    dim: Map
     figure: Map
     """Whatever is dimmer than the room: objects and doorways."""
+    specks: Map
+    """Whatever is as dim, but too small to be a figure."""
     glare: Map
     """Whatever is brighter than the agent's own surroundings."""
+    beams: Map
+    """The middles of thin level lines: the lintel, or the floor, of a very short corridor."""
 
 
 def build_retina(maps: Maps, contrast: Contrast, config: Config) -> Retina:
@@ -40,12 +49,33 @@ def build_retina(maps: Maps, contrast: Contrast, config: Config) -> Retina:
                 f"retina/off_{size}", [-1 * it for it in fields], least, copies=copies
             )
 
-    def smoothed(name: str, sheet: Map, neighbours: int) -> Map:
-        """Drop a speck with fewer neighbours than these, and fill a hole that has four more."""
-        fields = [sheet.here, 0.25 * sheet.around(NEIGHBOURS)]
-        return maps.add(f"retina/{name}", fields, 0.85 + neighbours / 4)
-
     dark = maps.add("retina/dark", [contrast.dark.here])
-    # A figure may be a sliver. But a dead receptor looks bright, so glare must be a patch.
-    figure, glare = smoothed("figure", contrast.dim, 1), smoothed("glare", contrast.bright, 3)
-    return Retina(on, off, dark, figure, glare)
+    grainy = contrast.grainy.everywhere(SHEET)
+    black = maps.add(
+        "retina/black", [2 * contrast.black.here, contrast.dark.here, 0.8 * grainy], BOTH
+    )
+    # A figure may be a sliver. But in a grainy view, a place needs more of its neighbours' votes.
+    votes = [
+        contrast.dim.here,
+        0.165 * contrast.dim.around(NEIGHBOURS),
+        0.27 * contrast.deep.here,
+        0.055 * contrast.deep.around(NEIGHBOURS),
+        -0.55 * grainy,
+    ]
+    figure = maps.add("retina/figure", votes, 1.08)
+    specks = maps.add("retina/specks", [contrast.dim.here], unless=[figure.here], copies=1)
+    # A dead receptor looks bright, so glare must be a patch.
+    patch = [contrast.bright.here, 0.25 * contrast.bright.around(NEIGHBOURS)]
+    glare = maps.add("retina/glare", patch, 1.6)
+    return Retina(
+        on, off, dark, black, contrast.dim, figure, specks, glare, _beams(maps, contrast.dim)
+    )
+
+
+def _beams(maps: Maps, dim: Map) -> Map:
+    """Find level lines, as long as they are far from eye level, that are clear halfway to it."""
+    outward = ROWS - (SIDE - 1) / 2
+    reach = np.abs(outward).astype(int) // 2 + 1
+    halfway = np.abs(outward[:, None] / 2 - outward) < 0.5
+    weights = (np.eye(SIDE) - 2 * halfway) / (2 * reach[:, None] + 1)
+    return maps.add("retina/beams", [dim.single.rows(weights, reach)], 0.7, copies=1)

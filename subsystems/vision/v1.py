@@ -7,10 +7,9 @@ here, and neither does another room's object, which shows inside a doorway's out
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 
 from subsystems.vision.config import VisionConfig
-from subsystems.vision.maps import COLUMNS, ROWS, SHEET, SIDE, Field, Map, Maps, box, within
+from subsystems.vision.maps import HORIZON, ROWS, SIDE, Field, Map, Maps, box, within
 from subsystems.vision.retina import Retina
 
 VERTICAL = {"top": -1, "bottom": 1}
@@ -41,13 +40,23 @@ def build_v1(maps: Maps, retina: Retina, config: VisionConfig) -> dict[str, Map]
             clear = edge.single.around((dy * row, dx * column) for row, column in flank)
             name = f"edge_{end}_{side}"
             found[name] = maps.add(f"v1/{name}", [edge.here], unless=[clear])
-        found[f"base_{end}"] = _base(maps, figure, end)
-    dark = 0.4 * retina.dark.around([(0, 0), (1, 0)])
+        found[f"base_{end}"] = _base(maps, retina, end)
+    dark = 0.4 * retina.black.around([(0, 0), (1, 0)])
     found["dark_top"] = maps.add("v1/dark_top", [found["edge_top"].here, dark], 1.1)
-    # From a dim room, a bright one also glares through a doorway, but under a darker lintel.
-    glare, above = retina.glare, box(range(-config.v1.clear_beyond, 0), [0])
-    covered = [glare.around(above), figure.around(box(range(-4, 0), [0]))]
-    return found | {"glare_top": maps.add("v1/glare_top", [glare.here], unless=covered)}
+    return found | {"glare_top": _glare_top(maps, retina, config.v1.clear_beyond)}
+
+
+def _glare_top(maps: Maps, retina: Retina, clear: int) -> Map:
+    """Find the top of a corridor's far end.
+
+    From a dim room, a bright one also glares through a doorway, but somewhere under a darker
+    lintel. In the view's top rows, a lintel is so close that the corridor has begun.
+    """
+    glare, figure = retina.glare, retina.figure
+    lintel = -0.4 * figure.rows((ROWS[:, None] > ROWS) & (ROWS >= 4) & (ROWS[:, None] < HORIZON))
+    faint_lintel = -0.4 * retina.dim.around(box([-1, -2], within(1)))
+    covered = [glare.around(box(range(-clear, 0), [0])), figure.around(box(range(-4, 0), [0]))]
+    return maps.add("v1/glare_top", [glare.here, lintel, faint_lintel], unless=covered)
 
 
 def bases(v1: dict[str, Map], end: str, margin: int = 0) -> list[Field]:
@@ -56,18 +65,16 @@ def bases(v1: dict[str, Map], end: str, margin: int = 0) -> list[Field]:
     return [base.columns(across=within(margin)), base.columns([RIM[end]], within(BLUNT))]
 
 
-def _base(maps: Maps, figure: Map, end: str) -> Map:
+def _base(maps: Maps, retina: Retina, end: str) -> Map:
     """Find what reaches further from eye level at one end of its column than at the other.
 
     The eye is midway between floor and ceiling, so a doorway reaches equally far both ways. Only
     an object's base does not, and only in front of this room's walls.
     """
     outward = VERTICAL[end] * (ROWS - (SIDE - 1) / 2)
-    own = np.diag(outward > 1)
-    opposite = (outward[:, None] > 1) & (-outward >= outward[:, None] - 1)
-
-    def field(rows: NDArray[np.bool_]) -> Field:
-        readers, read = (np.add.outer(SIDE * each, COLUMNS).ravel() for each in np.nonzero(rows))
-        return figure.listed(read, readers, SHEET)
-
-    return maps.add(f"v1/base_{end}", [field(own)], unless=[field(opposite)])
+    own, slack = np.diag(outward > 1), np.where(outward > 8, 2, 1)  # noise frays a close doorway
+    opposite = (outward[:, None] > 1) & (-outward >= (outward - slack)[:, None])
+    level = (outward[:, None] > 1) & (np.abs(ROWS - ROWS[:, None]) <= 1)
+    beams = retina.beams.rows(level, np.abs(outward).astype(int) // 2 + 2)
+    unless = [retina.figure.rows(opposite), beams]
+    return maps.add(f"v1/base_{end}", [retina.figure.rows(own)], unless=unless)

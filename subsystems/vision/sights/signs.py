@@ -34,7 +34,7 @@ class Signs:
 
 
 def build_signs(maps: Maps, dark: Map) -> Signs:
-    dark, rims = Map(dark.cells[: 2 * dark.places], 2, dark.lag), {}
+    rims = {}
     for height in HEIGHTS:
         top, bottom, slack = HORIZON - height, HORIZON - 1 + height, int(height >= SIZES[1][1])
         sill = range(bottom - slack, min(bottom + slack + 1, SIDE))

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import example, given, strategies as st
 
 from cabot.circuits import port_lags
 from cabot_common.files import InputError, InputWarning, Settings
@@ -75,6 +75,44 @@ def test_the_amount_of_light_does_not_matter(viewer, kind, light, walls, heading
 @pytest.mark.parametrize("light", [0, 0.1, 0.25, 1, 2])
 def test_it_knows_when_it_is_too_dark_to_see(viewer, light):
     assert ("sighted" in viewer.see(hall(light=light))) == (light > 0.2)
+
+
+@pytest.mark.parametrize(
+    ("light", "noise", "sighted"),
+    [(0.45, 0.05, True), (1, 0.1, True), (0.25, 0.06, False), (1, 0.2, False)],
+)
+def test_it_knows_when_the_view_is_too_noisy(viewer, light, noise, sighted):
+    for heading in range(0, 360, 45):
+        frame = hall(heading=heading, light=light, look={"walls": "tiled", "noise": noise})
+        assert ("sighted" in viewer.see(frame)) == sighted
+
+
+def test_noise_in_a_dim_room_makes_no_figure_and_seldom_hides_one(viewer):
+    look, right = {"walls": "tiled", "noise": 0.05}, 0
+    for heading, kind in zip(range(0, 360, 9), KINDS * 10, strict=True):
+        assert not placed(viewer.see(hall(heading=heading, light=0.4, look=look)))
+        on = viewer.see(hall((kind, 6, 0), heading=heading, light=0.4, look=look))
+        assert placed(on) <= named(kind, "centre") | {"unknown.centre"}
+        right += f"{kind}.centre" in on
+    assert right >= 34
+
+
+@given(st.floats(0.4, 2), st.floats(0.4, 2), st.floats(0.5, 10), st.floats(4, 14))
+@example(0.6, 0.8, 4, 10)  # some tiles of the next room glare
+@example(1, 0.4, 2, 4)  # the corridor's floor is nearly as dark as a sign's rim
+@example(1, 1, 0.5, 7)  # the lintel hangs alone, as a stalactite's base does
+def test_a_door_ahead_is_a_door_whatever_lies_beyond(viewer, here, beyond, length, metres):
+    data = {
+        "look": {"walls": "tiled"},
+        "room": [
+            {"name": "here", "centre": (0, 0), "size": (16, 12), "light": here},
+            {"name": "beyond", "centre": (-14 - length, 0), "size": (12, 12), "light": beyond},
+        ],
+        "corridor": [{"from": "here", "to": "beyond"}],
+        "agent": {"at": (0, 0)},
+    }
+    with Eye(Layout.model_validate(data)) as eye:
+        assert placed(viewer.see(eye.look(metres - 8, 0, 180))) == {"door.centre", "doorway.centre"}
 
 
 def test_it_sees_with_a_tenth_of_its_neurons_dead_and_noise_in_the_rest():
