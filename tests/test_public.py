@@ -11,8 +11,8 @@ PUBLIC = {
         Network OneToOne Pooled
         Probe Projection Random SaveError ShortTerm Simulator State Subnet Watch
         Trace compile_kernels load save to_brian2""",
-    "cabot.circuits": """FIRE VETO WIDTH Assemblies Assembly Circuit Counter Rules Speech
-        StateMachine delay first_of inputs join outputs port_lags timer""",
+    "cabot.circuits": """FIRE VETO WIDTH Assemblies Assembly Circuit Counter Memory Rules Slot
+        Speech StateMachine delay first_of inputs join outputs port_lags timer""",
     "cabot.cluster": "Cluster ClusterError PartLost Runtime load_placement",
     "configs": "InputError InputWarning Settings Strict",
     "launch.recording": "Recording Spikes",

@@ -9,6 +9,7 @@
 from cabot.circuits.assembly import FIRE, VETO, WIDTH, Assemblies, Assembly
 from cabot.circuits.circuit import Circuit
 from cabot.circuits.counting import Counter, delay, timer
+from cabot.circuits.memory import Memory, Slot
 from cabot.circuits.ports import inputs, join, outputs, port_lags
 from cabot.circuits.rules import Rules, StateMachine, first_of
 from cabot.circuits.speech import Speech
@@ -21,7 +22,9 @@ __all__ = [
     "Assembly",
     "Circuit",
     "Counter",
+    "Memory",
     "Rules",
+    "Slot",
     "Speech",
     "StateMachine",
     "delay",

@@ -32,14 +32,14 @@ class Response(NamedTuple):
         ignite: Fires it.
         reignite: Fires it even in the cycle after it was extinguished.
         extinguish: Silences it.
-        brisk: Whether every link to it is followed, a cycle later, by an opposite one that takes
+        fast: Whether every link to it is followed, a cycle later, by an opposite one that takes
             back what the leak leaves. It then answers to the last cycle alone.
     """
 
     ignite: float
     reignite: float
     extinguish: float
-    brisk: bool = False
+    fast: bool = False
 
 
 EXACT = Response(FIRE, FIRE, VETO)
@@ -84,12 +84,12 @@ def link(
 ) -> None:
     """Let every source excite, or with a negative strength inhibit, every target."""
     for senders, width, _ in _joined(sources, False):
-        for receivers, own_width, brisk in _joined(targets, strength > 0):
+        for receivers, own_width, fast in _joined(targets, strength > 0):
             neuron = receivers.subnet.neuron
             weight = strength * neuron.threshold / width
             connector = AllToAll if width == own_width == WIDTH else pooled
             net.connect(senders, receivers, connector(weight), delay=delay)
-            if brisk:
+            if fast:
                 net.connect(senders, receivers, connector(-weight / neuron.decay), delay=delay + 1)
 
 
@@ -97,15 +97,15 @@ pooled = lru_cache(maxsize=256)(Pooled)  # a few serve for tens of thousands of 
 
 
 def _joined(assemblies: Sequence[Assembly], entries: bool) -> list[tuple[Group, int, bool]]:
-    """One group for each subnet, width and briskness, since few large projections build faster."""
+    """One group for each subnet, width and speed, since few large projections build faster."""
     if len(assemblies) == 1:
         (only,) = assemblies
-        return [(only.entry if entries else only.cells, only.width, only.response.brisk)]
+        return [(only.entry if entries else only.cells, only.width, only.response.fast)]
     found: dict[tuple[Subnet, int, bool], list[Indices]] = defaultdict(list)
     for one in assemblies:
         group = one.entry if entries else one.cells
-        found[group.subnet, one.width, one.response.brisk].append(group.indices)
+        found[group.subnet, one.width, one.response.fast].append(group.indices)
     return [
-        (Group(subnet, np.concatenate(indices)), width, brisk)
-        for (subnet, width, brisk), indices in found.items()
+        (Group(subnet, np.concatenate(indices)), width, fast)
+        for (subnet, width, fast), indices in found.items()
     ]

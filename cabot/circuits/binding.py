@@ -1,6 +1,6 @@
 """Variable binding by short-term potentiation, and circuits that hand out and order instances."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -47,25 +47,24 @@ class Bindings:
         fan_in = min(FAN_IN, len(slots[0].cells))
         bound = RECALL * THRESHOLD / fan_in
         rule = ShortTerm(bound, bound / 2 / self._lifetime, FLOOR * bound, bound)
-        connect_plastic(self._circuit, slots, fillers, rule, FLOOR * bound, fan_in)
+        connect_plastic(self._circuit, dict.fromkeys(slots, fillers), rule, FLOOR * bound, fan_in)
 
 
 def connect_plastic(
     circuit: Circuit,
-    sources: Sequence[Assembly],
-    targets: Sequence[Assembly],
+    targets: Mapping[Assembly, Sequence[Assembly]],
     rule: Rule,
     weight: float,
     fan_in: int,
 ) -> None:
-    """Join every source to every target. Each list is of assemblies in one subnet."""
-    size = len(sources[0].cells)
-    heard = (np.arange(len(targets[0].entry))[:, None] + np.arange(fan_in)) % size
-    senders = np.stack([source.cells.indices[heard] for source in sources])
-    receivers = np.stack([target.entry.indices for target in targets])
-    pairs = np.broadcast_arrays(senders[:, None], receivers[:, :, None])
-    synapses = Explicit(pairs[0].ravel(), pairs[1].ravel(), weight)
-    circuit.net.connect(sources[0].cells.subnet, targets[0].cells.subnet, synapses, rule)
+    """Join each source to its targets. The sources are of one subnet, and so are the targets."""
+    pairs = [(source, target) for source in targets for target in targets[source]]
+    senders = np.stack([source.cells.indices for source, _ in pairs])
+    receivers = np.stack([target.entry.indices for _, target in pairs])
+    heard = (np.arange(receivers.shape[1])[:, None] + np.arange(fan_in)) % senders.shape[1]
+    synapses = Explicit(senders[:, heard].ravel(), receivers.repeat(fan_in), weight)
+    source, target = pairs[0]
+    circuit.net.connect(source.cells.subnet, target.cells.subnet, synapses, rule)
 
 
 class Ring:

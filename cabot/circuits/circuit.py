@@ -128,9 +128,19 @@ class Circuit:
         """Give each target, from each source that is on, this multiple of its threshold."""
         link(self.net, each(sources), each(targets), strength, delay)
 
-    def ignite(self, sources: Assemblies, targets: Assemblies) -> None:
-        """Let any one source turn on every target."""
-        self._elements.switch(each(sources), each(targets), "ignite")
+    def ignite(
+        self, sources: Assemblies, targets: Assemblies, cycles: int = 1, delay: int = 1
+    ) -> None:
+        """Let any one source turn on every target.
+
+        Args:
+            sources: One assembly, or several.
+            targets: Likewise.
+            cycles: For how long a pulse of a source goes on igniting them.
+            delay: The cycles before it starts to.
+        """
+        for later in range(checks.whole("cycles", cycles, 1)):
+            self._elements.switch(each(sources), each(targets), "ignite", delay + later)
 
     def reignite(self, sources: Assemblies, targets: Assemblies) -> None:
         """Like `ignite`, for a target that may have been extinguished in the last four cycles.

@@ -54,8 +54,8 @@ VOTE = 16 * FIRE
 SLACK = 0.6
 HOLD = 0.2 * VOTE  # from a gate to itself: it stays on while its conditions' neurons take turns
 COINCIDENT = {
-    1: Response(VOTE, VOTE, -2.5 * VOTE, brisk=True),
-    2: Response(2.5 * VOTE, 2.5 * VOTE, -2.5 * VOTE, brisk=True),
+    1: Response(VOTE, VOTE, -2.5 * VOTE, fast=True),
+    2: Response(2.5 * VOTE, 2.5 * VOTE, -2.5 * VOTE, fast=True),
 }
 MARGIN = 3  # standard deviations
 MOST_STRAYS = 0.01  # the share of idle neurons that, fired by noise, cancel a threshold of health

@@ -63,7 +63,7 @@ class VisionBench(Bench):
 
     def recognise(self) -> int | None:
         """Return the word for the sign in view, if it has one."""
-        halves = dict(it.split(".") for it in self._ask("read") if "." in it)
+        halves = dict(port.split(".") for port in self._ask("read") if "." in port)
         return CELLS * (int(halves["row"]) - 1) + int(halves["column"]) - 1 if halves else None
 
     def _ask(self, request: str, word: int | None = None) -> set[str]:
@@ -76,7 +76,7 @@ class VisionBench(Bench):
             ]
         self.ignite(*ports)
         self.assert_ignites("vision.sight.done", within=2000)
-        answers = {it.removeprefix("sight.") for it in self.ports() if it.startswith("sight.")}
+        answers = {on.removeprefix("sight.") for on in self.ports() if on.startswith("sight.")}
         self.extinguish(*ports)
         self.run(12)
         return answers

@@ -6,7 +6,7 @@ from cabot.circuits import Assembly, Circuit, first_of
 from cabot.circuits.requests import Layer, Requests
 from subsystems.cognitive_map.crossing import Crossing
 from subsystems.cognitive_map.evidence import Evidence
-from subsystems.cognitive_map.memory import AXES, Memory
+from subsystems.cognitive_map.state import AXES, MapState
 
 WEIGHING = 24  # cycles in which the longest chain of reasons below comes to rest
 
@@ -25,14 +25,14 @@ class Choice:
     def __init__(
         self,
         circuit: Circuit,
-        memory: Memory,
+        state: MapState,
         requests: Requests,
         crossing: Crossing,
         evidence: Evidence,
     ) -> None:
-        self._circuit, self._memory, self._requests = circuit, memory, requests
+        self._circuit, self._state, self._requests = circuit, state, requests
         self._crossing, self._evidence = crossing, evidence
-        self.chosen = requests.notes("chosen", memory.rooms)
+        self.chosen = requests.notes("chosen", state.rooms)
         self.doubtful, self.fresh, self.certain, self.unknown = (
             requests.note(name) for name in ("doubtful", "fresh", "certain", "unknown")
         )
@@ -60,7 +60,7 @@ class Choice:
         self._fits: Layer = {}
         self._other_doorways: Layer = {}
         self._other_objects: Layer = {}
-        for room, known in self._memory.known.items():
+        for room, known in self._state.known.items():
             more, lacks, shares = objects.has_more[room], objects.lacks[room], evidence.shares[room]
             charted = step(on, evidence.charted[room])
             amiss = step(on, any_of=[doorways.has_more[room], step(charted, doorways.lacks[room])])
@@ -75,7 +75,7 @@ class Choice:
 
     def _expect(self) -> None:
         """It should be where it was, at the end of a known corridor, or in the next cell."""
-        memory, evidence, step, on = self._memory, self._evidence, self._requests.step, self._on
+        state, evidence, step, on = self._state, self._evidence, self._requests.step, self._on
         crossed, learn = self._crossing.pending, self._requests.doing["learn"]
         self._untried = untried = step(on, learn, crossed, unless=evidence.linked.values())
         stayed = step(on, unless=crossed)
@@ -83,12 +83,12 @@ class Choice:
         self._in_cell: Layer = {}
         self._opens: Layer = {}
         self._expected: Layer = {}
-        for room, known in memory.known.items():
+        for room, known in state.known.items():
             in_cell = step(untried, known, unless=evidence.elsewhere[room])
             closed = step(on, evidence.charted[room], unless=evidence.has_way[room])
             opens = step(untried, unless=[closed, evidence.way_taken[room]])
             reasons = [
-                step(stayed, memory.here[room]),
+                step(stayed, state.here[room]),
                 evidence.linked[room],
                 step(in_cell, opens),
                 step(unguided, evidence.shares[room]),
@@ -122,30 +122,30 @@ class Choice:
         may_be = self._each(lambda r: step(self._glanced, self._expected[r], unless=lacks[r]))
         unsafe = [
             step(learning, any_of=[self._crossing.pending, self._several]),
-            step(learning, unless=self._memory.whole),
+            step(learning, unless=self._state.whole),
         ]
         elsewhere = step(self._sure, unless=[settled, self._some(may_be), *unsafe])
         return self._each(lambda r: step(elsewhere, self._fits[r]))
 
     def _ring_closes(self) -> Assembly:
         """A ring that lies on no grid is closed by objects that only its first room has."""
-        memory, step = self._memory, self._requests.step
+        state, step = self._state, self._requests.step
         like_first = step(self._opens["1"], self._furnished, self._fits["1"])
-        turned = [step(like_first, *(memory.went[it] for it in pair)) for pair in AXES.values()]
+        turned = [step(like_first, *(state.went[wall] for wall in pair)) for pair in AXES.values()]
         others = list(self._evidence.shares.values())[1:]
-        return step(any_of=turned, unless=[memory.branched, *others])
+        return step(any_of=turned, unless=[state.branched, *others])
 
     def _recruited(self, ring_closes: Assembly) -> tuple[Assembly, Layer]:
         """Whether this room is new, and if so the first blank one."""
-        memory, step, on = self._memory, self._requests.step, self._on
+        state, step, on = self._state, self._requests.step, self._on
         # Off the grid, a cell may hold two rooms if nothing in them is alike.
         unlike = self._each(lambda r: step(self._other_objects[r], unless=self._opens[r]))
         clash = self._some(self._each(lambda r: step(self._in_cell[r], unless=unlike[r])))
-        nowhere = step(on, unless=memory.here.values())
+        nowhere = step(on, unless=state.here.values())
         doubts = [clash, ring_closes, nowhere, self._some(self._expected)]
-        first = step(on, self._requests.doing["learn"], unless=memory.known["1"])
+        first = step(on, self._requests.doing["learn"], unless=state.known["1"])
         fresh = step(any_of=[step(self._untried, unless=doubts), first])
-        return fresh, self._first_of(self._each(lambda r: step(fresh, unless=memory.known[r])))
+        return fresh, self._first_of(self._each(lambda r: step(fresh, unless=state.known[r])))
 
     def _take_notes(self, read: Assembly, claims: Layer, fresh: Assembly) -> None:
         requests, step, toured = self._requests, self._requests.step, self._evidence.toured
@@ -164,7 +164,7 @@ class Choice:
         requests.answer("doubtful", self.doubtful)
 
     def _each(self, gate: Callable[[str], Assembly]) -> Layer:
-        return {room: gate(room) for room in self._memory.rooms}
+        return {room: gate(room) for room in self._state.rooms}
 
     def _some(self, layer: Layer) -> Assembly:
         return self._requests.step(any_of=layer.values())

@@ -30,7 +30,7 @@ def build_compass(circuit: Circuit) -> dict[str, Assembly]:
     def offer(name: str, wanted: Callable[[int], bool], point: str = "east") -> Assembly:
         """A port for the headings from which a point lies so many degrees to the left."""
         towards = 45 * POINTS.index(point)
-        headings = [it for n, it in enumerate(ring) if wanted((towards - n + 179) % 360 - 179)]
+        headings = [cell for n, cell in enumerate(ring) if wanted((towards - n + 179) % 360 - 179)]
         return circuit.output(name, circuit.gate(f"bearings/{name}", any_of=headings))
 
     for point in POINTS:

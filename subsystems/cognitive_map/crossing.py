@@ -3,7 +3,7 @@
 from cabot.circuits import Assembly, Circuit
 from cabot.circuits.requests import Layer
 from subsystems.cognitive_map.compass import WALLS
-from subsystems.cognitive_map.memory import ENDS, OPPOSITE, WAYS, Memory
+from subsystems.cognitive_map.state import ENDS, OPPOSITE, WAYS, MapState
 
 CAME = {"door": "forward", "entry": "backward"}
 
@@ -18,9 +18,9 @@ class Crossing:
         unguided: The compass is silent. Every corridor then counts as leading east.
     """
 
-    def __init__(self, circuit: Circuit, memory: Memory, nearest: Layer) -> None:
+    def __init__(self, circuit: Circuit, state: MapState, nearest: Layer) -> None:
         circuit.pulsed("steps")
-        via = memory.via
+        via = state.via
         self.pending = circuit.gate("rules", any_of=via.values())
         self.toward = {
             wall: circuit.gate("rules", any_of=[via[f"{wall}.{end}"] for end in ENDS])
@@ -34,7 +34,7 @@ class Crossing:
         for wall, toward in self.toward.items():
             circuit.output(f"leaving.{wall}", toward)
 
-        placed = circuit.gate("rules", any_of=memory.here.values(), unless=self.pending)
+        placed = circuit.gate("rules", any_of=state.here.values(), unless=self.pending)
         circuit.output("placed", placed)
         # The way back is known even where the map is in doubt.
         came_in = {
@@ -47,13 +47,13 @@ class Crossing:
         for end, fact in CAME.items():
             entered = _onset(circuit, circuit.input(f"planning.came.{fact}"))
             # After two corridors with no look between, it might be anywhere.
-            circuit.extinguish(circuit.gate("steps", [entered, self.pending]), memory.here.values())
+            circuit.extinguish(circuit.gate("steps", [entered, self.pending]), state.here.values())
             circuit.extinguish(entered, [*via.values(), *came_in.values()])
             for wall in WALLS:
                 facing = [nearest[wall], *[self.unguided] * (wall == WALLS[0])]
                 noted = circuit.gate("steps", entered, facing, cycles=2)
                 circuit.reignite(noted, [via[f"{wall}.{end}"], came_in[OPPOSITE[f"{wall}.{end}"]]])
-                circuit.ignite(noted, memory.went[wall])
+                circuit.ignite(noted, state.went[wall])
 
 
 def _onset(circuit: Circuit, port: Assembly) -> Assembly:

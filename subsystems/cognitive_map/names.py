@@ -2,9 +2,8 @@
 
 from itertools import product
 
-from cabot.circuits import Assembly, Circuit
-from cabot.circuits.memory import GUARD, Memory as Learner
-from subsystems.cognitive_map.memory import Memory
+from cabot.circuits import Assembly, Circuit, Memory
+from subsystems.cognitive_map.state import MapState
 
 SIDE = range(1, 7)  # of the square of cells
 
@@ -19,19 +18,19 @@ class Names:
         rooms: An assembly for each room, which fires while it is recalled.
     """
 
-    def __init__(self, circuit: Circuit, memory: Memory) -> None:
+    def __init__(self, circuit: Circuit, state: MapState) -> None:
         circuit.pulsed("names")
         self._circuit = circuit
         read, write, erase, drop = (
-            circuit.input(f"planning.name.{it}") for it in ("read", "write", "erase", "drop")
+            circuit.input(f"planning.name.{verb}") for verb in ("read", "write", "erase", "drop")
         )
-        learner = Learner(circuit, "named", circuit.gate("naming", erase))
+        self._memory = memory = Memory(circuit, "named", circuit.gate("naming", erase))
         self.rooms = {
-            room: learner.value(room, circuit.gate("naming", [write, here]))
-            for room, here in memory.here.items()
+            room: memory.value(room, circuit.gate("naming", [write, here]))
+            for room, here in state.here.items()
         }
-        for room, here in memory.here.items():
-            circuit.link(circuit.gate("naming", [drop, here]), self.rooms[room], GUARD, delay=2)
+        for room, here in state.here.items():
+            memory.forget(circuit.gate("naming", [drop, here]), self.rooms[room], delay=2)
         asked = circuit.gate("naming", any_of=[read, write, erase, drop])
         rows, columns = (
             [circuit.input(f"planning.line.cell.{half}.{number}") for number in SIDE]
@@ -40,10 +39,10 @@ class Names:
         self._cues = [
             circuit.gate("names", [*cell, asked], cycles=2) for cell in product(rows, columns)
         ]
-        learner.allow(self._cues)
+        memory.bind(self._cues)
 
         matches = [
-            circuit.gate("naming", [self.rooms[room], it]) for room, it in memory.here.items()
+            circuit.gate("naming", [self.rooms[room], here]) for room, here in state.here.items()
         ]
         circuit.output("name.here", circuit.gate("naming", any_of=matches))
         self._any = circuit.output("has_names", circuit.latch("counter/has_names"))
@@ -52,5 +51,5 @@ class Names:
     def forget(self, stage: Assembly, silence: Assembly) -> None:
         """Unlearn every name during a stage, which `silence` starts before and outlasts."""
         self._circuit.ignite(stage, self._cues)
-        self._circuit.link(silence, self.rooms.values(), len(self._cues) * GUARD)
+        self._memory.forget(silence, cues=len(self._cues))
         self._circuit.extinguish(stage, self._any)

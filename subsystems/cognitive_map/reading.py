@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from cabot import Correlational, Group, Network, Subnet
-from subsystems.cognitive_map.memory import AXES, PERIODS
+from subsystems.cognitive_map.state import AXES, PERIODS
 
 LEARNT = 0.3  # of the greatest weight, on average: dead neurons leave their synapses as they were
 CELLS = math.prod(PERIODS)
@@ -98,8 +98,8 @@ def _learnt(
     source, target = (net.subnets.get(f"cognitive_map.{name}") for name in (side, subnet))
     if source is None or target is None:  # a user's own map, or one of an earlier design
         return
-    rules = (it.learning for it in net.projections if it.target.subnet is target)
-    rule = next((it for it in rules if isinstance(it, Correlational)), None)
+    rules = (each.learning for each in net.projections if each.target.subnet is target)
+    rule = next((rule for rule in rules if isinstance(rule, Correlational)), None)
     if rule is None:
         return
     weights = sim.matrix(source, target).tocoo()

@@ -7,8 +7,7 @@ its first move makes the other one free.
 
 from collections.abc import Sequence
 
-from cabot.circuits import Assembly, Circuit
-from cabot.circuits.memory import Memory
+from cabot.circuits import Assembly, Circuit, Memory
 from subsystems.planning.facts import Facts
 from subsystems.planning.routines import ROUTINE_FACTS, SAVED, hold_routines
 
@@ -50,7 +49,7 @@ class Agenda:
         # The values fire as they are learnt, too, but are no facts then.
         circuit.extinguish(storing, [facts[feature] for feature in features], cycles=3)
         cues = [cue for bank in BANKS for cue in self._bank(bank, reading, facts)]
-        memory.allow(cues)
+        memory.bind(cues)
         circuit.extinguish(hold_routines(circuit, facts, memory, clauses), cues)
 
         queued = [facts[f"queued.{number + 1}"] for number in range(clauses)]

@@ -6,7 +6,7 @@ configs/plans/teach.toml drives both. It points at a taught word's cell with `li
 from itertools import product
 
 from cabot.circuits import Assembly, Circuit
-from cabot.circuits.memory import Memory
+from cabot.circuits.memory import SPARSE_FAN_IN, Memory
 from subsystems.planning.facts import Facts
 
 ERASE, COPY, MARK_LAST = "routine.erase", "routine.copy", "routine.mark_last"
@@ -30,13 +30,13 @@ def hold_routines(circuit: Circuit, facts: Facts, frames: Memory, clauses: int) 
         chosen = circuit.gate("pointing", [facts[row], facts[column], in_use])
         cues += [circuit.gate("routines", [chosen, fetch]) for fetch in fetches]
     circuit.ignite(frames.value(LAST, facts[MARK_LAST]), facts[LAST])
-    frames.allow(cues, sparse=True)
-    frames.guard(facts[ERASE])
+    frames.bind(cues, fan_in=SPARSE_FAN_IN)
+    frames.forget(facts[ERASE])
 
     stack = Memory(circuit, "returns", circuit.gate("saving", facts[PUSH], cycles=2))
     for name in facts.matching(SAVED):
         teacher = circuit.gate("saving", [facts[name], facts[PUSH]])
         circuit.ignite(stack.value(name, teacher), facts[name])
     either = circuit.gate("saving", any_of=[facts[PUSH], facts[POP]], cycles=2)
-    stack.allow([circuit.gate("stack", [level, either]) for level in levels])
+    stack.bind([circuit.gate("stack", [level, either]) for level in levels])
     return circuit.gate("pointing", in_use, unless=facts[COPY])

@@ -80,7 +80,7 @@ def _reaching(maps: Maps, retina: Retina, height: int, unless: list[Field]) -> M
     """The columns of a doorway that reaches so many rows above eye level, and so is so close."""
     # A speck of noise is not enough: the doorway must also reach as far below eye level.
     above, below = range(HORIZON - height + 1), range(HORIZON + height - 2, SIDE)
-    halves = [maps.add("objects", [retina.figure.columns(it)]).here for it in (above, below)]
+    halves = [maps.add("objects", [retina.figure.columns(rows)]).here for rows in (above, below)]
     return maps.add("objects", halves, BOTH, unless)
 
 

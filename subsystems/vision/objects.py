@@ -80,15 +80,15 @@ def build_objects(
             maps.add(f"objects/{shape}_figure", [middle.here], unless=[*pointed, narrow])
         )
 
-        signs = [each.beside(within(2)) for each in flanks[shape]]
-        signs.append(way.opening.beside(within(BREADTH + 5)))
-        spoilt = maps.add(f"objects/{shape}_spoilt", signs)
+        spoilers = [each.beside(within(2)) for each in flanks[shape]]
+        spoilers.append(way.opening.beside(within(BREADTH + 5)))
+        spoilt = maps.add(f"objects/{shape}_spoilt", spoilers)
         banded = [spoilt.here, *(each.here for each in patterns.values())]
         likely = maps.add(f"objects/{shape}_likely", banded, BOTH)
         unless = [*pointed, tips[shape].beside(within(SIDE // 2)), small.here, base.chosen(CUT_OFF)]
         unless += [narrow, *looming]
-        blunt = maps.add(f"objects/{shape}_blunt", [middle.here, likely.here], BOTH, unless)
-        named[shape], far[shape] = [tips[shape], blunt], small.here
+        by_base = maps.add(f"objects/{shape}_by_base", [middle.here, likely.here], BOTH, unless)
+        named[shape], far[shape] = [tips[shape], by_base], small.here
     for shape, pattern in product(SHAPES, PATTERNS):
         fields = [each.here for each in (*named[shape], patterns[pattern])]
         kind = f"{pattern}_{shape}"  # a far object might borrow its neighbour's pattern

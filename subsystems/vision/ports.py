@@ -59,9 +59,9 @@ class Ports:
                 self._offer(f"{name}.{where}", fields)
             known = [field for kind in KINDS for field in found[kind]]
             self._offer(f"unknown.{where}", _within(zone, objects.figures), unless=known)
-        named = [it.beside(within(3)) for kind in KINDS for it in objects.named[kind]]
+        named = [axis.beside(within(3)) for kind in KINDS for axis in objects.named[kind]]
         unknown = self._maps.add(
-            "objects/unknown", [it.here for it in objects.figures], unless=named
+            "objects/unknown", [axis.here for axis in objects.figures], unless=named
         )
         self._offer("unknown.ahead", [unknown.patch([0], range(AHEAD - SWEEP, AHEAD + SWEEP))])
 
@@ -109,7 +109,7 @@ class Ports:
     def signs(self, found: Signs, corridor: Map) -> None:
         """`sign.<where>`; and for one at the centre, `sign.readable`, `near` and `aslant`."""
         maps, inside = self._maps, corridor.everywhere(SIDE)
-        core = maps.add("signs/core", [it.here for it in found.cores.values()], unless=[inside])
+        core = maps.add("signs/core", [size.here for size in found.cores.values()], unless=[inside])
         self._placed("sign", build_middles(maps, "sign", core))
         ahead = range(AHEAD - 2, AHEAD + 2)
         covered = maps.add("signs/covered", found.columns, unless=[inside])

@@ -67,22 +67,24 @@ def build_contrast(maps: Maps, config: VisionConfig) -> Contrast:
         return round(0.5 - ladder.per_octave * math.log2(ratio))
 
     def bipolar(name: str, ratio: float, copies: int | None = None) -> Map:
-        sign = 1 if ratio < 1 else -1
+        polarity = 1 if ratio < 1 else -1
         rung = rungs + rungs_below(ratio)
         balance = np.diff(np.where(rung >= HEADROOM, summed(rung - 0.5), 0), prepend=0)
-        centre = [sign * w * sheet.here for w, sheet in zip(weights, sheets, strict=True)]
+        centre = [polarity * w * sheet.here for w, sheet in zip(weights, sheets, strict=True)]
         surround = [
-            -sign * w * it.everywhere(SHEET) for w, it in zip(balance, ambient, strict=True) if w
+            -polarity * w * level.everywhere(SHEET)
+            for w, level in zip(balance, ambient, strict=True)
+            if w
         ]
         return maps.add(f"bipolar/{name}", centre + surround, FAINT, copies=copies)
 
     # Of two neighbours on the rim, one is seldom two rungs below the other, except through noise.
     rim = np.add.outer(SIDE * np.array(RIM), COLUMNS[1:]).ravel()
-    pairs, factor = np.arange(len(rim)), 2 ** (3 / ladder.per_octave)
+    pairs = np.arange(len(rim))
     steps = [
-        sign * weight * sheet.listed(rim - offset, pairs, len(rim))
+        factor * weight * sheet.listed(rim - offset, pairs, len(rim))
         for weight, sheet in zip(weights, sheets, strict=True)
-        for offset, sign in ((0, 1), (1, -factor))
+        for offset, factor in ((0, 1), (1, -(2 ** (3 / ladder.per_octave))))
     ]
     grain = maps.add("horizontal", steps, 1, copies=1)
 

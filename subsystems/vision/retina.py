@@ -46,7 +46,7 @@ def build_retina(maps: Maps, contrast: Contrast, config: Config) -> Retina:
         on[size] = maps.add(f"retina/on_{size}", fields, least, copies=copies)
         if size != SIZES[0]:
             off[size] = maps.add(
-                f"retina/off_{size}", [-1 * it for it in fields], least, copies=copies
+                f"retina/off_{size}", [-1 * field for field in fields], least, copies=copies
             )
 
     dark = maps.add("retina/dark", [contrast.dark.here])

@@ -15,7 +15,7 @@ from subsystems.vision.retina import Retina
 VERTICAL = {"top": -1, "bottom": 1}
 HORIZONTAL = {"left": -1, "right": 1}
 RIM = {"top": 0, "bottom": SIDE - 1}
-BLUNT = 6  # half the columns in which the view's rim can cut off both ends of a close object
+CUT_WIDTH = 6  # half the columns in which the view's rim can cut off both ends of a close object
 RUN = 2  # columns over which a slope is judged
 
 
@@ -62,7 +62,7 @@ def _glare_top(maps: Maps, retina: Retina, clear: int) -> Map:
 def bases(v1: dict[str, Map], end: str, margin: int = 0) -> list[Field]:
     """For a reader in each column, the cells that show an object to be there."""
     base = v1[f"base_{end}"]
-    return [base.columns(across=within(margin)), base.columns([RIM[end]], within(BLUNT))]
+    return [base.columns(across=within(margin)), base.columns([RIM[end]], within(CUT_WIDTH))]
 
 
 def _base(maps: Maps, retina: Retina, end: str) -> Map:

@@ -3,12 +3,12 @@
 from itertools import groupby, product
 
 from cabot.circuits import FIRE, Assembly, Circuit
-from cabot.circuits.memory import associate
+from cabot.circuits.memory import SPARSE_FAN_IN, Memory
 from subsystems.parser.language.lexicon import SIGNALS
-from subsystems.parser.teaching.letters import Letters
-from subsystems.parser.teaching.pulses import GATES, inhibit_briskly
+from subsystems.parser.teaching.letters import Letters, hold_down
 from subsystems.parser.words import Words
 
+GATES = "teaching"
 SIDE = range(1, 7)
 """The cells lie in a square, so that a case frame can name one by its row and its column."""
 HALVES = [f"{half}.{number}" for half in ("row", "column") for number in SIDE]
@@ -29,16 +29,15 @@ class Cells:
         cues: The first cue of every cell, by its row and its column.
         kinds: What a cell is. One that was never used recalls none of them.
         echo: One more cue, which holds the word after "means" until the lesson is complete.
-        hushing: While this fires, the cues of spellings unlearn them.
-        silencing: Likewise for the cues of words.
+        erasing_spelling: While this fires, the cues of spellings unlearn them.
+        erasing_meaning: Likewise for the cues of words.
     """
 
     def __init__(self, circuit: Circuit, words: Words) -> None:
-        circuit.pulsed(GATES, "taught", "kinds")
-        self._circuit = circuit
-        self.reading, self.meaning, self.writing, self.hushing, self.silencing = (
-            circuit.gate(GATES) for _ in range(5)
-        )
+        circuit.pulsed(GATES, "taught")
+        self._circuit, self._memory = circuit, Memory(circuit, "kinds", strength=RECALL)
+        self.reading, self.meaning, self.writing = (circuit.gate(GATES) for _ in range(3))
+        self.erasing_spelling, self.erasing_meaning = circuit.gate(GATES), circuit.gate(GATES)
         self.letters = Letters(circuit, self.writing)
         self.selected = {half: circuit.latch(f"selected/{half}") for half in HALVES}
 
@@ -52,22 +51,20 @@ class Cells:
         self.echo = circuit.gate("taught/echo")
 
         cues = list(self.cues.values())
-        self._learnable(cues, self.letters.recalled, self.hushing)
+        self._learnable(cues, self.letters.recalled, self.erasing_spelling)
         self.words = [latch for name, latch in words.access.items() if name not in SIGNALS]
         by_subnet = sorted(self.words, key=lambda latch: latch.cells.subnet.name)
         for _, latches in groupby(by_subnet, key=lambda latch: latch.cells.subnet):
-            self._learnable([*meanings, self.echo], list(latches), self.silencing)
+            self._learnable([*meanings, self.echo], list(latches), self.erasing_meaning)
 
         self.kinds = {kind: circuit.gate(f"kinds/{kind}") for kind in (*MEANINGS, FORGOTTEN)}
-        associate(circuit, cues, list(self.kinds.values()), RECALL, sparse=False)
+        self._memory.bind(cues, list(self.kinds.values()))
 
     def keep(self, kind: str, when: Assembly) -> None:
         """Make the cell that is being read of this kind, and of no other."""
         self._circuit.ignite(when, self.kinds[kind])
-        self._circuit.link(
-            when, [it for name, it in self.kinds.items() if name != kind], -2 * RECALL
-        )
+        self._memory.forget(when, [value for name, value in self.kinds.items() if name != kind])
 
     def _learnable(self, cues: list[Assembly], values: list[Assembly], guard: Assembly) -> None:
-        associate(self._circuit, cues, values, RECALL, sparse=True)
-        inhibit_briskly(self._circuit, guard, values, RECALL)
+        self._memory.bind(cues, values, SPARSE_FAN_IN)
+        hold_down(self._circuit, guard, values, RECALL)

@@ -15,10 +15,9 @@ from subsystems.parser.language.lexicon import (
     SYNONYM,
     UNKNOWN,
 )
-from subsystems.parser.teaching.cells import Cells
-from subsystems.parser.teaching.lending import lend
+from subsystems.parser.teaching.cells import GATES, Cells
 from subsystems.parser.teaching.lookup import Lookup
-from subsystems.parser.teaching.pulses import GATES, prolong, span
+from subsystems.parser.teaching.sharing import HELD, share
 from subsystems.parser.words import Words
 
 
@@ -42,7 +41,7 @@ class Lessons:
 
         lookup = Lookup(circuit, cells, words, faults, self._start())
         circuit.ignite(lookup.missed, [self._new, faults.reasons["word"]])
-        prolong(circuit, circuit.gate("lending", [faults.found, faults.spelt]), cells.reading, 1, 2)
+        circuit.ignite(circuit.gate(HELD, [faults.found, faults.spelt]), cells.reading, cycles=2)
         circuit.ignite(circuit.gate(GATES, self._heard(NEW_WORD)), faults.spelt)
         for half, latch in cells.selected.items():
             named = [words.access[name] for name in (ROUTINE, ROOM, SIGHT)]
@@ -52,7 +51,7 @@ class Lessons:
         head = self._head()
         about_new = self._latch("about_new")
         circuit.ignite(circuit.gate(GATES, [head, faults.spelt]), about_new)
-        circuit.extinguish(span(circuit, head, 1, 1), [self._new, faults.spelt])
+        circuit.extinguish(circuit.gate(GATES, any_of=head), [self._new, faults.spelt])
         circuit.extinguish(head, faults.reasons["word"])
         itself = circuit.gate("checks/itself", [lookup.tentative, about_new])
         faults.raise_on(itself, "itself")
@@ -75,12 +74,14 @@ class Lessons:
         circuit, spelt = self._circuit, self._cells.letters.any_heard
         unknown = circuit.gate(GATES, self._heard(UNKNOWN))
         unspelt = circuit.gate("checks/unspelt_word", unknown, unless=spelt)
-        for sign in (unspelt, circuit.gate(GATES, [unknown, self._new])):
-            self._faults.raise_on(sign, "word")
+        for fault in (unspelt, circuit.gate(GATES, [unknown, self._new])):
+            self._faults.raise_on(fault, "word")
         wanted, owned = self._latch("wanted"), self._latch("owned")
         circuit.ignite(circuit.gate(GATES, [unknown, spelt], unless=self._new), [wanted, owned])
-        lent = lend(circuit, self._cells, owned)
-        start = circuit.gate(GATES, span(circuit, wanted, 3, 3), unless=[lent, self._faults.found])
+        shared = share(circuit, self._cells, owned)
+        start = circuit.gate(
+            GATES, circuit.gate(GATES, any_of=wanted, cycles=3), unless=[shared, self._faults.found]
+        )
         circuit.extinguish(start, wanted)
         circuit.extinguish(start, start, cycles=5)
         return start
@@ -125,7 +126,7 @@ class Lessons:
         circuit.extinguish([ending, *stops], words.beat)
         circuit.extinguish(ending, [self.one_word, self.begun])
         for turn, name in enumerate((MEANING, END), start=1):
-            prolong(circuit, ending, words.ports[name], turn * words.cycles, turn * words.cycles)
+            circuit.ignite(ending, words.ports[name], delay=turn * words.cycles)
         return ending
 
     def _hand_over(self) -> Assembly:
@@ -133,10 +134,10 @@ class Lessons:
         circuit = self._circuit
         set_goal = circuit.input("control.set_goal")
         waiting, lesson = circuit.latch("handed_over/waiting"), circuit.latch("handed_over/lesson")
-        circuit.ignite(circuit.gate("lending", [set_goal, self.changing]), waiting)
-        circuit.ignite(circuit.gate("lending", [set_goal, self.begun]), lesson)
+        circuit.ignite(circuit.gate(HELD, [set_goal, self.changing]), waiting)
+        circuit.ignite(circuit.gate(HELD, [set_goal, self.begun]), lesson)
         finished = [circuit.input("control.parse"), circuit.input("planning.idle")]
-        circuit.extinguish(circuit.gate("lending", finished), [waiting, lesson])
+        circuit.extinguish(circuit.gate(HELD, finished), [waiting, lesson])
         circuit.extinguish(circuit.input("planning.taught.release"), waiting)
         circuit.output("lesson", lesson)
         return waiting

@@ -1,13 +1,19 @@
 """Spellings: an assembly for each letter at each place, as it was heard and as it is recalled."""
 
+from collections.abc import Sequence
 from itertools import zip_longest
 from string import ascii_lowercase
 
 from cabot.circuits import FIRE, Assembly, Circuit
 from subsystems.parser.language.spelling import MOST_LETTERS
-from subsystems.parser.teaching.pulses import inhibit_briskly, prolong
 
 MUTING = 12 * FIRE  # twice what a heard letter builds up to
+
+
+def hold_down(circuit: Circuit, source: Assembly, targets: Sequence[Assembly], by: float) -> None:
+    """Inhibit latches or ORs, with nothing to linger once the source stops."""
+    circuit.link(source, targets, -by)
+    circuit.link(source, targets, by / targets[0].cells.subnet.neuron.decay, delay=2)
 
 
 class Letters:
@@ -42,8 +48,8 @@ class Letters:
             if name in heard:
                 circuit.output(f"letter.{name}", self.recalled[-1])
         lasting = circuit.gate("lengths")
-        prolong(circuit, self.any_heard, lasting, 1, 3)
+        circuit.ignite(self.any_heard, lasting, cycles=3)
         muting = circuit.gate("lengths", lasting, unless=writing)
-        inhibit_briskly(circuit, muting, self.recalled, MUTING)
+        hold_down(circuit, muting, self.recalled, MUTING)
         self.differs = circuit.gate("mismatch", any_of=mismatches)
         """Fires two cycles after a letter was recalled that was not heard."""

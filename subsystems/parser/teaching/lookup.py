@@ -8,8 +8,7 @@ spelling is first written into a free cell, which stays free unless a lesson giv
 from cabot.circuits import Assembly, Circuit
 from subsystems.parser.faults import Faults
 from subsystems.parser.language.lexicon import NEW_WORD
-from subsystems.parser.teaching.cells import FORGOTTEN, MEANINGS, Cells
-from subsystems.parser.teaching.pulses import GATES, prolong, span
+from subsystems.parser.teaching.cells import FORGOTTEN, GATES, MEANINGS, Cells
 from subsystems.parser.words import Words
 
 PERIOD = 5  # cycles from one cell to the next, and from a cell's turn until the verdict on it
@@ -30,7 +29,7 @@ class Lookup:
         self._circuit, self._cells, self._words, self._faults = circuit, cells, words, faults
         turns = [circuit.gate("search", any_of=start)]
         for cue in cells.cues.values():
-            prolong(circuit, turns[-1], cue, 1, 2)
+            circuit.ignite(turns[-1], cue, cycles=2)
             turns.append(circuit.gate("search", any_of=turns[-1], cycles=PERIOD))
         over, spare = circuit.latch("searched/over"), circuit.latch("searched/spare")
         circuit.extinguish(words.heard, [over, spare])
@@ -55,8 +54,8 @@ class Lookup:
             taken = circuit.gate("search", later, any_of=[matched, vacant], cycles=2)
             circuit.reignite(taken, [cells.selected[half] for half in halves])
 
-        prolong(circuit, start, cells.silencing, 1, 9)
-        prolong(circuit, start, cells.echo, 2, 9)
+        circuit.ignite(start, cells.erasing_meaning, cycles=9)
+        circuit.ignite(start, cells.echo, cycles=8, delay=2)
         self._present(matched)
         self._write()
 
@@ -67,14 +66,14 @@ class Lookup:
             recalled = circuit.gate(GATES, cells.kinds[kind], cycles=3)
             found = self._signal([matched, recalled], f"taught_{kind}", 8)
             if kind == "synonym":
-                prolong(circuit, found, cells.meaning, 1, 2)
+                circuit.ignite(found, cells.meaning, cycles=2)
 
     def _write(self) -> None:
         """Have the free cell unlearn its old spelling, and learn this one."""
         circuit, cells = self._circuit, self._cells
-        prolong(circuit, self.missed, cells.reading, 3, 13)
-        prolong(circuit, self.missed, cells.hushing, 5, 11)
-        prolong(circuit, self.missed, cells.writing, 11, 13)
+        circuit.ignite(self.missed, cells.reading, cycles=11, delay=3)
+        circuit.ignite(self.missed, cells.erasing_spelling, cycles=7, delay=5)
+        circuit.ignite(self.missed, cells.writing, cycles=3, delay=11)
         self._signal([self.missed], NEW_WORD, 14)
 
     def _signal(self, when: list[Assembly], signal: str, cycles: int) -> Assembly:
@@ -82,6 +81,6 @@ class Lookup:
         circuit = self._circuit
         due = circuit.gate(GATES, when, cycles=cycles)
         circuit.extinguish(self._faults.found, due)
-        circuit.ignite(span(circuit, due, 2, 2), self._words.ports[signal])
+        circuit.ignite(circuit.gate(GATES, any_of=due, cycles=2), self._words.ports[signal])
         circuit.extinguish(due, self._cells.letters.latches)
         return due

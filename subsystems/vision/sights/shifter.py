@@ -41,7 +41,9 @@ class Shifter:
     def sheet(self, planes: Sequence[Map]) -> Map:
         """Return GRID × GRID cells for each plane in turn, for the sign that covers the centre."""
         count, every = len(planes), np.arange(SHEET)
-        fields = [it.listed(every, every + n * SHEET, count * SHEET) for n, it in enumerate(planes)]
+        fields = [
+            plane.listed(every, every + n * SHEET, count * SHEET) for n, plane in enumerate(planes)
+        ]
         view = self._maps.add("shifter", [*fields, self._attending(count * SHEET)], BOTH, copies=1)
         # A cell of the nth plane fires if the mean shade that it reads rounds to n or more.
         shades, same = (
@@ -49,20 +51,22 @@ class Shifter:
             np.eye(count) * 2,
         )
 
-        rows = [kron(_bands(HORIZON - it, 2 * it, SIDE), eye_array(SIDE)) for it in HEIGHTS]
-        view = self._step(view, shades, rows, [self._signs.rims[it] for it in HEIGHTS])
+        rows = [kron(_bands(HORIZON - high, 2 * high, SIDE), eye_array(SIDE)) for high in HEIGHTS]
+        view = self._step(view, shades, rows, [self._signs.rims[high] for high in HEIGHTS])
         reach = WIDTHS.stop + STRIDE
         for planar, matrices, chosen in (
-            (same, [np.eye(reach, SIDE, it) for it in range(0, AHEAD + 1, STRIDE)], self._coarse()),
-            (same, [np.eye(WIDTHS.stop, reach, it) for it in range(STRIDE)], self._fine()),
+            (same, [np.eye(reach, SIDE, by) for by in range(0, AHEAD + 1, STRIDE)], self._coarse()),
+            (same, [np.eye(WIDTHS.stop, reach, by) for by in range(STRIDE)], self._fine()),
             (
                 shades,
-                [_shares(np.linspace(0, it, EVEN + 1), WIDTHS.stop) for it in WIDTHS],
+                [_shares(np.linspace(0, wide, EVEN + 1), WIDTHS.stop) for wide in WIDTHS],
                 self._widths(),
             ),
-            (shades, [_bands(0, EVEN, EVEN, it) for it in SLANTS], self._slants()),
+            (shades, [_bands(0, EVEN, EVEN, slant) for slant in SLANTS], self._slants()),
         ):
-            view = self._step(view, planar, [kron(eye_array(GRID), it) for it in matrices], chosen)
+            view = self._step(
+                view, planar, [kron(eye_array(GRID), each) for each in matrices], chosen
+            )
         return view
 
     def _step(
@@ -80,7 +84,7 @@ class Shifter:
             passed.append(maps.add("shifter", [field], 1, [veto], copies=1))
         places = np.arange(passed[0].places)
         return maps.add(
-            "shifter", [it.listed(places, places, len(places)) for it in passed], copies=1
+            "shifter", [each.listed(places, places, len(places)) for each in passed], copies=1
         )
 
     def _edge(self, name: str, board: Map, outward: int, half: NDArray[np.bool_]) -> Map:
@@ -111,7 +115,7 @@ class Shifter:
             ]
             rows = np.eye(len(found))[:, :, None] * np.ones(SIDE)
             sides.append(
-                maps.add("shifter", [it.chosen(row) for it, row in zip(found, rows, strict=True)])
+                maps.add("shifter", [rim.chosen(row) for rim, row in zip(found, rows, strict=True)])
             )
         lefts, rights = np.indices((len(heights), len(heights))).reshape(2, -1)
         slant = 1.1 * (heights[lefts] - heights[rights]) / (heights[lefts] + heights[rights])
@@ -120,7 +124,7 @@ class Shifter:
             self._pairs(sides[0], lefts, sides[1], rights), nearest, len(SLANTS)
         )
         middle = len(SLANTS) // 2
-        others = [it.everywhere() for it in classes if it is not classes[middle]]
+        others = [each.everywhere() for each in classes if each is not classes[middle]]
         classes[middle] = maps.add("shifter", [self._attending(1)], unless=others)
         return classes
 
@@ -132,21 +136,21 @@ class Shifter:
 
     def _classes(self, source: Map, classes: NDArray[np.int_], count: int) -> list[Map]:
         """For each class, one cell that fires with any place of that class."""
-        return [self._maps.add("shifter", [source.chosen(classes == it)]) for it in range(count)]
+        return [self._maps.add("shifter", [source.chosen(classes == n)]) for n in range(count)]
 
 
 def _shares(bounds: Weights, cells: int, ends: Weights | None = None) -> Weights:
     """For each stretch between two bounds, or from a bound to its end, its share of each cell."""
     starts, ends = (bounds[:-1], bounds[1:]) if ends is None else (bounds, ends)
-    before, until = (np.clip(it[:, None] - np.arange(cells), 0, 1) for it in (starts, ends))
+    before, until = (np.clip(at[:, None] - np.arange(cells), 0, 1) for at in (starts, ends))
     return (until - before) / (ends - starts)[:, None]
 
 
 def _bands(start: int, length: int, cells: int, slant: float = 0) -> Weights:
     """The same for GRID bands of the picture on a sign that lies so, and is seen in perspective."""
     middles = (np.arange(GRID) + 0.5) / GRID - 0.5
-    along = (0.5 + PICTURE * np.clip(middles + it * BLUR / GRID, -0.5, 0.5) for it in (-0.5, 0.5))
+    along = (0.5 + PICTURE * np.clip(middles + end * BLUR / GRID, -0.5, 0.5) for end in (-0.5, 0.5))
     starts, ends = (
-        start + length * it * (1 + slant) / (1 - slant + 2 * slant * it) for it in along
+        start + length * at * (1 + slant) / (1 - slant + 2 * slant * at) for at in along
     )
     return _shares(starts, cells, ends)

@@ -1,10 +1,12 @@
 """What the map holds: associations in synapses, and marks in the latches of `counter`."""
 
+import math
+from collections.abc import Iterable, Mapping
 from itertools import product
 
-from cabot.circuits import Assembly, Circuit
+from cabot.circuits import Assembly, Circuit, Memory
+from cabot.circuits.populations import VOTE
 from cabot.circuits.requests import Layer
-from subsystems.cognitive_map.associations import Associations, cycles_to_learn
 from subsystems.cognitive_map.compass import WALLS
 from subsystems.cognitive_map.config import MapConfig
 
@@ -24,6 +26,39 @@ PERIODS = 3, 4, 7
 PHASES = tuple(f"{a}.{p}.{phase}" for a, p in product(AXES, PERIODS) for phase in range(p))
 
 
+FAN_IN = 6
+# What a source gives a learnt association. That is halved in the cycle before the association
+# joins in, and must still outweigh two votes with half of the source's neurons dead.
+LEARNT = 9 * VOTE
+RESIDUE = 0.05  # how far from that a link may be after teaching, as a share
+
+
+class Associations(Memory):
+    """A value for each row and column but those of one name, which the teachers of both fire.
+
+    Attributes:
+        teachers: Those of the columns. Those of the rows are given.
+    """
+
+    def __init__(
+        self, circuit: Circuit, subnet: str, rows: Layer, columns: Iterable[str], rate: float
+    ) -> None:
+        super().__init__(circuit, subnet, rate=rate, strength=LEARNT)
+        self.teachers = {column: circuit.gate("teaching") for column in columns}
+        self.pairs: dict[tuple[str, str], Assembly] = {}
+        self.rows: dict[str, list[Assembly]] = {name: [] for name in rows}
+        self.columns: dict[str, list[Assembly]] = {name: [] for name in self.teachers}
+        for row, column in ((r, c) for r in rows for c in self.teachers if r != c):
+            pair = circuit.gate(f"{subnet}/{row}.{column}", [rows[row], self.teachers[column]])
+            self.pairs[row, column] = pair
+            self.rows[row].append(pair)
+            self.columns[column].append(pair)
+
+    def listen(self, cues: Layer, pairs: Mapping[str, list[Assembly]]) -> None:
+        """Let each cue learn the pairs under its name."""
+        self.bind({cue: pairs[name] for name, cue in cues.items()}, fan_in=FAN_IN)
+
+
 class Features(Associations):
     """Associates each room with things of one sort, both ways.
 
@@ -40,23 +75,23 @@ class Features(Associations):
         self.listen(cues, self.columns)
 
 
-class Memory:
+class MapState:
     """The map's lasting state. docs/map.md lists the subnets."""
 
     def __init__(self, circuit: Circuit, config: MapConfig) -> None:
         self.rooms = rooms = [str(number + 1) for number in range(config.rooms)]
-        self.cycles = cycles_to_learn(config.learning_rate)
-        """How long a stage must last to teach an association, or to renew it."""
         rate = config.learning_rate
+        self.cycles = math.ceil(math.log(RESIDUE) / math.log(1 - rate)) + 1
+        """How long a stage must last to teach an association, which joins in a cycle late."""
 
-        def gates(subnet: str, names: list[str] | tuple[str, ...], prefix: str = "") -> Layer:
+        def gates(subnet: str, names: Iterable[str], prefix: str = "") -> Layer:
             circuit.pulsed(subnet)
             return {name: circuit.gate(f"{subnet}/{prefix}{name}") for name in names}
 
         def features(subnet: str, cues: Layer) -> Features:
             return Features(circuit, subnet, cues, self.room2, self.teachers, rate)
 
-        def marks(name: str, names: list[str] | tuple[str, ...]) -> Layer:
+        def marks(name: str, names: Iterable[str]) -> Layer:
             return {each: circuit.latch(f"counter/{name}.{each}") for each in names}
 
         self.room1, self.room2 = gates("room1", rooms), gates("room2", rooms)
@@ -74,9 +109,8 @@ class Memory:
         # An exit has synapses to corridors that are not its own. So it must never fire together
         # with `room1`, `room2` or an exit of another way, which would teach it those.
         self.exits = {way: gates("exits", rooms, f"{way}.") for way in WAYS}
-        exits = {f"{way}.{room}": it for way in WAYS for room, it in self.exits[way].items()}
-        own = {f"{way}.{room}": self.near_ends(way)[room] for way in WAYS for room in rooms}
-        self.sequence.listen(exits, own)
+        for way in WAYS:
+            self.sequence.listen(self.exits[way], self.near_ends(way))
 
         self.known, self.here, self.visited, self.first, self.target = (
             marks(name, rooms) for name in ("known", "here", "visited", "first", "target")
