@@ -151,7 +151,15 @@ class Body(ABC):
         """Carry out a directive, and return whether that may have changed what it senses."""
         raise InputError(f"this body takes no @{name}")
 
-    def restart(self) -> None:  # noqa: B027 - only for a world in another process
+    @property
+    def process(self) -> dict[str, Any] | None:
+        """The `pid` and `host` of its world, if that is in another process."""
+        return None
+
+    def check(self) -> None:  # noqa: B027 - only for a world in another process
+        """Raise one of the errors in `lost` if that process has gone."""
+
+    def restart(self) -> None:  # noqa: B027 - likewise
         """Start the world's process again, after one of the errors in `lost`."""
 
     def close(self) -> None:  # noqa: B027 - most bodies hold nothing

@@ -2,9 +2,10 @@
 
 # ruff: noqa: E402 - a hidden package must be noticed before it is imported
 
+import warnings
 from collections.abc import Callable, Iterable
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import wraps
 from pathlib import Path
 from typing import Any, Self, TypeVar, cast
@@ -17,19 +18,22 @@ from cabot_common.hiding import require
 require("cabot", "subsystems", "world")
 
 from cabot import Network, Simulator
+from cabot.circuits import inputs
 from cabot.interrupts import Uninterrupted
-from cabot_common.files import InputError, Settings
+from cabot_common.body import Truth
+from cabot_common.files import InputError, InputWarning, Settings
+from cabot_common.files.changes import is_agent_file
+from launch.runtime.bodies import Where, check_look, layout_of, make_body
 from launch.runtime.conversation import MAX_CYCLES
 from launch.runtime.damage import Doses, add_noise, by_subnet, kill_neurons, read_doses
 from launch.runtime.log import Event
 from launch.runtime.loop import Loop, Snapshot
-from launch.runtime.receptors import check_look
 from launch.runtime.savefile import load_run, save_run
 from launch.runtime.script import ScriptPlayer, check_names, parse_script
 from subsystems.agent import build_agent
 from world.base import Observation
-from world.layout import Layout, default_layout, load_layout
-from world.local import LocalWorld, WorldConfig
+from world.body import Walker
+from world.local import LocalWorld
 from world.space.movement import Pose
 
 __all__ = ["Outcome", "Session"]
@@ -60,6 +64,7 @@ class Outcome:
         cycles: From the typing of the line to its outcome.
         pose: The true `x` and `y` in metres, and `heading` in degrees anticlockwise from east.
         room: The name of the room, or None in a corridor.
+        truth: All that the body says is so. With a body of your own, `pose` and `room` are None.
     """
 
     text: str
@@ -68,6 +73,7 @@ class Outcome:
     cycles: int
     pose: Pose
     room: str | None
+    truth: Truth = field(default_factory=Truth, repr=False, compare=False)
 
 
 class Session(Loop):
@@ -84,21 +90,25 @@ class Session(Loop):
     independent twin, without the watchers.
 
     Args:
-        layout: The world; by default the paper's four rooms.
+        layout: The world, or the path of a world file; by default the paper's four rooms. The path
+            of an agent's file will do here too.
         seed: One seed gives one result.
         lesions: Names of subsystems or subnets that never fire.
         settings: Changes to the parameters, words and plans.
         max_cycles: A command that has taken so many ends as "timeout".
+        net: A network to run, in place of building one.
+        kill: The fraction of the neurons that are dead.
+        noise: The standard deviation of their noise, in thresholds.
+        agent: The path of an agent's file; by default the agent is CABot3.
+        without: Subsystems and packs to leave out. What needs them goes too, with a warning.
     """
 
     sim: Simulator
-    world: LocalWorld
 
     # Whatever changes a run is done whole, or not at all.
     step = _whole(Loop.step)
     type = _whole(Loop.type)
-    place = _whole(Loop.place)
-    mirror = _whole(Loop.mirror)
+    direct = _whole(Loop.direct)
     kill = _whole(Loop.kill)
     interrupt = _whole(Loop.interrupt)
     snapshot = _whole(Loop.snapshot)
@@ -106,7 +116,7 @@ class Session(Loop):
 
     def __init__(
         self,
-        layout: Layout | None = None,
+        layout: Where = None,
         seed: int = 0,
         lesions: Iterable[str] = (),
         settings: Settings | None = None,
@@ -115,8 +125,17 @@ class Session(Loop):
         *,
         kill: Doses = (),
         noise: Doses = (),
+        agent: str | Path | None = None,
+        without: Iterable[str] = (),
     ) -> None:
         settings = settings or Settings()
+        if agent is None and isinstance(layout, str | Path) and is_agent_file(layout):
+            agent, layout = layout, None
+        if agent or without:
+            settings = settings.within(agent, without)
+            for note in settings.agent.notes:
+                warnings.warn(note, InputWarning, stacklevel=2)
+        body = make_body(settings, layout)
         kill, noise = read_doses(kill, "kill"), read_doses(noise, "noise")
         if net is None:
             net = build_agent(seed, settings)
@@ -124,47 +143,55 @@ class Session(Loop):
             net = deepcopy(net)  # since other sessions may share it
         fractions = by_subnet(net, kill, "kill")
         add_noise(net, noise)
-        world = LocalWorld(layout or default_layout(), settings.get("world", WorldConfig))
-        check_look(net, world.layout)
-        super().__init__(net, Simulator(net, lesions=tuple(lesions)), world, settings, max_cycles)
+        check_look(body, inputs(net))
+        super().__init__(net, Simulator(net, lesions=tuple(lesions)), body, settings, max_cycles)
         kill_neurons(self.sim, fractions)
         self.events: list[Event] = []
         self.outcomes: dict[int, Outcome] = {}
         self._typed_at: dict[int, int] = {}
-        self._noise, self._origin = noise, world.pose
+        self._noise, self._origin = noise, body.truth()
         self._blank = self.snapshot()
 
     @classmethod
     def load(
         cls,
         path: str | Path,
-        new_world: Layout | str | Path | None = None,
+        new_world: Where = None,
         max_cycles: int = MAX_CYCLES,
+        *,
+        agent: str | Path | None = None,
     ) -> Self:
         """Carry on from a file that `save` or `--save` wrote, or raise `InputError`.
 
-        `new_world` is a layout or a world file. The agent is put at its starting pose, untold.
+        Args:
+            path: The saved brain.
+            new_world: A layout or a world file. The agent is put at its starting pose, untold.
+            max_cycles: A command that has taken so many ends as "timeout".
+            agent: The agent's file, if its body is yours and has not been imported.
         """
-        if isinstance(new_world, str | Path):
-            new_world = load_layout(new_world)
-        saved = load_run(Path(path))
+        saved = load_run(Path(path), Settings(agent=agent))
         if new_world is not None:
             saved = saved.moved_to(new_world)
-        net = saved.net
-        session = cls(saved.layout, net.seed, saved.lesions, saved.settings, max_cycles, net)
+        net, layout = saved.net, layout_of(saved.body())
+        session = cls(layout, net.seed, saved.lesions, saved.settings, max_cycles, net)
         try:
             saved.restore(session)
         except BaseException:
             session.close()
             raise
-        session._noise, session._origin = saved.noise, session.pose
+        session._noise, session._origin = saved.noise, session.body.truth()
         session.begin_log()
         return session
 
     def save(self, path: str | Path) -> None:
         """Write the brain and its world as `--save` does, whole or not at all."""
         lesions = self.sim.lesions
-        save_run(Path(path), self.net, self.snapshot(), lesions, self._settings, self._noise)
+        save_run(Path(path), self.net, self.snapshot(), lesions, self.settings, self._noise)
+
+    @property
+    def world(self) -> LocalWorld:
+        """The 3D world."""
+        return cast(LocalWorld, self._walker().world)
 
     @property
     def pose(self) -> Pose:
@@ -181,6 +208,20 @@ class Session(Loop):
         """The frame that the agent last saw: 50×50 light levels, in rows from the top."""
         return self._observe().frame.copy()
 
+    def place(self, x: float, y: float, heading: float) -> None:
+        """Put the agent somewhere else, without telling it.
+
+        Args:
+            x: Metres east.
+            y: Metres north.
+            heading: Degrees anticlockwise from east.
+        """
+        self.direct("place", x=x, y=y, heading=heading)
+
+    def mirror(self, on: bool) -> None:
+        """Swap the agent's left and right turns, or put them back, without telling it."""
+        self.direct("mirror", on=on)
+
     def say(self, text: str) -> Outcome:
         """Type a command, and run until it has its outcome.
 
@@ -195,29 +236,31 @@ class Session(Loop):
 
     def play(self, script: str) -> list[Outcome]:
         """Run the text of a script, and return its commands' outcomes in the order typed."""
-        lines = parse_script(script, self.world.layout.obstacles)
+        lines = parse_script(script, self.body)
         check_names(lines, self.net)
         first = len(self.events)
         ScriptPlayer(self).play(lines)
         return [self.outcomes[e["id"]] for e in self.events[first:] if e["event"] == "command"]
 
     @_whole
-    def reset(self, layout: Layout | None = None) -> None:
+    def reset(self, layout: Where = None) -> None:
         """Start again with a blank brain, in this or another world, without building it anew.
 
         It has the damage that the session was made with, and none that was done since.
         """
-        world = LocalWorld(layout or self.world.layout, self.world.config).state()
-        rest = self._blank.rest | {"body": self._blank.rest["body"] | {"world": world}}
+        rest = self._blank.rest
+        if layout or isinstance(self.body, Walker):
+            with make_body(self.settings, layout or self.world.layout) as body:
+                rest = rest | {"body": body.state()}
         self.restore(Snapshot(self._blank.brain, rest))
-        self.body.sense()
+        self.nerves.sense()
         self.events, self.outcomes, self._typed_at = [], {}, {}
-        self._origin = self.pose
+        self._origin = self.body.truth()
 
     def close(self) -> None:
         """Release the simulator and the world."""
         self.sim.close()
-        self.world.close()
+        self.body.close()
 
     def __enter__(self) -> Self:
         return self
@@ -230,29 +273,39 @@ class Session(Loop):
         if event["event"] == "command":
             self._typed_at[event["id"]] = event["cycle"]
         elif event["event"] == "outcome":
+            walks = isinstance(self.body, Walker)
             self.outcomes[event["id"]] = Outcome(
                 event["text"],
                 event["status"],
                 event["reply"],
                 event["cycle"] - self._typed_at.get(event["id"], 0),
-                Pose(event["x"], event["y"], event["heading"]),
-                event["room"],
+                Pose(event["x"], event["y"], event["heading"]) if walks else cast(Pose, None),
+                event["room"] if walks else None,
+                self.body.truth(),
             )
         super().publish(event)
 
     @_whole
     def _observe(self) -> Observation:
-        return self.body.observe()
+        self.nerves.settle()
+        return self._walker().observe()
+
+    def _walker(self) -> Walker:
+        if not isinstance(self.body, Walker):
+            raise AttributeError("this agent is not in the 3D world; see session.body.truth()")
+        return self.body
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy has none of the caller's functions, since those would act on the original."""
         return self.__dict__ | {"watchers": [], "listeners": [], "user": None}
 
-    def _repr_png_(self) -> bytes:
+    def _repr_png_(self) -> bytes | None:
         """What a notebook shows."""
         from world.render.plan_view import plan_view_and_eye
 
-        seen, path = self._observe(), [self._origin[:2]]
+        if not isinstance(self.body, Walker):
+            return None
+        seen, path = self._observe(), [(self._origin["x"], self._origin["y"])]
         for event in self.events:
             if event["event"] == "place":
                 path.clear()

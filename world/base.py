@@ -47,6 +47,10 @@ class World(Protocol):
     def restore(self, state: Mapping[str, Any]) -> Observation:
         """Become the world that `state` describes, or raise `InputError` and stay as it was."""
 
+    def check(self) -> None:
+        """Raise `WorldLost` if it is in a process that has gone."""
+        return
+
     def restart(self) -> None:
         """Start again as it first was, if it is in a process that was lost."""
         return

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, cast, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cabot_common.body import Body, Declaration, Flag, OneOf, Senses, Sheet, Truth
 from cabot_common.files import InputError, Settings
@@ -17,16 +18,20 @@ from world.space.movement import Action, Size
 LIGHT = np.arange(256, dtype=np.float32) / 255
 
 
+def currents(frame: NDArray[np.uint8]) -> dict[str, NDArray[Any]]:
+    """Each receptor has one cell: light inhibits `eye`, and darkness drives `light`."""
+    return {"eye": -LIGHT[frame], "light": 1 - LIGHT[frame]}
+
+
 class Walker(Body):
     """It has an eye, a compass and a sense of bumping, and moves in small or large steps.
-
-    Light inhibits the receptors of `eye`. Those of `light`, for an eye that wants it, are driven
-    by darkness.
 
     Args:
         settings: Their section `world` has the sizes of the moves.
         layout: The world; by default the paper's four rooms.
-        world: One with that layout that has been started elsewhere. By default it is made here.
+
+    Attributes:
+        world: It is in this process. Before it is used, one elsewhere may be put in its place.
     """
 
     senses = {
@@ -39,11 +44,9 @@ class Walker(Body):
     directives = ("place", "mirror")
     lost = (WorldLost,)
 
-    def __init__(
-        self, settings: Settings, layout: Layout | None = None, world: World | None = None
-    ) -> None:
+    def __init__(self, settings: Settings, layout: Layout | None = None) -> None:
         self.layout = layout or default_layout()
-        self.world = world or LocalWorld(self.layout, settings.get("world", WorldConfig))
+        self.world: World = LocalWorld(self.layout, settings.get("world", WorldConfig))
         self._seen: Observation | None = None
         self._moving = False
 
@@ -62,9 +65,8 @@ class Walker(Body):
 
     def sense(self) -> Senses:
         seen = self.observe()
-        light = LIGHT[seen.frame]
         heading = math.floor(seen.pose.heading + 0.5) % 360
-        return Senses(eye=-light, light=1 - light, bump=seen.bump, heading=heading)
+        return Senses(currents(seen.frame), bump=seen.bump, heading=heading)
 
     def act(self, action: str) -> None:
         self.observe()
@@ -81,7 +83,8 @@ class Walker(Body):
         return {"action": way, "size": size, "bump": self.observe().bump}
 
     def state(self) -> dict[str, Any]:
-        self.observe()
+        if self._moving:
+            self.observe()
         return self.world.state()
 
     def restore(self, state: Mapping[str, Any]) -> None:
@@ -110,6 +113,14 @@ class Walker(Body):
         else:
             self._seen = self.world.place(**arguments)
         return name == "place"
+
+    @property
+    def process(self) -> dict[str, Any] | None:
+        world: Any = self.world
+        return None if isinstance(world, LocalWorld) else {"pid": world.pid, "host": world.host}
+
+    def check(self) -> None:
+        self.world.check()
 
     def restart(self) -> None:
         self.world.restart()

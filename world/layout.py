@@ -41,7 +41,7 @@ class Layout(Strict):
         """The walls, doorways and corridors that follow from the file."""
         return lay_out(self.rooms, self.corridors, self.objects, self.agent, self.user)
 
-    @property
+    @cached_property
     def obstacles(self) -> Obstacles:
         """The walls and objects, as the agent's body meets them."""
         return Obstacles(self.floor, self.objects)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from cabot_common.files import Settings, Strict, validate
 from world.base import Observation, World
@@ -39,12 +39,6 @@ class WorldState(Strict):
     mirrored: bool = False
     frames: int = Field(0, ge=0)
     """How many times the view has changed, from which the eye's noise is drawn."""
-
-    @field_validator("layout", mode="before")
-    @classmethod
-    def _as_it_looked(cls, layout: object) -> object:
-        """A state that names no look is from release 1.0.0, which had only one."""
-        return {"look": {"style": "marked"}} | layout if isinstance(layout, dict) else layout
 
 
 class LocalWorld(World):

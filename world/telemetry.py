@@ -12,6 +12,8 @@ Name = Annotated[str, AfterValidator(lambda name: name[:200])]  # a user's may b
 Count = Annotated[int, Field(ge=0)]
 MAX_NAMES = 60
 MAX_ROWS = 14
+MAX_PICTURES = 6
+MAX_RATES = 4
 MAX_SUBNETS = 1000
 
 
@@ -78,10 +80,10 @@ class Telemetry(Strict):
 
     cycle: Count = 0
     dead: float = Field(default=0, ge=0, le=1)  # the share of all neurons that cannot fire
-    pictures: tuple[Picture, ...] = Field(default=(), max_length=6)
+    pictures: tuple[Picture, ...] = Field(default=(), max_length=MAX_PICTURES)
     seen: tuple[Name, ...] = Field(default=(), max_length=MAX_NAMES)
     rows: tuple[AssemblyRow, ...] = Field(default=(), max_length=MAX_ROWS)
     rooms: tuple[MapRoom, ...] = Field(default=(), max_length=64)
-    traces: tuple[FiringRate, ...] = Field(default=(), max_length=4)
+    traces: tuple[FiringRate, ...] = Field(default=(), max_length=MAX_RATES)
     subnets: tuple[Name, ...] = Field(default=(), max_length=MAX_SUBNETS)
     spikes: SubnetSpikes | None = None

@@ -20,8 +20,7 @@ from cabot.cluster import Cluster, Runtime
 from cabot_common.files import Settings
 from launch.runtime.loop import Loop
 from subsystems.agent import build_agent
-from world.layout import default_layout
-from world.local import LocalWorld
+from world.body import Walker
 
 NEAR, FAR = "10.8.0.1", "10.8.0.2"
 ADDRESS = f"{NEAR}:6379"
@@ -76,8 +75,8 @@ def explore(ray: Runtime, link: SlowLink, away: set[str]) -> list[str]:
     net = build_agent(0, settings)
     placement = {part: {"side": "far" if part in away else "near"} for part in net.parts}
     with Cluster(net, runtime=ray, placement=placement) as sim:
-        loop = Loop(net, sim, LocalWorld(default_layout()), settings)
-        sim.watch(loop.body.ports.groups)
+        loop = Loop(net, sim, Walker(settings), settings)
+        sim.watch(loop.nerves.ports.groups)
         loop.idle(100)
         cells, before = [], (loop.cycle, link.bytes.value)
         for delay in DELAYS_MS:

@@ -19,6 +19,7 @@ class AgentConfig(Strict):
 
     assembly_size: int = Field(ge=8, le=512)
     body: str
+    actor: str
     packs: tuple[str, ...]
     without: tuple[str, ...]
     subsystems: dict[str, str]

@@ -26,7 +26,7 @@ PACKS = SHIPPED / "packs"
 NOT_SECTIONS = {"packs", "presets", "worlds"}
 FORMAT = 2
 """A change that has no key `format` is of format 1."""
-AGENT_KEYS = ("body", "packs", "subsystems", "assembly_size")
+AGENT_KEYS = ("body", "actor", "packs", "subsystems", "assembly_size")
 
 
 class Pack(Strict):
@@ -40,6 +40,7 @@ class Pack(Strict):
 
 class _AgentFile(Strict):
     body: str = ""
+    actor: str = ""
     packs: list[str] = []
     subsystems: dict[str, str] = {}
     assembly_size: int = 0

@@ -51,9 +51,7 @@ class Settings:
         changes = read_agent(agent) if agent else []
         changes += [change for file in files for change in read_config(file)]
         changes += map(read_assignment, assignments)
-        names = [without] if isinstance(without, str) else without
-        changes += [(f"--without {name}", {"agent": {"without": [name]}}) for name in names]
-        self.changes = checked(changes)
+        self.changes = checked([*changes, *_without_parts(without)])
         """The user's changes in order, as plain data: where each came from, and its tables."""
         self.asked_for: set[str] = set()
         """The sections that have been read."""
@@ -66,6 +64,11 @@ class Settings:
         settings = cls()
         settings.changes = checked(changes)
         return settings
+
+    def within(self, agent: str | Path | None, without: Iterable[str]) -> Self:
+        """The same changes, made to the agent of this file, and without these parts."""
+        first = read_agent(agent) if agent else []
+        return self.from_changes([*first, *self.changes, *_without_parts(without)])
 
     @cached_property
     def agent(self) -> Agent:
@@ -163,6 +166,11 @@ class Settings:
             ) from error
         finally:
             sys.path[:] = [folder for folder in sys.path if folder not in folders]
+
+
+def _without_parts(names: Iterable[str]) -> list[Layer]:
+    names = [names] if isinstance(names, str) else names
+    return [(f"--without {name}", {"agent": {"without": [name]}}) for name in names]
 
 
 def _at(table: Any, key: FieldPath) -> Any:

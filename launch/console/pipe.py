@@ -14,7 +14,6 @@ from cabot_common.system import take_standard_input
 from launch.console.pacing import POLL, Pacer
 from launch.console.terminal import note_empty
 from launch.runtime.script import LONGEST_LINE, ScriptPlayer, check_names, parse_line
-from world.space.movement import Obstacles
 
 if TYPE_CHECKING:
     from launch.runtime.recovery import RecoveringLoop
@@ -24,7 +23,7 @@ READ_AHEAD = 1000  # lines
 Lines = Queue[str | InputError | None]  # the last item is None, or else says what was wrong
 
 
-def follow(loop: "RecoveringLoop", pacer: Pacer, obstacles: Obstacles) -> None:
+def follow(loop: "RecoveringLoop", pacer: Pacer) -> None:
     """Play lines as a script while they arrive, so that the writer can wait for each reply.
 
     No cycle runs while there is nothing to do, so the spikes do not depend on the writer's pace.
@@ -39,7 +38,7 @@ def follow(loop: "RecoveringLoop", pacer: Pacer, obstacles: Obstacles) -> None:
         try:
             if isinstance(line, InputError):
                 raise InputError(f"standard input: line {number}: {line}")
-            parsed = parse_line(line or "", obstacles, f"standard input: line {number}")
+            parsed = parse_line(line or "", loop.body, f"standard input: line {number}")
             check_names([parsed] if parsed else [], loop.net)
         except InputError:
             loop.wait()

@@ -1,18 +1,22 @@
 """Decide what is read in every cycle, what only to update the window, and when that is due."""
 
 import math
+import sys
 import time
 from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from cabot import Group, Network
 from cabot.base import BaseSimulator
+from cabot_common.files import Settings
 from launch.feed.learning import MapReader, RateReader
+from launch.feed.pictures import PictureReader
 from launch.feed.rows import RowReader
 from launch.feed.subnet import SubnetReader
-from launch.feed.vision import VisionReader
 from launch.runtime.damage import count_dead
 from launch.runtime.log import Event
+from subsystems.agent import builder
+from subsystems.panels import Panel, Row
 from world.telemetry import MAX_SUBNETS, Telemetry
 
 INTERVAL = 1 / 20  # seconds between updates
@@ -39,10 +43,12 @@ class Feed:
         sim: BaseSimulator,
         display: Display,
         watch: Callable[[Iterable[Group]], None],
+        settings: Settings,
     ) -> None:
         self._net, self._sim, self._display, self._watch = net, sim, display, watch
-        self._vision, self._rows = VisionReader(net), RowReader(net)
-        self._map, self._rates = MapReader(net), RateReader(net)
+        shown = _panels(net, settings)
+        self._pictures, self._rows = PictureReader(net, shown), RowReader(net, shown)
+        self._map, self._rates = MapReader(net, shown), RateReader(net, shown)
         self._subnets = tuple(net.subnets)[:MAX_SUBNETS]
         self._subnet: SubnetReader | None = None
         self._cycle = -1
@@ -88,7 +94,7 @@ class Feed:
             self.update(force=True)
 
     def _telemetry(self) -> Telemetry:
-        pictures, seen = self._vision.read(self._sim)
+        pictures, seen = self._pictures.read(self._sim)
         return Telemetry(
             cycle=self._cycle,
             dead=self._dead / self._net.neurons,
@@ -100,3 +106,14 @@ class Feed:
             subnets=self._subnets,
             spikes=self._subnet.show(self._sim) if self._subnet else None,
         )
+
+
+def _panels(net: Network, settings: Settings) -> list[Panel]:
+    """What each subsystem asks to have shown. A saved brain has no code imported to find out."""
+    shown: list[Panel] = []
+    for part in dict.fromkeys([*settings.subsystems, *net.parts]):
+        imported = settings.subsystems.get(part, "").partition(":")[0] in sys.modules
+        known = part in settings.subsystems and (imported or not settings.is_users(part))
+        own = tuple(f"{name}/" for name, subnet in net.subnets.items() if subnet.part == part)
+        shown += getattr(known and builder(settings, part), "panels", [Row(part, own)])
+    return shown

@@ -5,77 +5,45 @@ lights those that have fired since it was last shown.
 """
 
 from collections import deque
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
 from cabot import Group, Network
 from cabot.base import BaseSimulator
+from cabot.circuits import inputs, outputs
 from launch.feed.labels import labelled
 from launch.runtime.ports import PortReader
+from launch.runtime.text import VERDICTS
+from subsystems.panels import WHOLE_LINE, Panel, Row
 from world.telemetry import MAX_NAMES, MAX_ROWS, AssemblyRow
-
-WHOLE_LINE = None
-VERDICTS = "parser/out/accepted", "parser/out/outcome."  # any of these ends a line
-
-
-class Stage(NamedTuple):
-    """A row, for the assemblies whose labels have these prefixes.
-
-    A name stays until others have fired for `memory` cycles, or else until the next line is read.
-    """
-
-    title: str
-    prefixes: tuple[str, ...]
-    memory: int | None = 0
-    lines: int = 1
-
-
-GRAMMAR = "parser.phrase_rules/", "parser.clause_rules/", "parser.fault/"
-STAGES = (
-    Stage("words", ("parser/in/body.word.",), WHOLE_LINE),
-    Stage("grammar", GRAMMAR, WHOLE_LINE),
-    Stage("case frame", ("parser/out/frame.",), WHOLE_LINE),
-    Stage("control", ("control.state/",)),
-    Stage("goal", ("planning.goal/",)),
-    Stage("facts", ("planning.fact/", "planning.sign/"), lines=4),
-    Stage("module", ("planning.module/",), memory=40),
-    Stage("action", ("planning/out/action.",), memory=100),
-    Stage("reply", ("parser/out/say.", "planning/out/say."), WHOLE_LINE),
-)
-# A subsystem that has one of these is on show, in these rows or in a panel of its own.
-FAMILIAR = {
-    "vision.objects",
-    "parser.frame",
-    "control.state",
-    "planning.goal",
-    "cognitive_map.sequence",
-    "reinforcement.value",
-}
 
 
 class RowReader:
-    """Every stage that the network has, then a row for each subsystem that no panel knows."""
+    """Those of the rows that have any assemblies in the network."""
 
-    def __init__(self, net: Network) -> None:
-        familiar = {subnet.part for name, subnet in net.subnets.items() if name in FAMILIAR}
-        stages = list(STAGES)
-        for part in sorted(set(net.parts) - familiar):
-            own = (f"{name}/" for name, subnet in net.subnets.items() if subnet.part == part)
-            stages.append(Stage(part, tuple(own)))
-        found = [(stage, _assemblies(net, stage.prefixes)) for stage in stages]
+    def __init__(self, net: Network, shown: Sequence[Panel]) -> None:
+        labels: dict[str, tuple[str, ...]] = {}
+        rows: dict[str, Row] = {}
+        for row in (panel for panel in shown if isinstance(panel, Row)):
+            own = (row.labels,) if isinstance(row.labels, str) else row.labels
+            labels[row.title] = labels.get(row.title, ()) + own
+            rows.pop(row.title, None)  # one that several subsystems share stands with the last
+            rows[row.title] = row
+        found = [(row, _assemblies(net, labels[title])) for title, row in rows.items()]
         self._rows = [_StageReader(stage, cells) for stage, cells in found if cells][:MAX_ROWS]
-        self._verdicts = PortReader(_assemblies(net, VERDICTS))
-        readers = self._verdicts, *(row.reader for row in self._rows)
+        self._verdicts = PortReader(_ports(outputs(net), VERDICTS))
+        heard = {name: cells[0] for name, cells in inputs(net).items()}
+        self._words = PortReader(_ports(heard, ("body.word.",)))
+        readers = self._verdicts, self._words, *(row.reader for row in self._rows)
         self.groups = [group for reader in readers for group in reader.groups]
         self.changed = False  # whether anything has ignited or gone out since `show`
         self._line_ended = False
 
     def note(self, sim: BaseSimulator) -> None:
         """Take in one cycle."""
+        if self._line_ended and self._words.read(sim):
+            self._begin_line()
         for row in self._rows:
             on = row.reader.read(sim)
-            if self._line_ended and row.stage is STAGES[0] and on:
-                self._begin_line()
             self.changed |= on != row.on
             row.note(on, sim.cycle)
         self._line_ended |= bool(self._verdicts.read(sim))
@@ -92,7 +60,7 @@ class RowReader:
 
 
 class _StageReader:
-    def __init__(self, stage: Stage, assemblies: Mapping[str, Group]) -> None:
+    def __init__(self, stage: Row, assemblies: Mapping[str, Group]) -> None:
         self.stage, self.reader = stage, PortReader(assemblies)
         self.on: frozenset[str] = frozenset()
         self.trail: deque[str] = deque(maxlen=MAX_NAMES)
@@ -117,7 +85,7 @@ class _StageReader:
             labels = list(self._last_fired)[-MAX_NAMES:]
         # A word that comes twice in a line is lit in its latest place alone.
         chips = [
-            (_name(it), it in lit and it not in labels[n + 1 :]) for n, it in enumerate(labels)
+            (_name(key), key in lit and key not in labels[n + 1 :]) for n, key in enumerate(labels)
         ]
         return AssemblyRow(title=self.stage.title, lines=self.stage.lines, assemblies=tuple(chips))
 
@@ -129,6 +97,10 @@ def _assemblies(net: Network, prefixes: tuple[str, ...]) -> dict[str, Group]:
         for number, prefix in enumerate(prefixes)
         for name, cells in labelled(net, prefix).items()
     }
+
+
+def _ports(ports: Mapping[str, Group], prefixes: tuple[str, ...]) -> dict[str, Group]:
+    return {name: cells for name, cells in ports.items() if name.startswith(prefixes)}
 
 
 def _name(key: str) -> str:

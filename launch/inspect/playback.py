@@ -8,11 +8,12 @@ import numpy as np
 
 from cabot import Group, Network, Simulator
 from cabot.circuits import VETO, inputs
+from cabot.circuits.ports import BODY
 from cabot_common.files import InputError, Settings, suggest
 from launch.recording import Recording
 from launch.runtime.damage import add_noise, by_subnet, kill_neurons, read_doses
 from launch.runtime.design import design_change
-from subsystems.agent import BODY, build_agent
+from subsystems.agent import build_agent
 
 
 @dataclass(frozen=True)

@@ -1,52 +1,58 @@
-"""Make a log's moves again with no agent, and check that they lead where the log says."""
+"""Do a log's actions again with no agent, and check that they lead where the log says."""
 
+import json
 import math
-from collections.abc import Iterable
-from copy import copy
-from typing import Any, get_args
+from collections.abc import Iterable, Sequence
+from typing import Any
 
+from cabot_common.body import Body
 from launch.runtime.log import Event
-from world.local import LocalWorld
-from world.space.movement import Size
 
-TOLERANCE = 1e-6  # metres or degrees
+TOLERANCE = 1e-6
 
 
-def first_misfit(state: dict[str, Any], events: Iterable[Event]) -> Event | None:
-    """The first move or outcome whose pose does not follow, in a world that starts as `state`."""
-    world = LocalWorld.from_state(state)
-    try:
-        world.look()  # which opens the eye that its copies share
-        for event in events:
-            match event["event"]:
-                case "place":
-                    world.place(event["x"], event["y"], event["heading"])
-                case "mirror":
-                    world.mirror(event["on"])
-                case "outcome" if not _agrees(world, event):
-                    return event
-                case "action":
-                    if not (moved := _moved(world, event)):
-                        return event
-                    world = moved
-        return None
-    finally:
-        world.close()
-
-
-def _moved(world: LocalWorld, move: Event) -> LocalWorld | None:
-    """The world after a move. Release 1.0.0 logged no size, so then each is tried."""
-    for size in [move["size"]] if move.get("size") else get_args(Size):
-        trial = copy(world)
-        trial.begin_move(move["action"], size)
-        if _agrees(trial, move):
-            return trial
+def first_misfit(body: Body, actions: Sequence[str], events: Iterable[Event]) -> Event | None:
+    """The first action or outcome whose truth does not follow, for a body in the starting state."""
+    for event in events:
+        kind = event["event"]
+        if kind in body.directives:
+            body.direct(kind, **arguments_of(event))
+        elif (kind == "outcome" and not _agrees(body.truth(), event)) or (
+            kind == "action" and not _act(body, actions, event)
+        ):
+            return event
     return None
 
 
-def _agrees(world: LocalWorld, event: Event) -> bool:
-    seen = world.look()
-    x, y, heading = seen.pose
-    errors = x - event["x"], y - event["y"], math.remainder(heading - event["heading"], 360)
-    same = seen.room == event["room"] and seen.bump == event.get("bump", seen.bump)
-    return same and max(map(abs, errors)) < TOLERANCE
+def arguments_of(directive: Event) -> dict[str, Any]:
+    """The arguments of a logged directive."""
+    return {key: value for key, value in directive.items() if key not in ("event", "cycle")}
+
+
+def _act(body: Body, actions: Sequence[str], event: Event) -> bool:
+    """Do the logged action. If the log leaves its size open, try each."""
+    name = ".".join(filter(None, [event["action"], event.get("size")]))
+    possible = [name] if name in actions else [a for a in actions if a.startswith(f"{name}.")]
+    before = body.state() if len(possible) > 1 else None
+    for action in possible:
+        body.act(action)
+        entry = {key: value for key, value in body.log_entry(action).items() if key in event}
+        if _agrees(entry | body.truth(), event):
+            return True
+        if before:
+            body.restore(before)
+    return False
+
+
+def _agrees(truth: dict[str, Any], event: Event) -> bool:
+    return all(
+        math.isclose(value, event[key], abs_tol=TOLERANCE)
+        if isinstance(value, float) and isinstance(event.get(key), int | float)
+        else plain(value) == event.get(key, ...)
+        for key, value in truth.items()
+    )
+
+
+def plain(value: object) -> Any:
+    """A value as the log would hold it."""
+    return json.loads(json.dumps(value, default=str))

@@ -1,6 +1,8 @@
 """Repeat a logged run in this process, doing the same things at the same cycles."""
 
 from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +11,8 @@ from pydantic import BaseModel, ConfigDict, Field
 from cabot import Network
 from cabot_common.files import InputError, Settings, validate
 from launch.console.terminal import Transcript
-from launch.inspect.reenact import first_misfit
+from launch.inspect.reenact import arguments_of, first_misfit, plain
+from launch.runtime.bodies import body_for, layout_of
 from launch.runtime.damage import Dose, add_noise, by_subnet, kill_neurons, read_doses
 from launch.runtime.design import design_change
 from launch.runtime.log import Event, read_log
@@ -17,8 +20,6 @@ from launch.runtime.names import named_subnets
 from launch.runtime.savefile import SavedRun, load_run
 from launch.session import Session
 from subsystems.agent import build_agent
-from world.local import WorldState
-from world.space.movement import Action, Size
 
 AGENTS_OWN = ("action", "outcome")
 
@@ -58,24 +59,8 @@ class CommandKeys(EventKeys):
     resumed: bool = False
 
 
-class PlaceKeys(EventKeys):
-    x: float
-    y: float
-    heading: float
-
-
-class PoseKeys(PlaceKeys):
-    room: str | None
-
-
-class ActionKeys(PoseKeys):
-    action: Action
-    size: Size | None = None  # release 1.0.0 logged none
-    bump: bool
-
-
-class MirrorKeys(EventKeys):
-    on: bool
+class ActionKeys(EventKeys):
+    action: str
 
 
 class KillKeys(EventKeys):
@@ -89,9 +74,6 @@ class EndKeys(EventKeys):
 NEEDED: dict[str, type[EventKeys]] = {
     "command": CommandKeys,
     "action": ActionKeys,
-    "outcome": PoseKeys,
-    "place": PlaceKeys,
-    "mirror": MirrorKeys,
     "kill": KillKeys,
     "end": EndKeys,
 }
@@ -107,20 +89,23 @@ def replay(path: Path, extra: Settings, brain: Path | None = None) -> str:
     logged = Settings.from_changes(start.settings)
     settings = Settings.from_changes([*start.settings, *extra.changes])
     if start.loaded:
-        saved = load_run(brain or start.loaded.file)
+        saved = load_run(brain or start.loaded.file, settings)
         return _compare(path, events, _session(start, settings, saved.net, saved))
     if brain:
         raise InputError(f"--load {brain}: the logged run began with a blank brain; drop --load")
     net = build_agent(start.seed, logged)
     if change := design_change(net, dict(start)):
-        return _reenact(path, events, f"{change}, so its spikes cannot be compared")
+        return _reenact(path, events, logged, f"{change}, so its spikes cannot be compared")
     if extra.changes:
         net = build_agent(start.seed, settings)
     return _compare(path, events, _session(start, settings, net))
 
 
-def _reenact(path: Path, events: list[Event], why: str) -> str:
-    if misfit := first_misfit(events[0]["world"], events[1:]):
+def _reenact(path: Path, events: list[Event], settings: Settings, why: str) -> str:
+    with body_for(settings, events[0]["world"], "the log's world") as body, _blaming(path):
+        body.restore(events[0]["world"])
+        misfit = first_misfit(body, body.declare(settings).actions, events[1:])
+    if misfit:
         raise Diverged(f"{path}: {why}\nand its moves do not lead to {_brief(misfit)}")
     moves = sum(event["event"] == "action" for event in events)
     return f"{why}\nits {moves} moves were re-enacted without the agent, and the poses agree"
@@ -135,9 +120,8 @@ def _compare(path: Path, events: list[Event], session: Session) -> str:
         if event["event"] not in AGENTS_OWN or not (expected or ended):
             return
         logged = expected.popleft() if expected else end
-        if logged.get("size") is None:
-            logged = logged | {"size": event.get("size")}
-        if any(logged.get(key) != value for key, value in event.items()):
+        logged = {"size": event.get("size")} | logged  # which an older log may leave open
+        if any(logged.get(key) != plain(value) for key, value in event.items()):
             raise Diverged(f"{path}: the log has {_brief(logged)}\nbut the replay, {_brief(event)}")
 
     with session:
@@ -146,8 +130,9 @@ def _compare(path: Path, events: list[Event], session: Session) -> str:
         for event in events[1:]:
             if event["event"] != "failure":
                 session.idle(event["cycle"] - session.cycle)
-                _repeat(event, session)
-        session.body.observe()
+                with _blaming(path):
+                    _repeat(event, session)
+        session.nerves.settle()
         digest = session.sim.digest()
     if expected:
         raise Diverged(f"{path}: the log has {_brief(expected[0])}, which did not happen again")
@@ -169,7 +154,7 @@ def _checked(path: Path) -> list[Event]:
 def _session(
     start: StartKeys, settings: Settings, net: Network, saved: SavedRun | None = None
 ) -> Session:
-    layout = validate(start.world, WorldState, "the log's world").layout
+    layout = layout_of(body_for(settings, start.world, "the log's world"))
     named_subnets(net, start.lesions, "the log's lesions")
     add_noise(net, read_doses(start.noise, "noise"), "the log's noise")
     session = Session(layout, start.seed, start.lesions, settings, start.max_cycles, net)
@@ -187,14 +172,21 @@ def _repeat(event: Event, session: Session) -> None:
     match event["event"]:
         case "command" if not event["resumed"]:
             session.type(event["text"])
-        case "place":
-            session.place(event["x"], event["y"], event["heading"])
-        case "mirror":
-            session.mirror(event["on"])
+        case name if name in session.body.directives:
+            session.direct(name, **arguments_of(event))
         case "kill":
             session.kill(event["kill"])
         case "interrupt":
             session.interrupt()
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    """Only the body knows what its directives take."""
+    try:
+        yield
+    except TypeError as error:
+        raise InputError(f"{path}: an event is not one that this body logs: {error}") from error
 
 
 def _brief(event: Event) -> str:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from cabot import Network
 from cabot.backend.wiring import wire
 from cabot.circuits import inputs, outputs
-from launch.runtime.body import LISTENED_TO
-from subsystems.agent import BODY
+from cabot.circuits.ports import BODY
+from launch.runtime.text import SPOKEN
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,8 @@ def _ports(net: Network) -> list[Port]:
     heard = inputs(net)
     ports = []
     for name in sorted({*outputs(net), *heard}):
-        body = [BODY] if name.startswith(LISTENED_TO) else []
+        acts = name.split(".")[1] in ("action", "blink")
+        body = [BODY] if acts or name.startswith(SPOKEN) else []
         ports.append(Port(name, [cells.subnet.part for cells in heard.get(name, ())] + body))
     return ports
 

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from cabot import Group, Network
 from cabot.circuits import port_lags
 from cabot_common.files import Settings
-from launch.runtime.receptors import receptors, shine
+from launch.runtime.nerves import receptors
 from subsystems import vision
 from subsystems.bench import Bench
+from world.body import currents
 
 CELLS = 6  # along each side of the square of taught words
 
@@ -45,7 +46,9 @@ class VisionBench(Bench):
 
     def show(self, frame: NDArray[np.uint8]) -> None:
         """Hold a frame of light levels before the receptors."""
-        shine(self.sim, receptors(self._inputs), frame)
+        for sheet, current in currents(frame).items():
+            for cells in receptors(self._inputs, sheet):
+                self.sim.drive(cells, current.ravel())
 
     def see(self, frame: NDArray[np.uint8]) -> set[str]:
         """Show a frame until vision has settled, and return the ports that are on."""

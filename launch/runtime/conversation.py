@@ -87,12 +87,12 @@ class Conversation:
     def answered(self, status: str, reply: str, now: int) -> None:
         """The parser has refused the line that it was reading, or has itself replied to it."""
         if self._reading is not None:
-            self._close(self._reading, status, reply, now)
+            self.close(self._reading, status, reply, now)
 
     def ended(self, status: str, reply: str, now: int) -> None:
         """The planner has ended its command, which is the oldest line that was accepted."""
         if line := next((line for line in self.lines if line.accepted), None):
-            self._close(line, status, reply, now)
+            self.close(line, status, reply, now)
 
     def expire(self, now: int) -> None:
         """Time out every line that is past its deadline."""
@@ -129,7 +129,8 @@ class Conversation:
         self._reading = None if state["reading"] is None else self.lines[state["reading"]]
         self.deadline = min((line.deadline for line in self.lines), default=NEVER)
 
-    def _close(self, line: Line, status: str, reply: str, now: int) -> None:
+    def close(self, line: Line, status: str, reply: str, now: int) -> None:
+        """Give a line its outcome."""
         self._forget(line)
         if line.owed:
             self._answer(line, status, reply)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from cabot_common.files import InputError, read_text
+from cabot_common.legacy.runs import world_state
 
 FORMAT = 1
 DAMAGED_FORMAT = 2  # a reader of format 1 would skip the damage, and so must refuse the log
@@ -66,4 +67,5 @@ def read_log(path: str | Path) -> list[Event]:
             f"{path}: format: this version reads logs of formats {FORMAT} and {DAMAGED_FORMAT}, "
             f"not {events[0].get('format')!r}; a later one needs a newer cabot3"
         )
+    events[0]["world"] = world_state(events[0].get("world"))
     return events

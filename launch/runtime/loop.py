@@ -6,16 +6,18 @@ from typing import Any, Protocol, TypeVar
 
 from cabot import Network, State
 from cabot.base import BaseSimulator
+from cabot_common.body import Body
 from cabot_common.files import InputError, Settings
 from cabot_common.files.text import printable
-from launch.runtime.body import Body
 from launch.runtime.conversation import MAX_CYCLES, Conversation, Line
 from launch.runtime.damage import Doses, by_subnet, count_dead, kill_neurons, read_doses, read_kill
 from launch.runtime.log import Event
+from launch.runtime.nerves import Nerves
+from launch.runtime.text import TextChannel
 from subsystems.parser import Speller, help_text
-from world.base import Observation, World
 
 Result = TypeVar("Result")
+DEAF = "this agent has no parser, so it takes no commands"
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class User(Protocol):
 
 
 class Loop:
-    """A brain in a body in a world, and the lines typed to it.
+    """A brain in a body, and the lines typed to it.
 
     `listeners` are given every event of the log. `watchers` are called after every cycle, when
     they may read the simulator. Then the `user`, if there is one, is asked for lines.
@@ -44,19 +46,21 @@ class Loop:
         self,
         net: Network,
         sim: BaseSimulator,
-        world: World,
+        body: Body,
         settings: Settings,
         max_cycles: int = MAX_CYCLES,
     ) -> None:
-        self.net, self.sim, self.world = net, sim, world
+        self.net, self.sim, self.body = net, sim, body
         self.max_cycles = max_cycles
         self.listeners: list[Callable[[Event], None]] = []
         self.watchers: list[Callable[[], None]] = []
         self.user: User | None = None
-        self._settings = settings
+        self.settings = settings
         self._conversation = Conversation(self._answered)
-        self.body = Body(net, sim, world, self._conversation, self._moved)
-        self._speller = Speller(settings, words=self.body.vocabulary)
+        self._text = text = TextChannel(net, sim, self._conversation)
+        actor = settings.agent.config.actor
+        self.nerves = Nerves(net, sim, body, body.declare(settings), actor, text, self._acted)
+        self._speller = Speller(settings, words=text.vocabulary) if text.reads else None
 
     @property
     def cycle(self) -> int:
@@ -94,21 +98,16 @@ class Loop:
         """Type a line, without waiting. Return its id, or None for `help`, which is no command."""
         text = text.encode(errors="replace").decode()
         if text.strip(" .?!").casefold() == "help":
-            self.publish(
-                {"event": "notice", "cycle": self.cycle, "text": help_text(self._settings)}
-            )
+            self._notice(help_text(self.settings) if self._speller else DEAF)
             return None
         return self._type(text, self.cycle + self.max_cycles)
 
-    def place(self, x: float, y: float, heading: float) -> None:
-        """Put the agent somewhere else, without telling it."""
-        self.body.place(x, y, heading)
-        self._emit("place", x=x, y=y, heading=heading)
-
-    def mirror(self, on: bool) -> None:
-        """Swap the agent's left and right turns, or put them back, without telling it."""
-        self._emit("mirror", on=on)
-        self.world.mirror(on)
+    def direct(self, name: str, **arguments: Any) -> None:
+        """Change the world by one of the body's directives, without telling the agent."""
+        self.nerves.settle()
+        if self.body.direct(name, **arguments):
+            self.nerves.sense()
+        self._emit(name, **arguments)
 
     def kill(self, doses: Doses) -> None:
         """Kill a fraction of the living neurons: `0.1`, `"parser=0.2"` or `[0.1, "vision=0"]`."""
@@ -125,7 +124,7 @@ class Loop:
 
     def snapshot(self) -> Snapshot:
         """Everything that is needed to carry on from here."""
-        rest = {"body": self.body.state(), "conversation": self._conversation.state()}
+        rest = {name: part.state() for name, part in self._parts().items()}
         return Snapshot(self.sim.state(), rest)
 
     def restore(self, snapshot: Snapshot) -> None:
@@ -145,7 +144,7 @@ class Loop:
 
     def _advance(self) -> None:
         self.sim.step()
-        self.body.transduce()
+        self.nerves.transduce()
         if self.sim.cycle >= self._conversation.deadline:
             self._conversation.expire(self.sim.cycle)
 
@@ -161,36 +160,43 @@ class Loop:
         try:
             self.kill(read_kill(text))
         except InputError as error:
-            self.publish({"event": "notice", "cycle": self.cycle, "text": printable(str(error))})
+            self._notice(printable(str(error)))
+
+    def _notice(self, text: str) -> None:
+        self.publish({"event": "notice", "cycle": self.cycle, "text": text})
+
+    def _parts(self) -> dict[str, Any]:
+        """All that has a state, beside the brain."""
+        parts = {"nerves": self.nerves, "body": self.body, "text": self._text}
+        return parts | {"conversation": self._conversation}
 
     def _restore_rest(self, rest: dict[str, Any]) -> None:
-        self.body.restore(rest["body"])
-        self._conversation.restore(rest["conversation"])
+        for name, part in self._parts().items():
+            part.restore(rest[name])
 
     def _type(self, text: str, deadline: int) -> int:
         speller = self._speller
-        line = self._conversation.type(text, speller.spell(text), speller.unknown(text), deadline)
+        words, unknown = (speller.spell(text), speller.unknown(text)) if speller else ([], [])
+        line = self._conversation.type(text, words, unknown, deadline)
         self._emit("command", id=line.id, text=text)
+        if not speller:
+            self._conversation.close(line, "refused", DEAF, self.cycle)
         return line.id
 
     def _emit(self, name: str, **keys: Any) -> None:
-        self.body.observe()  # a move under way is logged first
+        self.nerves.settle()  # an action under way is logged first
         self._happened({"event": name, "cycle": self.cycle, **keys})
 
     def _happened(self, event: Event) -> None:
         self.publish(event)
 
-    def _moved(self, action: str, size: str, cycle: int, seen: Observation) -> None:
-        move = {"action": action, "size": size, "bump": seen.bump}
-        self._happened({"event": "action", "cycle": cycle, **move, **_pose(seen)})
+    def _acted(self, action: str, cycle: int) -> None:
+        event = {"event": "action", "cycle": cycle, **self.body.log_entry(action)}
+        self._happened(event | self.body.truth() | event)
 
     def _answered(self, line: Line, status: str, reply: str) -> None:
+        self.nerves.settle()
+        event = {"event": "outcome", "cycle": self.cycle, "id": line.id, "text": line.text}
+        event |= {"status": status, "reply": reply}
         note = {"unknown": line.unknown} if status == "refused" and line.unknown else {}
-        pose = _pose(self.body.observe())
-        self._emit(
-            "outcome", id=line.id, text=line.text, status=status, reply=reply, **pose, **note
-        )
-
-
-def _pose(seen: Observation) -> dict[str, Any]:
-    return {**seen.pose._asdict(), "room": seen.room}
+        self._happened(event | self.body.truth() | event | note)

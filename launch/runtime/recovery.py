@@ -15,7 +15,6 @@ from cabot.cluster import PartLost
 from launch.runtime.damage import Doses, read_doses
 from launch.runtime.log import Event
 from launch.runtime.loop import Loop, Result, Snapshot
-from world.remote.client import RemoteWorld, WorldLost
 
 if TYPE_CHECKING:
     from cabot.cluster import Cluster
@@ -24,8 +23,6 @@ SHORTEST_INTERVAL = 1.0  # seconds between checkpoints
 SHARE = 0.02  # of the run's time, at most, goes on checkpoints
 ATTEMPTS = 5  # losses in a row, with no cycle gained, before giving up
 RETRY_SECONDS = 20.0  # seconds after which no further attempt is begun
-
-LOSSES = (PartLost, WorldLost)
 
 
 class Unrecoverable(RuntimeError):
@@ -38,7 +35,6 @@ class RecoveringLoop(Loop):
     Watchers and listeners see nothing twice; all that they learn is a `recovered` event.
     """
 
-    world: RemoteWorld
     checkpoint: Snapshot
     recover = True
     seconds_on_checkpoints = 0.0
@@ -46,6 +42,10 @@ class RecoveringLoop(Loop):
     _events = 0  # how many have happened; this goes back with the rest
     _events_published = 0
     _stuck = (-1, 0)  # the cycle of the latest loss, and how many there have been at it
+
+    @property
+    def _losses(self) -> tuple[type[Exception], ...]:
+        return PartLost, *self.body.lost
 
     def take_checkpoint(self) -> None:
         """Make this moment the one to go back to. It is needed once before the first cycle."""
@@ -61,7 +61,7 @@ class RecoveringLoop(Loop):
         """Where each subsystem and the world now run."""
         here = {"pid": os.getpid(), "host": socket.gethostname()}
         parts = getattr(self.sim, "processes", None) or dict.fromkeys(self.net.parts, here)
-        return {**parts, "world": {"pid": self.world.pid, "host": self.world.host}}
+        return {**parts, "world": self.body.process or here}
 
     def attempt(self, action: Callable[[], Result]) -> Result:
         """Do something between two cycles, or one cycle itself, as often as a loss undoes it."""
@@ -69,12 +69,12 @@ class RecoveringLoop(Loop):
         while True:
             try:
                 return action()
-            except LOSSES as loss:
+            except self._losses as loss:
                 self._recover(loss, cycle)
 
     def check(self) -> None:
         """Find and replace a lost process, while no cycle is running that would show it."""
-        self.attempt(self.world.check)
+        self.attempt(self.body.check)
         self.attempt(lambda: self.sim.spikes)  # which every subsystem must answer
 
     def step(self) -> None:
@@ -82,11 +82,8 @@ class RecoveringLoop(Loop):
         if time.monotonic() >= self._checkpoint_due:
             self.attempt(self.take_checkpoint)
 
-    def place(self, x: float, y: float, heading: float) -> None:
-        self._journalled(partial(super().place, x, y, heading))
-
-    def mirror(self, on: bool) -> None:
-        self._journalled(partial(super().mirror, on))
+    def direct(self, name: str, **arguments: Any) -> None:
+        self._journalled(partial(super().direct, name, **arguments))
 
     def kill(self, doses: Doses) -> None:
         self._journalled(partial(super().kill, read_doses(doses, "kill")))
@@ -120,7 +117,7 @@ class RecoveringLoop(Loop):
                 since = self._roll_back(losses[-1])
                 self._redo(cycle)
                 break
-            except LOSSES as another:
+            except self._losses as another:
                 losses.append(another)
             except Exception as error:
                 raise Unrecoverable(f"{loss}, and could not be restarted: {error}") from error
@@ -139,14 +136,14 @@ class RecoveringLoop(Loop):
         if isinstance(loss, PartLost):
             cast("Cluster", self.sim).restart(self.checkpoint.brain)
         else:
-            self.world.restart()
+            self.body.restart()
             self.sim.restore(self.checkpoint.brain)
         self._restore_rest(self.checkpoint.rest)
         self._events = self._events_at_checkpoint
         return self.cycle
 
     def _redo(self, until: int) -> None:
-        for cycle, action in [*self._journal, (until, self.body.observe)]:
+        for cycle, action in [*self._journal, (until, self.nerves.settle)]:
             while self.cycle < cycle:
                 self._advance()
             action()

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from cabot_common.body import Body
 from cabot_common.files import InputError, read_text, suggest
 from launch.runtime.damage import Dose, by_subnet, read_kill
-from world.space.movement import Obstacles
 
 if TYPE_CHECKING:  # a script is checked before the engine is imported
     from cabot import Network
@@ -23,19 +23,11 @@ _COMMENT = re.compile(r"\s#(\s.*)?$")
 
 
 @dataclass(frozen=True)
-class Place:
-    """`@place X Y HEADING`."""
+class Directive:
+    """A line such as `@place X Y HEADING`, as the body has read it."""
 
-    x: float
-    y: float
-    heading: float
-
-
-@dataclass(frozen=True)
-class Mirror:
-    """`@mirror on` or `@mirror off`."""
-
-    on: bool
+    name: str
+    arguments: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -50,28 +42,28 @@ class Kill:
 class ScriptLine:
     """One line of a script. With no delay it waits for the outcome of the line before."""
 
-    what: str | Place | Mirror | Kill
+    what: str | Directive | Kill
     delay: int | None = None
 
 
-def read_script(path: str | Path, obstacles: Obstacles) -> list[ScriptLine]:
+def read_script(path: str | Path, body: Body) -> list[ScriptLine]:
     """The lines of a script file, all checked."""
-    return parse_script(read_text(path), obstacles, str(path))
+    return parse_script(read_text(path), body, str(path))
 
 
-def parse_script(text: str, obstacles: Obstacles, source: str = "script") -> list[ScriptLine]:
+def parse_script(text: str, body: Body, source: str = "script") -> list[ScriptLine]:
     """The lines of a script, all checked; `source` says in an error where it came from."""
     lines = re.split(r"\r\n?|\n", text.rstrip(), maxsplit=MOST_LINES)
     if len(lines) > MOST_LINES:
         raise InputError(f"{source}: has over {MOST_LINES:,} lines; pipe it to standard input")
     parsed = (
-        parse_line(line, obstacles, f"{source}: line {number}")
+        parse_line(line, body, f"{source}: line {number}")
         for number, line in enumerate(lines, start=1)
     )
     return [line for line in parsed if line]
 
 
-def parse_line(line: str, obstacles: Obstacles, where: str) -> ScriptLine | None:
+def parse_line(line: str, body: Body, where: str) -> ScriptLine | None:
     """What a line stands for, or None for a blank line or a comment."""
     if len(line) > LONGEST_LINE:
         raise InputError(f"{where}: a line has at most {LONGEST_LINE:,} characters")
@@ -80,7 +72,7 @@ def parse_line(line: str, obstacles: Obstacles, where: str) -> ScriptLine | None
         return None
     try:
         delay, text = _delay(text) if text.startswith("+") else (None, text)
-        what = _directive(text, obstacles, where) if text.startswith("@") else text
+        what = _directive(text, body, where) if text.startswith("@") else text
         return ScriptLine(what, delay)
     except InputError as error:
         raise InputError(f"{where}: {text[:60]!r}: {error}") from None
@@ -95,27 +87,15 @@ def _delay(text: str) -> tuple[int, str]:
     return int(match[1]), match[2]
 
 
-def _directive(text: str, obstacles: Obstacles, where: str) -> Place | Mirror | Kill:
-    name, *values = text.casefold().split()
-    if name == "@mirror":
-        if values not in (["on"], ["off"]):
-            raise InputError("write '@mirror on' or '@mirror off'")
-        return Mirror(values == ["on"])
-    if name == "@place":
-        return _place(values, obstacles)
+def _directive(text: str, body: Body, where: str) -> Directive | Kill:
+    name, *words = text.casefold().split()
     if name == "@kill":
         return Kill(read_kill(text), where)
-    hint = suggest(name, ["@place", "@mirror", "@kill"]) or "; there are @place, @mirror and @kill"
-    raise InputError(f"no such directive{hint}")
-
-
-def _place(values: list[str], obstacles: Obstacles) -> Place:
-    try:
-        x, y, heading = [float(value.replace("−", "-")) for value in values]
-    except ValueError:
-        raise InputError("write three numbers, X Y HEADING, as in '@place 0 -4.5 90'") from None
-    obstacles.stand(x, y, heading)
-    return Place(x, y, heading)
+    known = [f"@{each}" for each in (*body.directives, "kill")]
+    if name not in known:
+        hint = suggest(name, known) or f"; choose from {', '.join(known)}"
+        raise InputError(f"no such directive{hint}")
+    return Directive(name[1:], body.read_directive(name[1:], words))
 
 
 def check_names(lines: Iterable[ScriptLine], net: "Network") -> None:
@@ -148,10 +128,8 @@ class ScriptPlayer:
             loop.idle(self._cycle + line.delay - loop.cycle)
         self._cycle = loop.cycle
         match line.what:
-            case Place(x, y, heading):
-                loop.place(x, y, heading)
-            case Mirror(on):
-                loop.mirror(on)
+            case Directive(name, arguments):
+                loop.direct(name, **arguments)
             case Kill(doses):
                 loop.kill(doses)
             case str(text):

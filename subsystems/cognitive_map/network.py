@@ -8,10 +8,13 @@ from subsystems.cognitive_map.config import MapConfig
 from subsystems.cognitive_map.crossing import Crossing
 from subsystems.cognitive_map.names import Names
 from subsystems.cognitive_map.placing import Placing
+from subsystems.cognitive_map.reading import read_map
 from subsystems.cognitive_map.routes import RECALLS, Routes
 from subsystems.cognitive_map.state import MapState
+from subsystems.panels import Rooms, shows
 
 
+@shows(Rooms(read_map, ready="cognitive_map.stage/ready", here="cognitive_map.counter/here."))
 def build(circuit: Circuit, settings: Settings) -> None:
     """Learn the rooms as the agent explores them, and recall the way to each."""
     nearest = build_compass(circuit)

@@ -11,6 +11,7 @@ from pydantic import Field
 
 from cabot.circuits import Circuit, StateMachine
 from cabot_common.files import Settings, Strict
+from subsystems.panels import Row, shows
 
 STATES = ("parse", "interrupt", "set_goal", "clear")
 
@@ -20,6 +21,7 @@ class ControlConfig(Strict):
     set_goal_cycles: int = Field(ge=60, le=10_000)
 
 
+@shows(Row("control", "control.state/"))
 def build(circuit: Circuit, settings: Settings) -> None:
     """Sequence the agent: parse a line, end the old goal, set the new one, clear the parse."""
     config = settings.get("control", ControlConfig)

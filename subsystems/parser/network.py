@@ -2,6 +2,7 @@
 
 from cabot.circuits import Assembly, Circuit, Counter, delay
 from cabot_common.files import Settings
+from subsystems.panels import WHOLE_LINE, Row, shows
 from subsystems.parser.clauses import Clauses, word_cycles
 from subsystems.parser.config import ParserConfig
 from subsystems.parser.faults import Faults
@@ -14,6 +15,12 @@ from subsystems.parser.teaching.lessons import Lessons
 from subsystems.parser.words import Words
 
 
+@shows(
+    Row("words", "parser/in/body.word.", WHOLE_LINE),
+    Row("grammar", ("parser.phrase_rules/", "parser.clause_rules/", "parser.fault/"), WHOLE_LINE),
+    Row("case frame", "parser/out/frame.", WHOLE_LINE),
+    Row("reply", "parser/out/say.", WHOLE_LINE),
+)
 def build(circuit: Circuit, settings: Settings) -> None:
     """Read words as they are asked for, and either offer a line's case frames or refuse it."""
     language = read_language(settings)

@@ -2,6 +2,7 @@
 
 from cabot.circuits import Circuit
 from cabot_common.files import Settings
+from subsystems.panels import WHOLE_LINE, Row, shows
 from subsystems.planning.agenda import Agenda, agenda_facts
 from subsystems.planning.facts import Facts
 from subsystems.planning.language import Rule, all_tables, expand_rules, names
@@ -9,6 +10,13 @@ from subsystems.planning.maes import MaesNet
 from subsystems.planning.overrides import read_config, read_plans, shipped_facts
 
 
+@shows(
+    Row("goal", "planning.goal/"),
+    Row("facts", ("planning.fact/", "planning.sign/"), lines=4),
+    Row("module", "planning.module/", memory=40),
+    Row("action", "planning/out/action.", memory=100),
+    Row("reply", "planning/out/say.", WHOLE_LINE),
+)
 def build(circuit: Circuit, settings: Settings) -> None:
     """Hold a line's clauses, and carry them out one by one."""
     config = read_config(settings)

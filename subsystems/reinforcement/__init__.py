@@ -14,6 +14,7 @@ stimulus is on only while a turn is chosen; latches keep the pair, and a review 
 from cabot import Group
 from cabot.circuits import FIRE, Assembly, Circuit, delay, timer
 from cabot_common.files import Settings
+from subsystems.panels import Rate, shows
 from subsystems.reinforcement.config import ReinforcementConfig
 from subsystems.reinforcement.learner import Learner, build_learner
 
@@ -24,6 +25,7 @@ VALUE_LEAD_CYCLES = 3
 REMINDER_CYCLES = 4
 
 
+@shows(Rate("reinforcement.value"), Rate("reinforcement.explore"))
 def build(circuit: Circuit, settings: Settings) -> None:
     config = settings.get("reinforcement", ReinforcementConfig)
     learner = build_learner(circuit, config, stimuli=SIDES, responses=SIDES)

@@ -11,11 +11,13 @@ from functools import partial
 from cabot.circuits import Circuit
 from cabot_common.files import Settings
 from cabot_common.scene import KINDS as KINDS, PATTERNS as PATTERNS, SHAPES as SHAPES
+from subsystems.panels import shows
 from subsystems.vision.config import VisionConfig
 from subsystems.vision.doorways import build_doorways
 from subsystems.vision.gratings import build_grain
 from subsystems.vision.maps import SIDE as SIDE, Maps
 from subsystems.vision.objects import build_objects
+from subsystems.vision.panels import PANELS
 from subsystems.vision.ports import WHERE as WHERE, Ports
 from subsystems.vision.receptors import build_contrast
 from subsystems.vision.retina import build_retina
@@ -25,6 +27,7 @@ from subsystems.vision.sights.signs import build_signs
 from subsystems.vision.v1 import build_v1
 
 
+@shows(*PANELS)
 def build(circuit: Circuit, settings: Settings) -> None:
     config = settings.get("vision", VisionConfig)
     maps = Maps(circuit)

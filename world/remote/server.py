@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import zmq
 
 from cabot_common.files import InputError
+from cabot_common.legacy.runs import world_state
 from cabot_common.links import Keys, Malformed, SocketContext, receive
 from world import protocol
 from world.base import Observation
@@ -65,7 +66,7 @@ class Server:
             case protocol.Place() if world:
                 return self._sensed(world.place(request.x, request.y, request.heading))
             case protocol.Restore() if world:
-                return self._sensed(world.restore(request.state))
+                return self._sensed(world.restore(world_state(request.state)))
             case protocol.Mirror() if world:
                 world.mirror(request.on)
                 return protocol.Done()
@@ -86,9 +87,9 @@ class Server:
 
     def _open(self, request: protocol.Open) -> protocol.Opened:
         if self._world:
-            self._world.restore(request.state)
+            self._world.restore(world_state(request.state))
         else:
-            self._world = LocalWorld.from_state(request.state)
+            self._world = LocalWorld.from_state(world_state(request.state))
         if request.window and not self._window:
             from world.window import Window
 

@@ -58,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--profile", action="store_true", help="print each subsystem's time computing and waiting")
 
     add = parser.add_argument_group("where it runs").add_argument
-    add("--local", action="store_true", help="all six subsystems in this process, with no Ray")
+    add("--local", action="store_true", help="all the subsystems in this process, with no Ray")
     add("--address", help="join the Ray cluster at HOST:PORT, or with auto this machine's")
     add("--placement", **file, help="say on which node each subsystem runs")
     add("--world-ticket", **file, help="use the world that `python -m world` serves elsewhere")

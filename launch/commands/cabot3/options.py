@@ -7,19 +7,18 @@ from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from cabot_common.body import Body
 from cabot_common.files import InputError, Settings
 from launch.commands.flags import check_writable
 from launch.console.terminal import note_empty, notify
+from launch.runtime.bodies import layout_of, make_body
 from launch.runtime.damage import Dose
 from launch.runtime.script import ScriptLine, parse_line, read_script
-from world.layout import Layout, default_layout, load_layout
-from world.local import WorldConfig
-from world.space.movement import Obstacles
 
 if TYPE_CHECKING:
     from launch.runtime.savefile import SavedRun
 
-READ = ("world", "new_world", "script", "load", "placement", "world_ticket")
+READ = ("world", "new_world", "script", "load", "placement", "world_ticket", "agent")
 WRITTEN = ("log", "save", "record")
 
 
@@ -29,8 +28,7 @@ class Options:
 
     flags: argparse.Namespace
     settings: Settings
-    layout: Layout
-    world_config: WorldConfig
+    body: Body
     seed: int
     lesions: tuple[str, ...]
     noise: list[Dose]
@@ -43,29 +41,26 @@ def read_options(flags: argparse.Namespace) -> Options:
     _check_combinations(flags)
     _check_outputs(flags)
     settings, seed, lesions, saved = flags.settings, flags.seed or 0, flags.lesion, None
-    world = flags.new_world or flags.world
-    layout = load_layout(world) if world else default_layout()
-    world_config = settings.get("world", WorldConfig)
     if flags.load:
         from launch.runtime.savefile import load_run
 
-        saved = load_run(flags.load)
-        _note_overruled(flags, layout, saved)
+        saved = load_run(flags.load, settings)
+        _note_overruled(flags, saved)
         if flags.new_world:
-            saved = saved.moved_to(layout)
-        layout, seed, lesions = saved.layout, saved.net.seed, [*saved.lesions, *lesions]
-        settings = saved.settings
-    script = _script(flags, layout.obstacles)
+            saved = saved.moved_to(flags.new_world)
+        settings, seed, lesions = saved.settings, saved.net.seed, [*saved.lesions, *lesions]
+    body = saved.body() if saved else make_body(settings, flags.world)
+    script = _script(flags, body)
     lesions = tuple(dict.fromkeys(name.strip() for name in lesions))
     noise = [*(saved.noise if saved else ()), *flags.noise]
-    return Options(flags, settings, layout, world_config, seed, lesions, noise, script, saved)
+    return Options(flags, settings, body, seed, lesions, noise, script, saved)
 
 
-def _script(flags: argparse.Namespace, obstacles: Obstacles) -> list[ScriptLine] | None:
+def _script(flags: argparse.Namespace, body: Body) -> list[ScriptLine] | None:
     if flags.script:
-        script = read_script(flags.script, obstacles)
+        script = read_script(flags.script, body)
     elif flags.say:
-        script = [parsed for line in flags.say if (parsed := parse_line(line, obstacles, "--say"))]
+        script = [parsed for line in flags.say if (parsed := parse_line(line, body, "--say"))]
     else:
         return None
     if not script:
@@ -87,7 +82,7 @@ def _check_combinations(flags: argparse.Namespace) -> None:
 
 def _check_outputs(flags: argparse.Namespace) -> None:
     """Find out now, and not after a long run, that a file cannot or must not be written."""
-    files = [(name, path) for name in WRITTEN + READ if (path := getattr(flags, name))]
+    files = [(name, Path(path)) for name in WRITTEN + READ if (path := getattr(flags, name))]
     files += [("config", Path(path)) for path in flags.config]
     for name, path in files:
         if name in WRITTEN:
@@ -106,16 +101,21 @@ def _same(one: Path, other: Path) -> bool:
     return one.resolve() == other.resolve()
 
 
-def _note_overruled(flags: argparse.Namespace, layout: Layout, saved: "SavedRun") -> None:
+def _note_overruled(flags: argparse.Namespace, saved: "SavedRun") -> None:
+    given = flags.world and layout_of(make_body(saved.settings, flags.world))
     differs = {
-        "--world": flags.world and layout.as_data() != saved.layout.as_data(),
+        "--world": given and given.as_data() != saved.snapshot.rest["body"]["layout"],
         "--seed": flags.seed not in (None, saved.net.seed),
-        "--config and --set": flags.settings.changes not in ([], saved.settings.changes),
+        "--config and --set": _tables(flags.settings) not in ([], _tables(saved.settings)),
     }
     if overruled := [flag for flag, does in differs.items() if does]:
         notify(f"note: {flags.load} has its own network and world; ignoring {', '.join(overruled)}")
     if differs["--world"]:
         notify("note: to put a saved brain in another world, use --new-world")
+
+
+def _tables(settings: Settings) -> list[object]:
+    return [change for _, change in settings.changes]
 
 
 def at_a_terminal() -> bool:

@@ -24,6 +24,7 @@ from launch.runtime import log
 from launch.runtime.damage import count_dead
 from launch.runtime.script import ScriptPlayer
 from world.protocol import UserEvent
+from world.remote.client import RemoteWorld
 
 if TYPE_CHECKING:
     from cabot import Group, Watch
@@ -39,7 +40,7 @@ def run_agent(flags: argparse.Namespace, signals: Signals) -> int:
             world = start_world(options, stack)
             sim = build(options, stack, progress)
             loop = connect(sim, world, options, progress)
-        Run(loop, options, signals, stack).complete()
+        Run(loop, world, options, signals, stack).complete()
     return signals.status
 
 
@@ -47,11 +48,16 @@ class Run:
     """Gives a loop its commands, and passes what happens to the log, the terminal and window."""
 
     def __init__(
-        self, loop: "RecoveringLoop", options: Options, signals: Signals, stack: ExitStack
+        self,
+        loop: "RecoveringLoop",
+        world: RemoteWorld | None,
+        options: Options,
+        signals: Signals,
+        stack: ExitStack,
     ) -> None:
         self._loop, self._options, self._signals, self._stack = loop, options, signals, stack
-        self._flags = options.flags
-        self._window = loop.world.has_window
+        self._flags, self._world = options.flags, world
+        self._window = world if world and world.has_window else None
         self._prompted = options.script is None and not self._window and at_a_terminal()
         self._prompt: Prompt | None = None
         self._watches: dict[str, Watch] = {}
@@ -85,7 +91,7 @@ class Run:
 
     def _begin(self) -> None:
         loop, flags, event = self._loop, self._flags, self._start_event()
-        self._watch("body", loop.body.ports.groups)
+        self._watch("body", loop.nerves.ports.groups)
         if flags.record:
             self._record(event)
         if flags.trace_plans:
@@ -96,9 +102,10 @@ class Run:
         if self._window:
             from launch.feed import Feed
 
-            feed = Feed(loop.net, loop.sim, loop.world, watch=partial(self._watch, "window"))
-            loop.world.show_pace(self._pacer.speed)
-            loop.listeners.append(loop.world.show_event)
+            watch = partial(self._watch, "window")
+            feed = Feed(loop.net, loop.sim, self._window, watch, self._options.settings)
+            self._window.show_pace(self._pacer.speed)
+            loop.listeners.append(self._window.show_event)
             loop.listeners.append(feed.note)
             loop.watchers.append(feed.update)
             self._pacer.paused = lambda: feed.update(force=True)
@@ -123,7 +130,7 @@ class Run:
             "dead": loop.attempt(lambda: count_dead(loop.sim)),
             "max_cycles": loop.max_cycles,
             "settings": options.settings.changes,
-            "world": loop.checkpoint.rest["body"]["world"],
+            "world": loop.checkpoint.rest["body"],
         }
         if self._flags.log or self._flags.record:
             from launch.runtime.design import fingerprints
@@ -151,7 +158,8 @@ class Run:
         from launch.recording import Recorder
 
         loop, only = self._loop, self._flags.record_only
-        names = loop.net.parts if "all" in only else only or set(loop.net.parts) - {"vision"}
+        # What a sheet of receptors feeds fires so much that it is recorded only when asked for.
+        names = loop.net.parts if "all" in only else only or {*loop.net.parts} - loop.nerves.driven
         chosen = loop.net.find(names)
         subnets = [subnet for name, subnet in loop.net.subnets.items() if name in chosen]
         self._watch("record", subnets)
@@ -177,12 +185,14 @@ class Run:
             self._prompt, self._pacer.speed = None, math.inf
             loop.wait()  # Ctrl-D ends the typing, and not what was typed
         else:
-            pipe.follow(loop, self._pacer, self._options.layout.obstacles)
+            pipe.follow(loop, self._pacer)
 
     def _poll(self, seconds: float) -> Iterable[UserEvent]:
-        world = self._loop.world
-        world.check()
-        return (self._prompt or world).poll(seconds)
+        self._loop.body.check()
+        if source := self._prompt or self._world:
+            return source.poll(seconds)
+        time.sleep(seconds)
+        return ()
 
     def _stop_commands(self) -> None:
         """Let the neurons themselves report how the open commands end."""
@@ -194,7 +204,7 @@ class Run:
 
     def _end(self, cycles: int, seconds: float) -> None:
         loop = self._loop
-        loop.attempt(loop.body.observe)
+        loop.attempt(loop.nerves.settle)
         spikes, digest = loop.attempt(lambda: (loop.sim.spikes, loop.sim.digest()))
         event = {
             "event": "end",

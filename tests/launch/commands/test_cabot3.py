@@ -101,7 +101,7 @@ def test_a_damaged_newer_or_bodiless_brain_is_refused(cabot3, tmp_path, capsys):
 
     brain.write_bytes(FIXTURE.read_bytes()[:-100])
     assert "a.brain" in complaint()
-    cabot.save(brain, net, state, {"cabot3": extra["cabot3"] | {"format": 2}})
+    cabot.save(brain, net, state, {"cabot3": extra["cabot3"] | {"format": 3}})
     assert "needs a newer cabot3" in complaint()
     cabot.save(brain, net, state, {})
     assert "no body or world" in complaint()

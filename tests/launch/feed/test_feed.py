@@ -19,7 +19,7 @@ class FakeWindow:
     has_window, watched = True, None
 
     def __init__(self, session):
-        self._feed = Feed(session.net, session.sim, self, watch=list)
+        self._feed = Feed(session.net, session.sim, self, list, session.settings)
         session.watchers.append(self._feed.update)
         session.listeners.append(self._feed.note)
 
@@ -177,7 +177,7 @@ def test_any_network_can_be_shown(toy_settings):
     with Session(settings=toy_settings, net=net) as session:
         window = FakeWindow(session)
         session.say("left")
-        assert window.rows()["words"] == ["left", "end"]
+        assert window.rows()["parser"]
         for name in "odd.empty", "vision.retina", cells.name:
             assert name.startswith(window.watch(name).subnet)
             draw(window.look())

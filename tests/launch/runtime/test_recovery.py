@@ -3,16 +3,18 @@ from hypothesis import given, settings, strategies as st
 
 from cabot import Simulator
 from cabot.cluster import PartLost
+from cabot_common.files import Settings
 from launch.runtime import recovery
 from launch.runtime.recovery import RecoveringLoop, Unrecoverable
 from launch.runtime.script import ScriptPlayer, parse_script
 from subsystems.agent import build_agent
+from world.body import Walker
 from world.layout import default_layout
 from world.local import LocalWorld
 from world.remote.client import WorldLost
 
 SCRIPT = "left\n@place 0 4 90\nwalk\n@kill control=0.5\n@mirror on\nspin\n+40 what\n+40 left\nspin"
-STEPS = parse_script(SCRIPT, default_layout().obstacles)
+STEPS = parse_script(SCRIPT, Walker(Settings()))
 
 
 class Mortal:
@@ -34,8 +36,8 @@ class Mortal:
         if not callable(member):
             return member
 
-        def call(*arguments):
-            result = None if self._dead else member(*arguments)
+        def call(*arguments, **keywords):
+            result = None if self._dead else member(*arguments, **keywords)
             self._calls += self.armed
             self._dead |= self._calls in self._deaths
             if self._dead:
@@ -55,8 +57,9 @@ def run(toy_settings):
         sim.restore(blank)
         world.restore(first_world)
         brain = Mortal(sim, PartLost("vision", "was killed"), brain_deaths)
-        far_world = Mortal(world, WorldLost("the world was killed"), world_deaths)
-        loop, events, cycles = RecoveringLoop(net, brain, far_world, toy_settings, 150), [], []
+        body = Walker(toy_settings)
+        body.world = far_world = Mortal(world, WorldLost("the world was killed"), world_deaths)
+        loop, events, cycles = RecoveringLoop(net, brain, body, toy_settings, 150), [], []
         loop.listeners.append(events.append)
         loop.watchers.append(lambda: cycles.append(loop.cycle))
         loop.watchers.append(lambda: loop.cycle % checkpoint_every or loop.take_checkpoint())

@@ -1,17 +1,19 @@
 import pytest
 from hypothesis import given, strategies as st
 
-from cabot_common.files import InputError
-from launch.runtime.script import Mirror, Place, ScriptLine, parse_script, read_script
+from cabot_common.files import InputError, Settings
+from launch.runtime.script import Directive, ScriptLine, parse_script, read_script
+from world.body import Walker
 from world.layout import Layout
 
-ROOM = Layout.model_validate(
+HALL = Layout.model_validate(
     {
         "room": [{"name": "hall", "centre": [0, 0], "size": [14, 14]}],
         "object": [{"shape": "pyramid", "pattern": "striped", "at": [3, 3]}],
         "agent": {"at": [0, -4]},
     }
-).obstacles
+)
+ROOM = Walker(Settings(), HALL)
 
 SCRIPT = """\
 # a trial
@@ -24,11 +26,11 @@ explore   # all of it
 """
 
 STEPS = [
-    ScriptLine(Place(0, -4.5, 90)),
+    ScriptLine(Directive("place", {"x": 0, "y": -4.5, "heading": 90})),
     ScriptLine("explore"),
     ScriptLine("stop", delay=200),
-    ScriptLine(Mirror(True)),
-    ScriptLine(Mirror(False), delay=0),
+    ScriptLine(Directive("mirror", {"on": True})),
+    ScriptLine(Directive("mirror", {"on": False}), delay=0),
 ]
 
 
