@@ -30,19 +30,28 @@ from world.wild.shrinking import Case
 
 def two_rooms(rng: random.Random) -> Layout:
     """The agent faces the door, in any light and noise in which it should succeed."""
-    sizes = [(draw_length(rng, 10, 24), draw_length(rng, 10, 18)) for _ in range(2)]
-    east = (sizes[0][0] + sizes[1][0]) / 2 + draw_length(rng, 1, 10)
-    lights = [round(rng.uniform(LEAST_LIGHT, 1.5), 2) for _ in sizes]
-    offset, noise = draw_length(rng, -3, 3), rng.choice([0, round(rng.uniform(0, MOST_NOISE), 3)])
+    heading, offset = 90 * rng.randrange(4), draw_length(rng, -3, 3)
+    way, along = (1 if heading < 180 else -1), heading // 90 % 2
+    sizes = [(draw_length(rng, 10, 24), draw_length(rng, 10, 24)) for _ in range(2)]
+    apart = (sizes[0][along] + sizes[1][along]) / 2 + draw_length(rng, 1, 10)
+    back = draw_length(rng, -1, sizes[0][along] / 2 - 1)
+    light = rng.uniform(LEAST_LIGHT, 1.2)
+    lights = [light, min(max(light * rng.uniform(0.7, 2), LEAST_LIGHT), 2)]
+    noise = rng.choice([0, round(rng.uniform(0, MOST_NOISE), 3)])
+
+    def point(ahead: float, aside: float) -> tuple[float, float]:
+        return (aside, way * ahead) if along else (way * ahead, aside)
+
+    rooms = zip("ab", [(0, 0), point(apart, 0)], sizes, lights, strict=True)
     return Layout.model_validate(
         {
             "look": {"walls": rng.choice(["tiled", "tiled", "smooth"]), "noise": noise},
             "room": [
-                {"name": "a", "centre": (0, 0), "size": sizes[0], "light": lights[0]},
-                {"name": "b", "centre": (east, 0), "size": sizes[1], "light": lights[1]},
+                {"name": name, "centre": centre, "size": size, "light": round(light, 2)}
+                for name, centre, size, light in rooms
             ],
             "corridor": [{"from": "a", "to": "b", "offset": offset}],
-            "agent": {"at": (draw_length(rng, 1 - sizes[0][0] / 2, 1), offset)},
+            "agent": {"at": point(-back, offset), "heading": heading},
         }
     )
 
@@ -73,7 +82,7 @@ def lessons(rng: random.Random) -> Case:
     ways = ["zig means pyramid", "zig means turn left", "zig means turn right 30 degrees"]
     old, new = rng.sample([*ways, "this room is the zig", "this is a zig"], 2)
     second = rng.choice([new, new, new, "forget zig"])
-    stop = f"+{rng.randrange(1200 if second.startswith('this') else 400)} stop"
+    stop = f"+{rng.randrange(rng.choice([150, 400, 1000]))} stop"
     uses = ["what have I taught you?", "what do you see?", "zig", "go to the zig"]
     return Case(load_layout(PICTURES.parent / "signs.toml"), [old, second, stop, *uses])
 

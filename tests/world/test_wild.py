@@ -182,6 +182,13 @@ def test_a_lesson_takes_effect_whole_or_not_at_all(status, allowed):
         assert agent.say("zig", "I do not understand that word: zig", status="refused").false
 
 
+def test_to_have_neither_meaning_after_a_stopped_lesson_is_a_failure():
+    agent = taught()
+    agent.say("this room is the zig", "stopped", status="stopped")
+    assert not agent.say("zig", "I do not understand", status="refused").counted
+    assert agent.say("go to the zig", "I do not know which room that is", status="failed").counted
+
+
 def test_a_lesson_needs_something_to_learn():
     agent = StandIn()
     agent.place(*CORRIDOR)

@@ -122,8 +122,10 @@ def read(attempt: Attempt, line: str) -> tuple[Command, Slots]:
 
 def check_reply(attempt: Attempt, slots: Slots) -> list[str | None]:
     """Judge every statement of the reply. One that no judge knows cannot pass for true."""
-    faults = []
-    for said in filter(None, attempt.reply.split("; ")):
+    faults, parts = [], attempt.reply.split("; ")
+    if attempt.status in ("stopped", "timeout"):
+        parts.pop()  # which was cut short
+    for said in filter(None, parts):
         faults += [
             call(judge, attempt, slots | match.groupdict())
             for template, judge in STATEMENTS

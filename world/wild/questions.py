@@ -234,7 +234,7 @@ question("chat", "that is right", "that is wrong", answers=("thank", "I am sorry
 question("stop", "stop", answers=("I have stopped",), weight=0.2)
 
 
-@statement("hello", "you are welcome", "thank you", "I am sorry", "I have stopped", "stopped")
+@statement("hello", "you are welcome", "thank you", "I am sorry", "I have stopped")
 @statement("I cannot {rest}", "I do not {rest}", "I no longer know {rest}", "I have lost {rest}")
 @statement("my {rest} is not working", "I am too badly damaged", "that did not centre it")
 @statement("what I see here does not fit my map", "ask {rest}", "have me {rest}", "try {rest}")

@@ -9,11 +9,12 @@ import world.wild.moves
 import world.wild.questions  # noqa: F401
 from world.layout import Layout
 from world.space.movement import Pose
-from world.wild.claims import Shortfall, call, check_reply, read
+from world.wild.claims import WORDS, Shortfall, call, check_reply, read
 from world.wild.limits import well_lit
 from world.wild.truth import Attempt, History
 
 BY_HAND = "move", "routine"
+NOT_KNOWN = "I do not know which room", "I no longer know"
 
 
 class Ruling(NamedTuple):
@@ -71,6 +72,8 @@ class Referee:
         attempt = Attempt(history, poses, status, event["reply"], self._bumped)
         if history.blank and attempt.first_room:
             history.homes.add(attempt.first_room)
+        if refused or attempt.reply.startswith(NOT_KNOWN):
+            self._rule_out_meanings(attempt, text)
         command, slots = read(attempt, text)
         faults = [call(command.judge, attempt, slots)] if status == "done" else []
         found = [fault for fault in faults + check_reply(attempt, slots) if fault]
@@ -90,6 +93,21 @@ class Referee:
         cycles = event["cycle"] - self._typed_at.pop(event["id"])
         counted = possible and status != "stopped"
         return Ruling(command.task, text, attempt, fault, bool(false), counted, cycles)
+
+    def _rule_out_meanings(self, attempt: Attempt, text: str) -> None:
+        """A word in doubt has none of the meanings by which the agent should have known this line.
+
+        One meaning is always left, so that to have lost both the old and the new is a failure.
+        """
+        words = self.history.words
+        for word in set(WORDS) & set(text.rstrip("?").split()):
+            meanings, left = sorted(words[word]), set()
+            for meaning in meanings:
+                words[word] = {meaning}
+                command, slots = read(attempt, text)
+                if not (command.repeatable and call(command.possible, attempt, slots)):
+                    left.add(meaning)
+            words[word] = left or {meanings[0]}
 
     def _enter(self, rooms: list[str], on_foot: bool, by_itself: bool) -> None:
         history = self.history
