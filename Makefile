@@ -37,7 +37,7 @@ brian2: $(VENV)/.for-testing
 	$(BIN)/python -c 'from benchmarks.engine.peers import ROOT, install; install(ROOT / "build/brian2")'
 
 $(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.exit("CABot3 needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 15) else "CABot3 needs Python 3.11 to 3.14: make PYTHON=python3.13")'
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.for-running: pyproject.toml constraints.txt | $(BIN)/pip

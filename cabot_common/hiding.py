@@ -29,6 +29,12 @@ def require(*packages: str) -> None:
             raise HiddenPackage(package, path)
 
 
+def uncover(package: str) -> None:
+    """If this package is hidden, put the project first on Python's path."""
+    if _hider(package):
+        sys.path.insert(0, str(PROJECT))
+
+
 def guard_imports() -> None:
     """Make the import of a hidden package raise `HiddenPackage`, throughout this process.
 

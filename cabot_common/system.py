@@ -29,17 +29,22 @@ ENDING_SIGNALS = [
 ]
 """Those that ask a process to end."""
 
-FUTEX = {("linux", "x86_64"): 202, ("linux", "aarch64"): 98}.get((sys.platform, platform.machine()))
-"""The number of Linux's call to sleep on a word of shared memory; None where there is no such."""
+# The numbers of Linux's calls to sleep on a word of shared memory, and to make such memory.
+FUTEX, _MEMFD_CREATE = {("linux", "x86_64"): (202, 319), ("linux", "aarch64"): (98, 279)}.get(
+    (sys.platform, platform.machine()), (None, None)
+)
 
 KILL_SECONDS = 3
 PR_SET_CHILD_SUBREAPER = 36
-LONGEST_TEMPORARY_PATH = 40  # sockets' paths go below it, and must fit in 103 bytes
+LONGEST_TEMPORARY_PATH = 17  # Ray's sockets go up to 86 bytes below it, and must fit in 103
 
 
-def cores() -> int:
-    """How many processor cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def memory_file(name: str) -> int:
+    """The descriptor of a file in no folder. Conda's and uv's Pythons lack `os.memfd_create`."""
+    close_on_exec, libc = 1, ctypes.CDLL(None, use_errno=True)
+    if (descriptor := int(libc.syscall(_MEMFD_CREATE, name.encode(), close_on_exec))) < 0:
+        raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
+    return descriptor
 
 
 @contextmanager

@@ -14,7 +14,7 @@ import sys
 import threading
 from argparse import Namespace
 from collections.abc import Callable, Collection, Iterable, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import fmean, stdev
@@ -105,6 +105,9 @@ def run_seeds(run: Callable[[Setup], Result], setup: Setup, runs: int, jobs: int
             finished = as_completed(futures)
             for future in _bar(finished, runs, "run") if setup.show_progress else finished:
                 future.result()
+        except BrokenExecutor as error:
+            cure = "if memory ran out, give fewer --jobs"
+            raise RuntimeError(f"the process of a run was killed; {cure}") from error
         except BaseException:
             # Leaving the pool would wait for every run that is under way.
             for worker in set(multiprocessing.active_children()) - bystanders:

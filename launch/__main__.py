@@ -1,4 +1,4 @@
-"""`python -m launch`, and the `cabot` command. Nothing is imported until Ctrl-C can be caught."""
+"""`python -m launch`. Nothing is imported until Ctrl-C can be caught."""
 
 
 def main() -> int:

@@ -132,6 +132,8 @@ sys.meta_path.insert(0, Finder())
 @pytest.mark.parametrize("module", ["cabot_common", "argparse", "pydantic", "datetime", "numpy"])
 @pytest.mark.parametrize("program", ["cabot", "launch", "world"])
 def test_ctrl_c_while_starting_is_quiet(tmp_path, cabot, program, module):
+    if (program, module) == ("cabot", "cabot_common"):  # which holds its entry point
+        module = "launch"
     (tmp_path / "sitecustomize.py").write_text(PRESS_CTRL_C.format(module))
     path = os.pathsep.join(filter(None, [str(tmp_path), ENVIRONMENT["PYTHONPATH"]]))
     command = {

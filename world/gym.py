@@ -63,6 +63,8 @@ class CABot3Env(gymnasium.Env[Senses, np.int64]):
         render_mode: "rgb_array" for the agent's view in the colours that people see.
         kind: One of "standard", "varied" and "building", for worlds in the plain look and a
             compass, as in `CABot3-v1`. Without it, standard worlds in the marked look.
+        image: Give the eye a third axis of one channel, as in `CABot3Image-v0`. Stable-Baselines3
+            takes only such an array for an image.
     """
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 6}
@@ -73,6 +75,7 @@ class CABot3Env(gymnasium.Env[Senses, np.int64]):
         max_moves: int | None = None,
         render_mode: str | None = None,
         kind: str | None = None,
+        image: bool = False,
     ) -> None:
         if task not in TASKS:
             raise ValueError(f"there is no task {task!r}{suggest(str(task), TASKS)}")
@@ -85,9 +88,10 @@ class CABot3Env(gymnasium.Env[Senses, np.int64]):
         if kind not in (None, *KINDS):
             raise ValueError(f"there is no kind of world {kind!r}{suggest(str(kind), KINDS)}")
         self.task, self.max_moves, self.render_mode, self.kind = task, max_moves, render_mode, kind
+        self._eye_shape = (EYE_CELLS, EYE_CELLS, 1) if image else (EYE_CELLS, EYE_CELLS)
         self.action_space = spaces.Discrete(len(ACTIONS))
         self.observation_space = spaces.Dict(
-            eye=spaces.Box(0, 255, (EYE_CELLS, EYE_CELLS), np.uint8),
+            eye=spaces.Box(0, 255, self._eye_shape, np.uint8),
             bump=spaces.Discrete(2),
             command=spaces.Discrete(len(COMMANDS)),
         )
@@ -101,7 +105,12 @@ class CABot3Env(gymnasium.Env[Senses, np.int64]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Senses, Info]:
-        """Begin in the world of `seed`, or else in one that follows from the last seed."""
+        """Begin in the world of `seed`, or else in one that follows from the last seed.
+
+        Args:
+            seed: The world, commands and starting places are those that `evaluate` has for it.
+            options: There are none.
+        """
         if options:
             raise ValueError(f"reset takes no options, but was given {options!r}")
         super().reset(seed=seed)
@@ -118,7 +127,11 @@ class CABot3Env(gymnasium.Env[Senses, np.int64]):
         return senses, info | {"world": number}
 
     def step(self, action: np.int64 | int) -> tuple[Senses, float, bool, bool, Info]:
-        """Make one move, or have the command judged. The next one then begins at once."""
+        """Make one move, or have the command judged. The next one then begins at once.
+
+        Args:
+            action: An index into `ACTIONS`.
+        """
         world = self._world
         if world is None or not self._trials:
             raise gymnasium.error.ResetNeeded("no episode is under way: call reset")
@@ -180,8 +193,11 @@ class CABot3Env(gymnasium.Env[Senses, np.int64]):
         command, bump = np.int64(COMMANDS.index(trial.text)), np.int64(seen.bump)
         info = {"text": trial.text, **seen.pose._asdict(), "room": seen.room or ""}
         compass = {"compass": np.array([seen.pose.heading], np.float32)} if self.kind else {}
-        return {"eye": seen.frame, "bump": bump, "command": command, **compass}, info
+        eye = seen.frame.reshape(self._eye_shape)
+        return {"eye": eye, "bump": bump, "command": command, **compass}, info
 
 
-gymnasium.register("CABot3-v0", entry_point=f"{__name__}:CABot3Env")
-gymnasium.register("CABot3-v1", entry_point=f"{__name__}:CABot3Env", kwargs={"kind": "standard"})
+_ENTRY = f"{__name__}:CABot3Env"
+gymnasium.register("CABot3-v0", _ENTRY)
+gymnasium.register("CABot3-v1", _ENTRY, kwargs={"kind": "standard"})
+gymnasium.register("CABot3Image-v0", _ENTRY, kwargs={"kind": "standard", "image": True})

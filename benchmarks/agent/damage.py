@@ -20,7 +20,7 @@ from pathlib import Path
 from benchmarks.language.utterances import HALL, START, arrived
 from cabot_common.files import Settings
 from cabot_models.base import Result, Setup, run_seeds
-from launch.commands.flags import add_lesion, at_least, cores, picture
+from launch.commands.flags import add_lesion, at_least, most_jobs, picture
 from launch.evaluation.sweep import attempt
 from launch.session import Session
 from world.layout import Layout
@@ -141,7 +141,7 @@ def main() -> None:
     add("--noise", type=float, default=0, help="on every neuron outside vision")
     add_lesion(add)
     add("--after-explore", action="store_true", help="kill only once the map has been learnt")
-    add("--jobs", type=at_least(1), default=cores())
+    add("--jobs", type=at_least(1), default=most_jobs())
     add("--plot", type=picture, metavar="FILE")
     options = parser.parse_args()
 

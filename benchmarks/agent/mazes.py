@@ -7,7 +7,7 @@ import argparse
 
 from cabot_common.files import Settings
 from cabot_models.base import Result, Setup, run_seeds
-from launch.commands.flags import at_least, cores
+from launch.commands.flags import at_least, most_jobs
 from launch.evaluation.report import Rate, table
 from launch.evaluation.sweep import attempt
 from launch.session import Session
@@ -33,7 +33,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seed", type=at_least(0), default=0, help="the first seed")
     parser.add_argument("--worlds", type=at_least(1), default=10)
-    parser.add_argument("--jobs", type=at_least(1), default=cores())
+    parser.add_argument("--jobs", type=at_least(1), default=most_jobs())
     options = parser.parse_args()
     results = run_seeds(run, Setup(options.seed, show_progress=True), options.worlds, options.jobs)
     verdicts = [verdict for result in results for verdict in result["verdicts"]]

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from cabot_common.files import Settings
 from cabot_models.base import Result, Setup, run_seeds
-from launch.commands.flags import add_max_cycles, at_least, cores
+from launch.commands.flags import add_max_cycles, at_least, most_jobs
 from launch.evaluation.report import Rate, failures, table
 from launch.evaluation.wild import WildSweep
 from world.buildings.layouts import building_layout
@@ -123,7 +123,7 @@ def main() -> None:
     add("situations", nargs="+", choices=SITUATIONS)
     add("--seed", type=at_least(0), default=0, help="the first seed")
     add("--worlds", type=at_least(1), default=100)
-    add("--jobs", type=at_least(1), default=cores())
+    add("--jobs", type=at_least(1), default=most_jobs())
     add("--failures", type=Path, default=Path("failures"), metavar="FOLDER")
     add_max_cycles(add)
     args = parser.parse_args()

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.models import margins, results
 from benchmarks.models.measuring import rewrite
-from launch.commands.flags import at_least, cores
+from launch.commands.flags import at_least, most_jobs
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -24,7 +24,7 @@ def main() -> None:
     known = list(results.TABLE)
     parser.add_argument("models", nargs="*", metavar="MODEL", help=f"of {', '.join(known)} (all)")
     parser.add_argument("--margins", action="store_true", help="move each of our values")
-    parser.add_argument("--jobs", type=at_least(1), default=cores(), metavar="N")
+    parser.add_argument("--jobs", type=at_least(1), default=most_jobs(), metavar="N")
     args = parser.parse_args()
     if unknown := [name for name in args.models if name not in known]:
         parser.error(f"{unknown[0]} is not one of {', '.join(known)}")

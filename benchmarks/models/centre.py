@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from cabot_models.base import Result, Row, Setup, run_seeds, table
-from launch.commands.flags import at_least, cores, picture
+from launch.commands.flags import at_least, most_jobs, picture
 from launch.session import Session
 from world.layout import Layout
 from world.standard import standard_layout
@@ -85,7 +85,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seed", type=at_least(0), default=0, help="the first seed")
     parser.add_argument("--runs", type=at_least(1), default=20)
-    parser.add_argument("--jobs", type=at_least(1), default=cores())
+    parser.add_argument("--jobs", type=at_least(1), default=most_jobs())
     parser.add_argument("--lesion", action="append", default=[], metavar="NAME")
     parser.add_argument("--plot", type=picture, metavar="FILE")
     args = parser.parse_args()

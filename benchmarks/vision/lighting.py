@@ -13,7 +13,7 @@ from pathlib import Path
 from benchmarks.vision.seeing import identity
 from benchmarks.vision.views import Sampler
 from cabot_models.base import Result, Setup, run_seeds
-from launch.commands.flags import at_least, cores, picture
+from launch.commands.flags import at_least, most_jobs, picture
 from launch.evaluation.sweep import attempt
 from launch.inspect.vision_bench import VisionBench
 from launch.session import Session
@@ -82,7 +82,7 @@ def main() -> None:
     add = parser.add_argument
     add("--seed", type=at_least(0), default=0, help="the first seed")
     add("--worlds", type=at_least(1), default=5)
-    add("--jobs", type=at_least(1), default=cores())
+    add("--jobs", type=at_least(1), default=most_jobs())
     add("--plot", type=picture, metavar="FILE")
     options = parser.parse_args()
 

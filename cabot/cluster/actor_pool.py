@@ -1,6 +1,7 @@
 """The Ray actors of one network: start them, link them, watch them and replace them."""
 
 import time
+import warnings
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing, suppress
 from typing import Any
@@ -23,6 +24,7 @@ from cabot.cluster.ray_node.runtime import Runtime
 from cabot.cluster.transport.curve import Transport
 from cabot.cluster.transport.messages import LAUNCHER
 from cabot.cluster.versions import check_versions, versions
+from cabot_common.files import InputWarning
 from cabot_common.garbage import uncollected
 from cabot_common.links import is_loopback
 from cabot_common.system import FUTEX, last_line
@@ -32,6 +34,10 @@ ANSWER_SECONDS = 60
 BUILD_SECONDS = 600
 STOP_SECONDS = 2
 SPARE_BYTES = 2**20  # in a message, beyond the most that a network's own size calls for
+UNSHARED = (
+    "the parts cannot share memory with this process, so each cycle goes by message, which is "
+    "several times slower: start Ray's node as this user and in this container, or use --local"
+)
 
 
 class ActorPool:
@@ -110,6 +116,8 @@ class ActorPool:
         }
         listening = self._gather(calls, BUILD_SECONDS)  # with no cache, each must compile
         on_board = all(opened for _, opened in listening.values())
+        if self._may_share_memory() and not on_board:
+            warnings.warn(UNSHARED, InputWarning, stacklevel=2)
         transport = Transport(LAUNCHER, addresses[self._runtime.connect()], limit)
         links.callback(transport.close)
         directory = {part: address for part, (address, _) in listening.items()}

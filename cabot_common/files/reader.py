@@ -16,6 +16,7 @@ from cabot_common.files.validation_errors import explain, name_field
 MAX_TOML_BYTES = 2**20
 
 _STRING_OR_CONSTANT = re.compile(r"""(?i)("[^"\n]*"|'[^'\n]*')|\b(true|false|nan|inf)\b""")
+_ESCAPE = re.compile(r'\\(["\\btnfr]|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})')
 
 
 class Strict(BaseModel):
@@ -44,11 +45,11 @@ def read_toml(path: str | Path, limit: int = MAX_TOML_BYTES) -> dict[str, Any]:
 
 
 def parse_toml(text: str, source: str) -> dict[str, Any]:
-    """The tables of TOML text, which may have curly quotes, `True` or a typeset minus sign."""
+    """The tables of TOML text, which may have curly quotes, `True` or a Windows path."""
     # As written first, so that such things stay as they are inside a proper string.
     with suppress(ValueError, RecursionError):
         return tomllib.loads(text)
-    text = _STRING_OR_CONSTANT.sub(lambda match: match[1] or match[2].lower(), straighten(text))
+    text = _STRING_OR_CONSTANT.sub(_as_meant, straighten(text))
     try:
         return tomllib.loads(text)
     except RecursionError as error:
@@ -56,7 +57,27 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
     except ValueError as error:
         number = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(number[1]) - 1] if number else text.rstrip().split("\n")[-1]
-        raise InputError(f"{source}: is not valid TOML: {error}: {quote(line)}") from error
+        hint = _hint(str(error), line)
+        raise InputError(f"{source}: is not valid TOML: {error}: {quote(line)}{hint}") from error
+
+
+def _as_meant(match: re.Match[str]) -> str:
+    string = match[1] or match[2].lower()
+    is_path = string.startswith('"') and "\\" in _ESCAPE.sub("", string)
+    return string.replace("\\", "\\\\") if is_path else string
+
+
+def _hint(error: str, line: str) -> str:
+    """The cure for a mistake that tomllib describes in a misleading way."""
+    code = _STRING_OR_CONSTANT.sub("", line).partition("#")[0].strip()
+    if code.count("{") > code.count("}") or re.search(r",\s*}", code):
+        return "; a table in { } must be on one line, with no comma at its end"
+    if re.match("Cannot (declare|overwrite)", error) and code.startswith("["):
+        name = code.strip("[ ]")
+        return f"; if there are several of these, write [[{name}]] above each, with double brackets"
+    if line.count('"') % 2 == 0 and '\\"' in line:
+        return "; write a path in single quotes, or with / for each \\"
+    return ""
 
 
 def validate(

@@ -54,6 +54,10 @@ def explain(
             return FieldError(at[:-1], f"needs more values than {quote(value)}")
         case "missing":
             return FieldError(at, "is missing")
+        case "list_type" | "tuple_type" if _has_tables([value]) and _heading(at):
+            return FieldError(at, f"must be a list: write [[{_heading(at)}]], with double brackets")
+        case "model_type" | "dict_type" if _has_tables(value) and _heading(at):
+            return FieldError(at, f"must be a table: write [{_heading(at)}], with single brackets")
         case "too_short":
             return FieldError(at, f"needs at least {context['min_length']}, not {len(value)}")
         case "too_long":
@@ -74,6 +78,17 @@ def name_field(at: FieldPath) -> str:
             text += "" if before is None else ", " if isinstance(before, int) else "."
             text += part if part.isprintable() and len(part) <= 60 else quote(part)
     return text
+
+
+def _has_tables(value: Any) -> bool:
+    """Whether it is a list of tables. One that holds only x and y was meant as a place."""
+    first = value[0] if isinstance(value, list) and value else None
+    return isinstance(first, dict) and first.keys() != {"x", "y"}
+
+
+def _heading(at: FieldPath) -> str:
+    """The heading of the table at this place; empty within a list."""
+    return name_field(at) if all(isinstance(part, str) for part in at) else ""
 
 
 def _rule(found: ErrorDetails) -> str:

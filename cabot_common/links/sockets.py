@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import ipaddress
+import sys
 import threading
+import time
 from collections.abc import Iterable
 from contextlib import suppress
 from socket import AF_INET, SOCK_STREAM, getaddrinfo
@@ -16,6 +18,7 @@ from cabot_common.links.keys import Keys, check_key
 from cabot_common.links.packing import Malformed
 
 ZAP_ENDPOINT = "inproc://zeromq.zap.01"
+MONITOR_ENDPOINT = "inproc://monitor"
 ZAP_DOMAIN = b"cabot"  # with none, the protocol lets a socket skip the check of keys
 HANDSHAKE_BYTES = 1024  # the size cap also applies to the handshake's own frames
 CURVE_BYTES = 64  # more than encryption adds to a frame
@@ -54,14 +57,35 @@ def receive(socket: zmq.Socket[bytes]) -> bytes:
         return frame.bytes
     while socket.recv(copy=False).more:
         pass
-    raise Malformed("a message must be one frame")
+    raise Malformed("a message must be one frame, as only that is capped: avoid send_multipart")
+
+
+class Peers:
+    """Follows a socket's connections. ZeroMQ itself would try again for ever, and say nothing."""
+
+    def __init__(self, events: zmq.Socket[bytes]) -> None:
+        self._events, self._open = events, 0
+        self._gone_since: float | None = None
+
+    def seconds_gone(self) -> float:
+        """How long it is since the last peer left or refused us; 0 if one has been let in since."""
+        while int(self._events.get(zmq.EVENTS)) & zmq.POLLIN:
+            event = int.from_bytes(self._events.recv_multipart()[0][:2], sys.byteorder)
+            self._open += event in (zmq.EVENT_ACCEPTED, zmq.EVENT_CONNECTED)
+            self._open -= event == zmq.EVENT_DISCONNECTED
+            if event == zmq.EVENT_HANDSHAKE_SUCCEEDED:
+                self._gone_since = None
+            elif event in (zmq.EVENT_DISCONNECTED, zmq.EVENT_CLOSED) and not self._open:
+                self._gone_since = self._gone_since or time.monotonic()
+        return time.monotonic() - self._gone_since if self._gone_since else 0
 
 
 class SocketContext:
     """A ZeroMQ context and its sockets. Links are encrypted, and only admitted keys get in."""
 
-    def __init__(self, keys: Keys, admit: Iterable[str] = ()) -> None:
-        self.keys = keys
+    def __init__(self, keys: Keys, admit: Iterable[str] = (), follow: bool = False) -> None:
+        """With `follow`, `peers` follows the connections of its one socket."""
+        self.keys, self._follow = keys, follow
         self._admitted = {check_key(key) for key in admit}
         self._context = zmq.Context()
         self._sockets: list[zmq.Socket[bytes]] = []
@@ -100,6 +124,8 @@ class SocketContext:
 
     def close(self) -> None:
         """Close every socket, dropping what is unsent."""
+        if self._follow and self._sockets and not self._sockets[0].closed:
+            self._sockets[0].disable_monitor()  # or its last events would wait for a reader
         for socket in self._sockets:
             socket.close()
         self._context.term()
@@ -115,6 +141,16 @@ class SocketContext:
         self._sockets.append(socket)
         socket.linger = 0
         socket.maxmsgsize = max(limit + CURVE_BYTES, HANDSHAKE_BYTES)
+        if self._follow:
+            # The other machine's system answers these, even while its process is suspended.
+            socket.tcp_keepalive, socket.tcp_keepalive_idle = 1, 20
+            socket.tcp_keepalive_intvl, socket.tcp_keepalive_cnt = 5, 4
+            socket.monitor(MONITOR_ENDPOINT)
+            events = self._context.socket(zmq.PAIR)
+            events.linger = events.rcvhwm = 0  # a full queue would stop all of ZeroMQ's traffic
+            events.connect(MONITOR_ENDPOINT)
+            self._sockets.append(events)
+            self.peers = Peers(events)
         socket.ipv6 = ":" in host
         socket.curve_publickey = self.keys.public.encode()
         socket.curve_secretkey = self.keys.secret.encode()

@@ -34,7 +34,7 @@ class Walker:
     """The script that walks the agent round the ring, from the middle of one room to the next."""
 
     def __init__(self, start: int) -> None:
-        ring = default_layout().marked().as_data() | {"object": []}
+        ring: dict[str, object] = default_layout().marked().as_data() | {"object": []}
         corridors = [
             corridor.model_copy(update={"colour": "#" + bytes(colour).hex()})
             for corridor, colour in zip(default_layout().corridors, COLOURS.values(), strict=True)

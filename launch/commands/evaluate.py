@@ -17,7 +17,7 @@ from launch.commands.flags import (
     add_lesion,
     add_max_cycles,
     at_least,
-    cores,
+    most_jobs,
 )
 
 if TYPE_CHECKING:
@@ -106,7 +106,7 @@ def run(args: argparse.Namespace) -> int:
         args.agent_seed,
     )
     first = Setup(args.seed, show_progress=True)
-    jobs = args.jobs or cores()
+    jobs = args.jobs or most_jobs()
     built = {args.seed: net} if 1 in (jobs, args.worlds) else {}  # the first runs here
     del net
     if args.address is None:

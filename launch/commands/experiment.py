@@ -10,7 +10,7 @@ from typing import Any, cast
 
 from cabot_common.files import InputError
 from cabot_models.base import Experiment, Result, Row, Setup, presets, run_seeds, table
-from launch.commands.flags import add_jobs, at_least, cores, picture
+from launch.commands.flags import add_jobs, at_least, most_jobs, picture
 
 FORMAT = 1
 ONLY_HERE = {"window": "opens a window", "save": "writes a file"}  # by flag
@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
     setup = Setup(args.seed, args.learning, args.settings, args, show_progress=True)
 
     if args.address is None:
-        results = run_seeds(experiment.run, setup, args.runs, args.jobs or cores())
+        results = run_seeds(experiment.run, setup, args.runs, args.jobs or most_jobs())
     else:
         results = _run_on_cluster(experiment, setup, args)
     rows = experiment.compare(results)

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from cabot_common.files import InputError
-from cabot_common.system import cores as cores
+from cabot_common.resources import most_jobs as most_jobs
 from launch.runtime.conversation import MAX_CYCLES
 from launch.runtime.damage import Dose, Kind, read_doses
 
@@ -54,7 +54,7 @@ def at_least(least: int) -> Callable[[str], int]:
 
 def add_jobs(add: Callable[..., Action], what: str) -> None:
     """`--jobs` and `--address`, by this `add_argument`."""
-    add("--jobs", type=at_least(1), metavar="N", help=f"{what} at once (one to a core)")
+    add("--jobs", type=at_least(1), metavar="N", help=f"{what} at once (one a core, if they fit)")
     meaning = f"spread the {what} over the Ray cluster at HOST:PORT, or with auto this machine's"
     add("--address", help=meaning)
 

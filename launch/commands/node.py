@@ -3,7 +3,7 @@
 import argparse
 import re
 
-from cabot_common.system import cores
+from cabot_common.resources import most_jobs
 from launch.commands.flags import at_least
 
 LABEL_WORD = r"[A-Za-z0-9]([\w.-]{0,61}[A-Za-z0-9])?"  # what Ray allows
@@ -35,9 +35,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--cpus",
         type=at_least(0),
-        default=cores(),
+        default=most_jobs(),
         metavar="N",
-        help="how many runs of a sweep it takes at once (one a core)",
+        help="how many runs of a sweep it takes at once (one to a core, if they fit in memory)",
     )
 
 
@@ -58,7 +58,8 @@ def run(args: argparse.Namespace) -> int:
         if ip not in LOOPBACK:
             notify(
                 f"note: Ray cannot listen on {ip} alone: its ports are open on every interface of "
-                "this machine, so use a firewall if one of those is not to be trusted"
+                "this machine. If one of those is not to be trusted, use a firewall, or "
+                "--ip 127.0.0.1 if no other machine is to join"
             )
         if is_loopback(ip) and not is_loopback(args.ip.strip()):
             notify(f"note: {args.ip} stands for {ip} here, which no other machine can reach")

@@ -9,7 +9,7 @@ from launch.commands import flags
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--image", type=Path, required=True, metavar="FILE", help="a PNG or JPEG of any size"
+        "--image", type=Path, required=True, metavar="FILE", help="a picture of any size"
     )
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.add_argument("--plot", type=flags.picture, metavar="FILE", help="draw every stage")

@@ -56,7 +56,7 @@ class Transcript:
     """Prints commands and their outcomes. At a prompt, the commands are on the screen already."""
 
     def __init__(self, echo: bool = True) -> None:
-        self._echo = echo
+        self._echo = echo or not sys.stdout.isatty()
         self._latest = 0
 
     def show(self, event: Event) -> None:
@@ -106,7 +106,7 @@ def _print(text: str) -> None:
     encoding = sys.stdout.encoding or "utf-8"
     try:
         print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
-    except OSError:  # nobody is reading, as after `| head`, but the log and --save still matter
+    except OSError:  # as when the terminal is closed, but the log and --save still matter
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
@@ -116,10 +116,13 @@ class Prompt:
     def __init__(self) -> None:
         from prompt_toolkit import PromptSession
         from prompt_toolkit.auto_suggest import AutoSuggestFromHistory
+        from prompt_toolkit.output import create_output
 
         self._typed: SimpleQueue[Typed] = SimpleQueue()
         self._session: PromptSession[str] = PromptSession(
-            "> ", auto_suggest=AutoSuggestFromHistory()
+            "> ",
+            auto_suggest=AutoSuggestFromHistory(),
+            output=create_output(always_prefer_tty=True),  # standard output may be a file
         )
         self._thread = threading.Thread(target=self._read, daemon=True)
         self._closing = self._at_end = False
@@ -133,7 +136,7 @@ class Prompt:
     def __enter__(self) -> Self:
         from prompt_toolkit.patch_stdout import patch_stdout
 
-        _print(BANNER)
+        (_print if sys.stdout.isatty() else notify)(BANNER)
         if sys.stdout.isatty():
             self._stack.enter_context(patch_stdout())  # prints go above the line being typed
         self._thread.start()

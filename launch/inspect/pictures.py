@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageOps
 from scipy.ndimage import grey_closing, uniform_filter
 
-from cabot_common.files.pictures import LARGEST
+from cabot_common.files.pictures import LARGEST, opaque
 from subsystems.vision import SIDE
 
 PAPER, TINT, INK = 255, 100, 0  # the levels of a room, and of an object's two kinds of band
@@ -35,15 +35,9 @@ def preview(picture: Image.Image) -> NDArray[np.floating]:
 
 
 def _light(picture: Image.Image) -> NDArray[np.float32]:
-    """Return brightness from 0 to 1, with white behind whatever is transparent."""
-    if picture.mode.startswith(("I", "F")):  # Pillow would clip these to 8 bits, not scale them
-        levels = np.asarray(picture, np.float32)
-        return levels / max(levels.max(), 1)
-    picture = picture.convert("RGBA")
-    picture = picture.reduce(-(-max(picture.size) // LARGEST))
-    light, opacity = np.moveaxis(np.asarray(picture.convert("LA"), np.float32) / 255, -1, 0)
-    backed = 1 - opacity * (1 - light)
-    return backed if np.ptp(backed) > FAINTEST else 1 - opacity  # it may be drawn in white alone
+    """Return brightness from 0 to 1."""
+    grey = opaque(picture).convert("L").reduce(-(-max(picture.size) // LARGEST))
+    return (np.asarray(grey) / 255).astype(np.float32)
 
 
 def _ink(light: NDArray[np.float32]) -> NDArray[np.bool_]:

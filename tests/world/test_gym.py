@@ -48,6 +48,16 @@ def test_the_second_version_has_the_plain_look_and_a_compass(kind):
     assert senses["compass"] == [info["heading"]]
 
 
+@pytest.mark.filterwarnings("error")
+def test_the_image_form_has_the_same_frames_in_one_channel():
+    with gymnasium.make("CABot3Image-v0") as env, gymnasium.make("CABot3-v1") as flat:
+        check_env(env.unwrapped, skip_render_check=True)
+        assert env.observation_space["eye"] == gymnasium.spaces.Box(0, 255, (50, 50, 1), np.uint8)
+        ours, theirs = ([each.reset(seed=3)[0], each.step(4)[0]] for each in (env, flat))
+    for one, other in zip(ours, theirs, strict=True):
+        assert np.array_equal(one["eye"], other["eye"][..., None])
+
+
 def test_the_first_version_keeps_the_marked_look():
     for env in make(), CABot3Env():
         senses, info = env.reset(seed=3)

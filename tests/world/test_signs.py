@@ -1,8 +1,10 @@
 """Signs: their pictures, how they are refused, and how the eye and the body meet them."""
 
+import base64
 import math
 import os
 import shutil
+from io import BytesIO
 from itertools import combinations
 
 import numpy as np
@@ -11,6 +13,7 @@ from hypothesis import given, settings, strategies as st
 from PIL import ExifTags, Image, ImageOps
 
 from cabot_common.files import SHIPPED, InputError
+from cabot_common.files.pictures import FORMATS
 from world import protocol
 from world.buildings.tasks import building_episodes
 from world.layout import MAX_PICTURE_BYTES, Layout, load_layout
@@ -123,19 +126,56 @@ def test_a_picture_is_fitted_whole_on_its_own_border_colour():
     ]
 
 
+def halves(mode, left, right, **info):
+    image = Image.new(mode, (8, 8), left)
+    image.paste(Image.new(mode, (4, 8), right), (4, 0))
+    image.info.update(info)
+    return image
+
+
 @pytest.mark.parametrize(
-    ("image", "colour"),
+    ("image", "kind", "greys"),
     [
-        (Image.new("RGBA", (9, 9), (0, 0, 0, 0)), WHITE),
-        (Image.new("LA", (9, 9), (0, 128)), (127, 127, 127)),
-        (Image.new("I;16", (9, 9), 0x4040), (64, 64, 64)),
-        (Image.new("1", (1, 3000), 1), WHITE),
-        (Image.new("RGB", (1, 1), RED).quantize(), RED),
+        (halves("RGBA", (0, 0, 0, 0), (0, 0, 0, 255)), "PNG", [255, 0]),
+        (halves("RGBA", (0, 0, 0, 0), (*WHITE, 255)), "PNG", [0, 255]),
+        (halves("RGBA", (*WHITE, 0), (245, 245, 245, 255)), "WEBP", [0, 245]),
+        (halves("LA", (0, 128), (0, 255)), "PNG", [127, 0]),
+        (halves("I;16", 0x4040, 0xFFFF), "PNG", [64, 255]),
+        (halves("I;16", 1024, 4095), "PNG", [64, 255]),
+        (halves("I;16", 64, 255), "TIFF", [64, 255]),
+        (halves("I;16", 0, 0x4040, transparency=0), "PNG", [255, 64]),
+        (halves("F", 0.25, 1), "TIFF", [64, 255]),
+        (halves("1", 0, 1), "PNG", [0, 255]),
+        (halves("L", 0, 255, transparency=0), "GIF", [0, 255]),
+        (halves("CMYK", (0, 0, 0, 255), 0), "TIFF", [0, 255]),
+        (halves("RGB", RED, WHITE).quantize(), "PNG", [76, 255]),
     ],
 )
-def test_every_kind_of_png_keeps_its_colour(read, tmp_path, image, colour):
-    image.save(tmp_path / "a.png")
-    assert [found for _, found in read().signs[0].image.getcolors()] == [colour]
+def test_every_depth_and_kind_of_transparency_shows_the_drawing(read, tmp_path, image, kind, greys):
+    image.save(tmp_path / "a.png", kind, lossless=True, **image.info)
+    assert np.asarray(read().signs[0].image.convert("L"))[4, [1, 6]].tolist() == greys
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+def test_every_common_format_serves_whatever_the_files_name(read, tmp_path, kind):
+    QUARTERS.resize((128, 128), Image.Resampling.NEAREST).save(tmp_path / "a.png", kind)
+    shown = np.asarray(read().signs[0].image.convert("L"), int)[32::64, 32::64]
+    assert shown == pytest.approx(np.asarray(QUARTERS), abs=3)
+
+
+@pytest.mark.parametrize("kind", ["PNG", "WEBP", "TIFF", "AVIF"])
+def test_a_format_with_an_exif_tag_is_turned_just_once(read, tmp_path, kind):
+    (exif := Image.Exif())[ExifTags.Base.Orientation] = 6
+    lying = QUARTERS.resize((128, 128), Image.Resampling.NEAREST).rotate(90)
+    lying.save(tmp_path / "a.png", kind, exif=exif)
+    shown = np.asarray(read().signs[0].image.convert("L"), int)[32::64, 32::64]
+    assert shown == pytest.approx(np.asarray(QUARTERS), abs=3)
+
+
+def test_a_blank_sign_that_a_world_already_holds_still_opens():
+    Image.new("RGB", (9, 9), WHITE).save(png := BytesIO(), "PNG")
+    sign = hall(pictures.PREFIX + base64.b64encode(png.getvalue()).decode()).signs[0]
+    assert sign.image.getcolors() == [(81, WHITE)]
 
 
 def test_a_small_grey_picture_is_kept_exactly():
@@ -166,9 +206,22 @@ def test_a_picture_is_found_as_another_system_would_name_it(read, tmp_path):
     assert layout.signs[0].picture == hall(QUARTERS).signs[0].picture
 
 
+@pytest.mark.parametrize("name", ["shoe.png", "table.png", "new.png", "Umbrella.png"])
+def test_a_windows_path_in_double_quotes_is_found(read, tmp_path, name):
+    (tmp_path / "pictures").mkdir()
+    QUARTERS.save(tmp_path / "pictures" / name)
+    assert read(HALL.replace("a.png", f"pictures\\{name}")).signs[0].image.size == (2, 2)
+
+
 def oversized(path):
     QUARTERS.save(path)
     os.truncate(path, pictures.MAX_FILE_BYTES + 1)
+
+
+def hairline(path):
+    image = Image.new("L", (2000, 2000), 255)
+    image.paste(0, (1000, 0, 1001, 2000))
+    image.save(path)
 
 
 def cut_short(path):
@@ -180,8 +233,12 @@ def cut_short(path):
     ("make", "complaint"),
     [
         (lambda path: QUARTERS.save(path.with_name("aa.png")), "no such file; did you mean 'aa"),
-        (lambda path: path.touch(), "give a PNG or a JPEG"),
-        (lambda path: QUARTERS.save(path, "GIF"), "give a PNG or a JPEG"),
+        (lambda path: path.touch(), "give a PNG, JPEG, WebP"),
+        (lambda path: path.write_text("<svg/>"), "give a PNG, JPEG, WebP"),
+        (lambda path: Image.new("RGBA", (9, 9)).save(path), "comes out blank"),
+        (lambda path: Image.new("1", (1, 3000), 1).save(path), "comes out blank"),
+        (lambda path: halves("RGB", RED, (0, 130, 0)).save(path), "not in colour alone"),
+        (hairline, "comes out blank"),
         (lambda path: path.mkdir(), "is a folder"),
         (lambda path: os.mkfifo(path), "not an ordinary file"),
         (lambda path: Image.new("1", (8000, 8000)).save(path), "too many pixels"),
@@ -201,8 +258,8 @@ def test_a_bad_picture_is_refused_by_its_field(read, tmp_path, make, complaint):
     ("old", "new", "complaint"),
     [
         ('picture = "a.png"', "", "picture: is missing"),
-        ('"a.png"', "3", "picture: must name a PNG or JPEG file"),
-        ('"a.png"', '""', "picture: must name a PNG or JPEG file"),
+        ('"a.png"', "3", "picture: must name a picture's file"),
+        ('"a.png"', '""', "picture: must name a picture's file"),
         ("a.png", pictures.PREFIX + "AAAA", "picture: the embedded picture: not a picture"),
         ('"sign"', '"sign"\npattern = "barred"', "pattern: a sign has a picture, and no pattern"),
         ('"sign"', '"pyramid"', "picture: a pyramid has a pattern, and no picture"),

@@ -31,7 +31,9 @@ def main() -> int:
         else:
             server.ticket.save(args.ticket)
             print(f"Waiting at {server.ticket.address} for {args.ticket}", file=sys.stderr)
-        server.run()
+        if not server.run():
+            print("error: the launcher has ended, or its link is cut", file=sys.stderr)
+            return 1
     except (InputError, LinkError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

@@ -29,6 +29,7 @@ Answer = TypeVar("Answer", bound=Message)
 START_SECONDS = 60.0  # a first start compiles bytecode, maybe on a busy machine
 POLL_SECONDS = 0.05  # how often a wait looks whether the process still lives
 PING_SECONDS = 1.0
+RECONNECT_SECONDS = 0.5  # for which a link that was closed or refused is tried again
 
 
 class RemoteWorld(World):
@@ -66,7 +67,7 @@ class RemoteWorld(World):
         """Connect, and build the world. `has_window` then says whether a window did open."""
         ticket = self._ticket or self._await_ticket()
         sockets = self._resources.enter_context(
-            SocketContext(Keys.from_secret(ticket.launcher_secret))
+            SocketContext(Keys.from_secret(ticket.launcher_secret), follow=True)
         )
         try:
             self._socket = sockets.connect(
@@ -74,6 +75,7 @@ class RemoteWorld(World):
             )
         except LinkError as error:
             raise InputError(f"{self._ticket_file}: address: {error}") from error
+        self._seconds_gone: Callable[[], float] = sockets.peers.seconds_gone
         self._ask(protocol.Ping(), protocol.Done)
         if not self._process:
             self._resources.callback(self._quit)
@@ -175,6 +177,7 @@ class RemoteWorld(World):
         if self._process:
             self._resources.callback(self._process.end)
         self._answer: Message | None = None
+        self._seconds_gone = lambda: 0.0
         self._heard = time.monotonic()
         self._pinged = None
         self._quit_on_close = True
@@ -243,14 +246,17 @@ class RemoteWorld(World):
     def _check_alive(self) -> None:
         if self._process and (ending := self._process.ending()):
             raise WorldLost(f"the world's process {ending}")
+        if self._seconds_gone() > RECONNECT_SECONDS:
+            raise self._lost("has ended, or refuses the link")
 
     def _no_answer(self, seconds: float) -> WorldLost:
+        return self._lost(f"has not answered for {seconds:g} s")
+
+    def _lost(self, cause: str) -> WorldLost:
         if self._ticket is None:
-            return WorldLost(f"the world has not answered for {seconds:g} s")
-        return WorldLost(
-            f"the world at {self._ticket.address} has not answered for {seconds:g} s;"
-            f" is it running, and is {self._ticket_file} its latest ticket?"
-        )
+            return WorldLost(f"the world {cause}")
+        cure = f"is it running, and is {self._ticket_file} its latest ticket?"
+        return WorldLost(f"the world at {self._ticket.address} {cause}; {cure}")
 
 
 def _observation(sensed: protocol.Sensed) -> Observation:

@@ -18,13 +18,15 @@ from world.remote.ticket import Ticket
 if TYPE_CHECKING:
     from world.window import Window
 
+RETURN_SECONDS = 5.0  # for a launcher that is recovering to connect again
+
 
 class Server:
     """Serves whoever holds `ticket`, until told to quit."""
 
     def __init__(self, host: str = "127.0.0.1", port: int = 0) -> None:
         own, launcher = Keys.generate(), Keys.generate()
-        self._sockets = SocketContext(own, admit=[launcher.public])
+        self._sockets = SocketContext(own, admit=[launcher.public], follow=True)
         self._socket, address = self._sockets.listen(zmq.ROUTER, host, port, limit=LIMIT)
         self.ticket = Ticket(address=address, world_key=own.public, launcher_secret=launcher.secret)
         self._world: LocalWorld | None = None
@@ -32,17 +34,20 @@ class Server:
         self._launcher = b""
         self._running = True
 
-    def run(self) -> None:
-        """Serve until `Quit`."""
+    def run(self) -> bool:
+        """Serve until `Quit`, and return True; or False, if the launcher has gone without one."""
         with self._sockets:
             while self._running:
+                if self._sockets.peers.seconds_gone() > RETURN_SECONDS and self._world:
+                    return False
                 # Waking now and then lets Python see Ctrl-C on every system.
                 seconds = self._window.time_to_update() if self._window else 0.5
                 if self._socket.poll(round(seconds * 1000)):
                     self._serve_one()
                 if self._window and self._window.time_to_update() == 0:
                     self._draw(self._window)
-            self._socket.close(linger=500)  # let the last answer out
+            self._socket.linger = 500  # let the last answer out
+        return True
 
     def answer(self, request: Message) -> Message | None:
         """Act on one message, and return its answer if it has one."""

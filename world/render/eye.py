@@ -10,6 +10,7 @@ from panda3d import core as p3d
 
 from world.base import EYE_CELLS
 from world.layout import Layout
+from world.render.defaults import at_defaults, changed_settings
 from world.render.frames import render
 from world.render.scene import build_scene
 from world.render.signs import average_pictures
@@ -42,6 +43,9 @@ class Eye:
         floor = layout.floor
         self._spaces = [*floor.rooms.values(), *(passage.rect for passage in floor.passages)]
         with _RENDERER:
+            _pipe()  # which declares the renderer's own settings
+            self._changed = changed_settings()
+        with _RENDERER, at_defaults(self._changed):
             self._buffer = _buffer(*size)
             self._scene = build_scene(layout, for_people)
             # By default the faces' addresses would decide their order, and so ties in depth.
@@ -62,7 +66,7 @@ class Eye:
         if space is not None:
             x = min(max(x, space.west + CLEARANCE), space.east - CLEARANCE)
             y = min(max(y, space.south + CLEARANCE), space.north - CLEARANCE)
-        with _RENDERER:
+        with _RENDERER, at_defaults(self._changed):
             # Panda3D measures headings from north.
             self._camera.set_pos_hpr(x, y, EYE_HEIGHT, heading - 90, 0, 0)
             return self._buffer.draw(self._camera, self._averages)
@@ -88,17 +92,13 @@ class _Buffer:
 
     def __init__(self, width: int, height: int) -> None:
         self._shape = height * OVERSAMPLE, width * OVERSAMPLE
-        pipes = p3d.GraphicsPipeSelection.get_global_ptr()
-        self._pipe = pipes.make_pipe("TinyOffscreenGraphicsPipe", "p3tinydisplay")
-        if self._pipe is None:
-            raise RuntimeError("this Panda3D has no software renderer (p3tinydisplay)")
-        self._engine = p3d.GraphicsEngine(self._pipe)
+        self._engine = p3d.GraphicsEngine(_pipe())
         planes = p3d.FrameBufferProperties()
         planes.set_rgb_color(True)
         planes.set_depth_bits(1)
         size = p3d.WindowProperties.size(*self._shape[::-1])
         offscreen = p3d.GraphicsPipe.BF_refuse_window
-        self._output = self._engine.make_output(self._pipe, "eye", 0, planes, size, offscreen)
+        self._output = self._engine.make_output(_pipe(), "eye", 0, planes, size, offscreen)
         self._output.set_clear_color((1, 1, 1, 1))
         self._texture = p3d.Texture("eye")
         self._output.add_render_texture(self._texture, p3d.GraphicsOutput.RTM_copy_ram)
@@ -116,6 +116,14 @@ class _Buffer:
             average_pictures(blocks, cells)
         # The texture is stored from the bottom up, with blue first.
         return cells[::-1, :, 2::-1].copy()
+
+
+@cache
+def _pipe() -> p3d.GraphicsPipe:
+    pipes = p3d.GraphicsPipeSelection.get_global_ptr()
+    if (pipe := pipes.make_pipe("TinyOffscreenGraphicsPipe", "p3tinydisplay")) is None:
+        raise RuntimeError("this Panda3D has no software renderer (p3tinydisplay)")
+    return pipe
 
 
 @cache

@@ -10,15 +10,17 @@ import numpy as np
 from PIL import Image
 
 from cabot_common.files import InputError, suggest
-from cabot_common.files.pictures import open_picture, upright
+from cabot_common.files.pictures import CURE, FORMATS, opaque, open_picture, upright
 from cabot_common.files.text import plain, printable, read_bytes
 
 SIDE = 128  # pixels that are kept; the eye has 50 for its whole view
-FORMATS = "PNG", "JPEG"
+CELLS, LEAST_CONTRAST = 32, 8  # across a picture from close by; the levels between two of them
 MAX_FILE_BYTES = 32 * 2**20
 MAX_PIXELS = 60_000_000
 PREFIX = "data:image/png;base64,"
 MAX_CHARACTERS = 25_000  # which no reduced picture reaches, having a byte for each pixel
+# In TOML's double quotes, the "\t" of "pictures\table.png" has become a tab.
+_SLASHES = str.maketrans({"\\": "/", "\b": "/b", "\f": "/f", "\n": "/n", "\r": "/r", "\t": "/t"})
 
 
 def embed(picture: object, folder: Path | None) -> str:
@@ -32,7 +34,7 @@ def embed(picture: object, folder: Path | None) -> str:
     if isinstance(picture, Image.Image):
         return _encode(upright(picture))
     if not (isinstance(picture, str | Path) and str(picture)):
-        raise InputError('must name a PNG or JPEG file, like "shoe.png"')
+        raise InputError('must name a picture\'s file, like "shoe.png"')
     if folder is None:
         raise InputError("must hold the picture itself here, and not a file's name")
     try:
@@ -55,7 +57,7 @@ def decode(url: str) -> Image.Image:
         data = base64.b64decode(url.removeprefix(PREFIX), validate=True)
     except ValueError as error:
         raise InputError(f"{name} is damaged: {error}") from error
-    return _squared(_opaque(open_picture(BytesIO(data), name, FORMATS, SIDE**2)))
+    return _squared(opaque(open_picture(BytesIO(data), name, ("PNG", "JPEG"), SIDE**2)))
 
 
 def _find(folder: Path, name: str) -> Path:
@@ -63,7 +65,7 @@ def _find(folder: Path, name: str) -> Path:
     path = folder / os.path.expanduser(name)  # noqa: PTH111 - Path's raises for an unknown user
     if not path.exists():
         path = folder
-        for part in Path(name.replace("\\", "/")).parts:
+        for part in Path(name.translate(_SLASHES)).parts:
             if not (path / part).exists():
                 names = sorted(other.name for other in path.glob("*"))
                 same = [each for each in names if plain(each).casefold() == plain(part).casefold()]
@@ -73,38 +75,32 @@ def _find(folder: Path, name: str) -> Path:
             path /= part
     if not path.is_file():  # reading a pipe could wait for ever
         what = "a folder" if path.is_dir() else "not an ordinary file"
-        raise InputError(f"{path}: is {what}; give a PNG or a JPEG")
+        raise InputError(f"{path}: is {what}; {CURE}")
     return path
 
 
 @lru_cache(maxsize=1024)
 def _encode_file(path: Path, _version: object) -> str:
     file = BytesIO(read_bytes(path, MAX_FILE_BYTES))
-    return _encode(open_picture(file, str(path), FORMATS, MAX_PIXELS, 2 * SIDE))
+    return _encode(open_picture(file, str(path), FORMATS, MAX_PIXELS, 2 * SIDE), f"{path}: it")
 
 
-def _encode(picture: Image.Image) -> str:
+def _encode(picture: Image.Image, name: str = "the picture") -> str:
     if 0 in picture.size:
         raise InputError("has no pixels")
-    picture = _opaque(picture)
+    picture = opaque(picture)
     if (longest := max(picture.size)) > SIDE:
         width, height = (max(1, round(SIDE * length / longest)) for length in picture.size)
         picture = picture.resize((width, height), Image.Resampling.BOX)
+    cells = picture.convert("L").resize((CELLS, CELLS), Image.Resampling.BOX)
+    if np.ptp(np.asarray(cells)) < LEAST_CONTRAST:
+        raise InputError(
+            f"{name} comes out blank, as the eye sees it; choose one with bold shapes that "
+            "differ in brightness, and not in colour alone"
+        )
     # Up to 256 colours, and so every grey, are kept exactly.
     _squared(picture).quantize().save(png := BytesIO(), "PNG")
     return PREFIX + base64.b64encode(png.getvalue()).decode()
-
-
-def _opaque(picture: Image.Image) -> Image.Image:
-    """The picture in RGB, with white behind whatever is transparent."""
-    # Pillow would clip 16 bits to 8, and not scale them. Its older releases call that mode "I".
-    if picture.mode.startswith("I;16") or (picture.mode == "I" and np.asarray(picture).max() > 255):
-        picture = Image.fromarray((np.asarray(picture) >> 8).astype(np.uint8))
-    if not picture.has_transparency_data:
-        return picture.convert("RGB")
-    picture, paper = picture.convert("RGBA"), Image.new("RGB", picture.size, "white")
-    paper.paste(picture, mask=picture)
-    return paper
 
 
 def _squared(picture: Image.Image) -> Image.Image:

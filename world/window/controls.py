@@ -1,6 +1,7 @@
 """What the keys do. Letters always go to the command line, so the controls use the other keys."""
 
 import math
+import sys
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
@@ -15,6 +16,7 @@ SPEEDS = 0.02, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, math.inf
 PAGES = {"f1": "help", "f2": "history", "f3": "spikes"}
 ARROWS = {"arrow_up", "arrow_down", "arrow_left", "arrow_right"}
 SCROLLS = {"page_up": -1, "page_down": 1, "wheel_up": -1, "wheel_down": 1}
+PASTE_WITH = {"insert": "shift", "v": "meta"}  # as well as Ctrl V; meta is a Mac's Cmd
 KILLED = 0.05  # of the living neurons, at each press of F9
 
 KEYS = (
@@ -64,10 +66,12 @@ class Controls:
         if key.kind == "up":
             self._held.discard(key.name)
         elif key.kind == "typed":
-            self.line.insert(key.name)
+            # With Ctrl or Cmd, macOS types a letter too. With Ctrl V, Windows types what it pastes.
+            if not (sys.platform == "darwin" and self._held & {"control", "meta"}):
+                self.line.insert(key.name)
         elif not self._edit(key.name):
             self._held.add(key.name)
-            act = self._press_with_control if "control" in self._held else self._press
+            act = self._press_with_control if self._control else self._press
             act(key.name)
 
     def walking(self) -> tuple[int, int]:
@@ -87,9 +91,14 @@ class Controls:
             self.outbox.append(Watch(subnet=self.subnet if page == "spikes" else None))
         self.page, self.scrolled = page, 0
 
+    @property
+    def _control(self) -> bool:
+        """Whether Ctrl is down. Windows gives AltGr, which types `@` and more, as Ctrl with Alt."""
+        return "control" in self._held and not self._held & {"alt", "ralt"}
+
     def _edit(self, name: str) -> bool:
         """Act on a key that edits the line, and say whether it was one."""
-        line, control = self.line, "control" in self._held
+        line, control = self.line, self._control
         if name in ARROWS and not (line.text or control):
             return False
         match name, control:
@@ -110,7 +119,7 @@ class Controls:
             case "u", True:
                 line.move(0)
                 line.delete(len(line.text))
-            case ("v", True) | ("insert", False) if control or "shift" in self._held:
+            case _ if (name, control) == ("v", True) or PASTE_WITH.get(name) in self._held:
                 line.paste(self._copied("CLIPBOARD"))
             case "mouse2", _:
                 line.paste(self._copied("PRIMARY"))

@@ -1,7 +1,10 @@
 """The system's window: open it, read its keys, and put pictures on it."""
 
+import os
+import subprocess
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple, Self
 
 from panda3d import core as p3d
@@ -29,6 +32,13 @@ _KINDS = {
     p3d.ButtonEvent.T_repeat: "down",
     p3d.ButtonEvent.T_up: "up",
 }
+
+
+def first_size(pipe: p3d.GraphicsPipe) -> tuple[int, int]:
+    """`SIZE` in pixels, on a desktop that scales its windows up, as far as they fit on it."""
+    room = 0.9 * min(pipe.get_display_width() / SIZE[0], pipe.get_display_height() / SIZE[1])
+    zoom = max(min(pipe.get_display_zoom(), room), 1)
+    return round(SIZE[0] * zoom), round(SIZE[1] * zoom)
 
 
 class Screen:
@@ -59,11 +69,11 @@ class Screen:
         p3d.load_prc_file_data("", "sync-video false\nnotify-level fatal\nprint-pipe-types false")
         planes = p3d.FrameBufferProperties(p3d.FrameBufferProperties.get_default())
         planes.set_multisamples(4)
-        wanted = p3d.WindowProperties(size=SIZE, title=TITLE, foreground=True)
         for renderer in RENDERERS:
             pipe = p3d.GraphicsPipeSelection.get_global_ptr().make_module_pipe(renderer)
             if pipe is None or not pipe.is_valid():
                 continue
+            wanted = p3d.WindowProperties(size=first_size(pipe), title=TITLE, foreground=True)
             engine = p3d.GraphicsEngine(pipe)
             window = engine.make_output(pipe, TITLE, 0, planes, wanted, pipe.BF_require_window)
             engine.open_windows()
@@ -98,7 +108,12 @@ class Screen:
                 yield Key(_KINDS[event.type], event.button.name)
 
     def copied(self, selection: str) -> str:
-        """The text of an X11 selection. On Windows, Panda3D pastes by typing."""
+        """The text of an X11 selection, or a Mac's clipboard. On Windows, Panda3D types it."""
+        if sys.platform == "darwin":
+            with suppress(OSError, subprocess.SubprocessError):
+                environment = os.environ | {"LC_ALL": "en_US.UTF-8"}
+                text = subprocess.check_output("pbpaste", env=environment, timeout=1)
+                return text.decode(errors="replace")
         return x11.selection(selection) if sys.platform == "linux" else ""
 
     def arrange(self, x: int, y: int, across: int, down: int) -> None:

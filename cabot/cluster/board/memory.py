@@ -17,6 +17,7 @@ from cabot.backend import structs
 from cabot.backend.compiler import cache_folder, compile_once, entry_point
 from cabot.cluster.board.layout import COLUMNS, ROUTE, Layout
 from cabot.cluster.transport.messages import SLICE
+from cabot_common.system import memory_file
 
 SOURCES = ("atomics.py", "kernels.py", "layout.py", "memory.py")
 SLICE_NS = round(SLICE * 1e9)
@@ -42,10 +43,8 @@ class Board:
     @classmethod
     def create(cls, layout: Layout) -> Self:
         """A blank board. Raises OSError where the system has none to give."""
-        if not hasattr(os, "memfd_create"):
-            raise OSError("this system has no memory files")
         name = f"cabot-{secrets.token_hex(8)}"
-        descriptor = os.memfd_create(name)
+        descriptor = memory_file(name)
         os.ftruncate(descriptor, layout.size)
         return cls(Handle(layout, f"/proc/{os.getpid()}/fd/{descriptor}", name), descriptor)
 

@@ -12,6 +12,10 @@ from cabot_common.files import InputError, InputWarning
 from cabot_common.system import muted
 
 NO_RAY = "Ray is not installed, and has no release for Intel Macs"
+OTHER_RELEASE = (
+    "CABot3 needs its own release of Ray, and one of Python, on every node. Install it there in a "
+    "venv, and start a second cluster beside that one: `cabot node --ip THIS_MACHINE --port 6380`"
+)
 # For a node and for a launcher alike.
 ENVIRONMENT = {
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # else it looks for a route to the Internet
@@ -79,4 +83,6 @@ def explained(address: str) -> Iterator[None]:
         if isinstance(error, RayError) or "imed out" in reason:
             tls = "RAY_USE_TLS and its certificates"
             reason = f"{reason.rstrip('.')}. Is that the head's port, and are {tls} set as there?"
+        elif "Version mismatch" in reason:
+            reason += f". {OTHER_RELEASE}"
         raise InputError(f"cannot use the Ray cluster at {address}: {reason}") from error

@@ -28,7 +28,7 @@ def find_cluster(address: str) -> str:
     if address == AUTO:
         return _only_cluster_here()
     if address.startswith("ray://"):
-        raise client_refusal(address)
+        return _behind_client(address)
     host, _, port = address.rpartition(":")
     if not host or "/" in host or not port.isdecimal() or not 0 < int(port) < 2**16:
         raise InputError(
@@ -100,6 +100,15 @@ def _addresses(host: str) -> set[object]:
         return {each[4][0] for each in socket.getaddrinfo(host.strip("[]"), None)}
     except (OSError, UnicodeError):
         return set()
+
+
+def _behind_client(address: str) -> str:
+    """The cluster whose head a Ray Client address names, if this machine is one of its nodes."""
+    host = address.removeprefix("ray://").rsplit(":", 1)[0]
+    found = [c for c in clusters_here() if same_cluster(c, f"{host}:{c.rpartition(':')[2]}")]
+    if len(found) != 1:
+        raise client_refusal(address)
+    return find_cluster(found[0])
 
 
 def _only_cluster_here() -> str:

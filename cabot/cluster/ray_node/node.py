@@ -16,10 +16,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-import psutil
-
 from cabot.cluster.ray_node import access, addresses, internals
-from cabot_common import system
+from cabot_common import resources, system
 from cabot_common.files import InputError
 
 # It holds a network's description, and takes only the memory that is used. More spills to disk.
@@ -98,7 +96,7 @@ def _start(
         num_cpus=cpus,  # for tasks; actors hold none
         num_gpus=0,
         resources={"TPU": 0},  # on finding one, Ray would ask a cloud's metadata server
-        object_store_memory=min(OBJECT_STORE_BYTES, psutil.virtual_memory().total // 10),
+        object_store_memory=min(max(resources.memory() // 10, 10**8), OBJECT_STORE_BYTES),
         temp_dir=f"{folder}/ray",  # Ray opens this to every user, but not the one above
         session_name=None if join else f"{session}{os.getpid()}",
         no_monitor=True,

@@ -8,17 +8,19 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
 import warnings
 from pathlib import Path
 
 import ray
 
-from benchmarks.tools.namespaces import running
+from benchmarks.tools.namespaces import node, running
 from cabot import Simulator
 from cabot.cluster import Cluster, ClusterError, Runtime
 from cabot.cluster.ray_node.addresses import cannot_reach
 from cabot_common.files import InputError
+from cabot_common.system import LONGEST_TEMPORARY_PATH
 from tests.cabot.cluster.rig import one_part
 
 NAME = "lab.test"
@@ -93,6 +95,12 @@ def cluster():
         with warnings.catch_warnings(record=True) as caught, Runtime("auto") as runtime:
             seen = {"runs": runs_as_locally(runtime=runtime)}
             seen["hosts"] = [machine.host for machine in runtime.machines()]
+        seen["by its client's address"] = Runtime(f"ray://{NAME}:10001").address
+        for length in LONGEST_TEMPORARY_PATH, 32:  # the head's session has a long name
+            with tempfile.TemporaryDirectory(dir="/tmp", prefix="x" * (length - 13)) as folder:
+                flags = "--ip", "127.0.0.1", "--join", f"{NAME}:6390"
+                with node(*flags, within=["env", f"TMPDIR={folder}"]):
+                    seen.setdefault("joined with a TMPDIR of", []).append(len(folder))
         seen["token demanded"] = another_program(f"{NAME}:6390", RAY_AUTH_MODE="token")
     return seen | {"warnings": [str(each.message) for each in caught]}
 

@@ -15,7 +15,7 @@ from cabot.cluster import Cluster, ClusterError, PartLost, Runtime
 from cabot.cluster.board.coordinator import BoardCoordinator
 from cabot.cluster.board.memory import Board, kernel_folder
 from cabot.cluster.tasks import run_tasks
-from cabot_common.files import InputError
+from cabot_common.files import InputError, InputWarning
 from cabot_common.system import FUTEX
 from cabot_models.base import Setup
 from launch.evaluation.spread import spread_seeds
@@ -79,7 +79,15 @@ def test_on_one_machine_the_parts_share_a_board_that_has_no_file(sim):
     assert isinstance(sim._coordinator, BoardCoordinator)
 
 
-def test_parts_that_cannot_open_the_board_use_messages(sim, monkeypatch):
+@pytest.mark.skipif(FUTEX is None, reason="this system has no board")
+def test_the_board_needs_nothing_that_conda_s_python_lacks(sim, monkeypatch):
+    monkeypatch.delattr(os, "memfd_create", raising=False)
+    sim.restart(sim.state())
+    assert isinstance(sim._coordinator, BoardCoordinator)
+
+
+@pytest.mark.skipif(FUTEX is None, reason="this system has no board")
+def test_parts_that_cannot_open_the_board_use_messages_and_say_so(sim, monkeypatch):
     create, state = Board.create, sim.state()
 
     def elsewhere(layout):
@@ -88,7 +96,8 @@ def test_parts_that_cannot_open_the_board_use_messages(sim, monkeypatch):
         return board
 
     monkeypatch.setattr(Board, "create", elsewhere)
-    sim.restart(state)
+    with pytest.warns(InputWarning, match=r"cannot share memory.*slower.*--local"):
+        sim.restart(state)
     assert not isinstance(sim._coordinator, BoardCoordinator)
     assert exercise(sim) == local_digest()
 
@@ -158,6 +167,7 @@ def test_a_node_with_another_ray_is_refused(runtime):
     assert "InputError" in errors.splitlines()[-1]
     assert "Version mismatch" in errors.splitlines()[-1]
     assert "Ray: 2.0.0" in errors.splitlines()[-1]
+    assert "start a second cluster beside that one" in errors.splitlines()[-1]
 
 
 def test_tasks_come_back_by_name_and_a_lost_one_is_tried_again(runtime, tmp_path):

@@ -78,3 +78,11 @@ def test_a_user_who_demands_a_token_is_not_let_into_such_a_cluster(cluster):
     status, errors = cluster["token demanded"]
     assert status == 2
     assert "unset RAY_AUTH_MODE" in errors
+
+
+def test_on_one_of_its_nodes_a_ray_client_address_finds_the_cluster(cluster):
+    assert cluster["by its client's address"] == f"{NAME}:6390"
+
+
+def test_a_node_of_ours_joins_whatever_the_length_of_its_temporary_folder(cluster):
+    assert cluster["joined with a TMPDIR of"] == [17, 32]

@@ -66,6 +66,7 @@ def test_an_address_must_be_a_host_and_a_port(address):
 
 def test_a_ray_client_address_is_refused_with_what_to_do(monkeypatch):
     monkeypatch.setenv("RAY_ADDRESS", "ray://127.0.0.1:1")
+    monkeypatch.setattr("cabot.cluster.ray_node.addresses.clusters_here", set)
     for address in ("ray://127.0.0.1:1", "auto"):
         with pytest.raises(InputError, match=r"Ray Client.*start it there.*auto"):
             Runtime(address)

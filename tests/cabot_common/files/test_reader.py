@@ -150,3 +150,31 @@ def test_settings_can_be_kept_as_json():
 def test_a_bad_assignment_is_named(assignment, message):
     with pytest.raises(InputError, match=message):
         Settings(assignments=[assignment]).get("world", WorldConfig)
+
+
+@pytest.mark.parametrize(
+    ("text", "cure"),
+    [
+        ("[pet]\nname = 'a'", "pet: must be a list: write [[pet]], with double brackets"),
+        ("[pet]\nname = 'a'\n[pet]\nname = 'b'", "write [[pet]] above each"),
+        ("[[pet]]\nname = 'a'\n[pet]\nname = 'b'", "write [[pet]] above each"),
+        ("[pet]\nname = 'a'\n[[pet]]\nname = 'b'", "write [[pet]] above each"),
+        ("[[pet]]\nname = 'a'\n[[owner]]\nname = 'b'", "write [owner], with single brackets"),
+        ("pet = [{\nname = 'a'\n}]", "a table in { } must be on one line"),
+        ("pet = [{ name = 'a', # Rex\nlegs = 3 }]", "a table in { } must be on one line"),
+        ("pet = [{ name = 'a', }]", "with no comma at its end"),
+        ('[[pet]]\nname = "pets\\"\n', "write a path in single quotes"),
+    ],
+)
+def test_a_mistake_of_toml_gets_its_cure(saved, text, cure):
+    class Owned(Home):
+        owner: Pet | None = None
+
+    with pytest.raises(InputError) as caught:
+        load(saved(text), Owned)
+    assert cure in str(caught.value)
+
+
+def test_a_windows_path_keeps_its_backslashes_and_another_string_its_escapes(saved):
+    text = '[[pet]]\nname = "C:\\Users\\new\\rex"\n[[pet]]\nname = "\\"B\\u00f6\\""'
+    assert [pet.name for pet in load(saved(text), Home).pet] == [r"C:\Users\new\rex", '"Bö"']

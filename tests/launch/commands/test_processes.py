@@ -59,9 +59,20 @@ def test_with_no_display_it_says_so_and_runs(toy_flags):
     assert outcomes(run.events) == [("left", "done")]
 
 
-def test_the_prompt_has_editing_and_history_and_its_run_replays(toy_flags, tmp_path):
+@pytest.mark.parametrize("redirected", [False, True])
+def test_the_prompt_has_editing_and_history_and_its_run_replays(toy_flags, tmp_path, redirected):
     log, (ours, theirs) = tmp_path / "log.jsonl", pty.openpty()
     modes = termios.tcgetattr(theirs)
+
+    said = tmp_path / "said.txt"
+    output = os.open(said, os.O_CREAT | os.O_WRONLY) if redirected else os.dup(theirs)
+
+    def read_reply(count):
+        deadline = time.monotonic() + 60
+        while redirected and said.read_text().count("again") < count:
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+        read_until(b"\x1b[?2004h" if redirected else b"round round again")
 
     def read_until(text):
         seen, deadline = b"", time.monotonic() + 60
@@ -76,16 +87,17 @@ def test_the_prompt_has_editing_and_history_and_its_run_replays(toy_flags, tmp_p
         command,
         cwd=PROJECT,
         env=environment,
-        **dict.fromkeys(("stdin", "stdout", "stderr"), theirs),
+        **dict.fromkeys(("stdin", "stderr"), theirs),
+        stdout=output,
         start_new_session=True,  # while a reply is printed, Ctrl-C is a signal from the terminal
         preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0),
     ) as process:
         try:
             read_until(b"\x1b[?2004h")  # the prompt has taken over the terminal
             os.write(ours, b"lft\x1b[D\x1b[De\r")  # two presses of the left arrow
-            read_until(b"round round again")
+            read_reply(1)
             os.write(ours, b"\x1b[A\r")  # the up arrow
-            read_until(b"round round again")
+            read_reply(2)
             os.write(ours, b"\x03")
             assert process.wait(30) == 130
         finally:
@@ -95,6 +107,8 @@ def test_the_prompt_has_editing_and_history_and_its_run_replays(toy_flags, tmp_p
     assert main(["replay", str(log)]) == 0
     os.close(ours)
     os.close(theirs)
+    os.close(output)
+    assert not redirected or said.read_text() == "> left\ndone: round round again\n" * 2
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

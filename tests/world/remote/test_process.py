@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -21,6 +22,7 @@ from world import protocol
 from world.layout import default_layout
 from world.protocol import FROM_WORLD, LIMIT, TO_WORLD, VERSION, decode, encode
 from world.remote.client import RemoteWorld, WorldLost
+from world.remote.server import Server
 from world.remote.ticket import Ticket
 
 ROOT = Path(__file__).parents[3]
@@ -136,9 +138,39 @@ def test_a_ticket_of_another_version_or_run_is_explained(served, tmp_path):
     with pytest.raises(InputError, match=r"protocol: .*same cabot3"):
         RemoteWorld(default_layout(), ticket=path)
     ticket.model_copy(update={"launcher_secret": Keys.generate().secret}).save(path)
-    stale = RemoteWorld(default_layout(), ticket=path, deadline=0.3)
-    with stale, pytest.raises(WorldLost, match="latest ticket"):
+    stale = RemoteWorld(default_layout(), ticket=path)
+    with stale, pytest.raises(WorldLost, match=r"refuses the link.*latest ticket"):
         stale.wait_ready()
+
+
+def test_a_killed_world_and_its_ticket_are_given_up_without_waiting_for_a_deadline(tmp_path):
+    path = tmp_path / "world.ticket"
+    with start_server(path) as process, RemoteWorld(default_layout(), ticket=path) as world:
+        try:
+            world.wait_ready()
+        finally:
+            process.kill()
+        for attempt in world.look, world.restart:
+            with pytest.raises(WorldLost, match=r"has ended.*latest ticket"):
+                attempt()
+
+
+def test_a_served_world_waits_for_a_launcher_that_returns_but_not_for_one_that_has_gone(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr("world.remote.server.RETURN_SECONDS", 0.5)
+    server, path = Server(), tmp_path / "world.ticket"
+    server.ticket.save(path)
+    with ThreadPoolExecutor() as pool, RemoteWorld(default_layout(), ticket=path) as world:
+        told_to_quit = pool.submit(server.run)
+        world.wait_ready()
+        world.restart()
+        with client(None, zmq.DEALER, server.ticket.address, ""):  # whose leaving is nothing
+            keep_checking(world, 0.2)
+        keep_checking(world, 1.2)
+        world.look()
+        world._quit_on_close = False
+    assert told_to_quit.result() is False
 
 
 def keep_checking(world, seconds):

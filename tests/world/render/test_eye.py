@@ -1,10 +1,14 @@
 import hashlib
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 from panda3d.core import TransformState
 
+from cabot_common.system import PROJECT
 from world.layout import Layout, default_layout
 from world.local import LocalWorld
 from world.render.eye import Eye
@@ -111,3 +115,48 @@ def test_looking_about_leaves_nothing_behind():
     for step in range(500):
         eye.look(step / 100, 0, step)
     assert TransformState.get_num_states() < before + 100
+
+
+LOOK = """
+import hashlib
+from panda3d import core
+from cabot_common.files import SHIPPED
+from world.layout import Layout, load_layout
+from world.render.eye import Eye
+data = load_layout(SHIPPED / "worlds" / "signs.toml").as_data()
+layout = Layout.model_validate(data | {"look": {"walls": "tiled"}})
+inverted = core.ConfigVariableBool("window-inverted")
+if core.ConfigVariableBool("td-ignore-clamp"):
+    inverted.value = True
+frame = Eye(layout).look(*layout.agent.at, layout.agent.heading + 10)
+largest = core.ConfigVariableInt("max-texture-dimension")
+print(hashlib.sha256(frame).hexdigest(), inverted.value, largest.value)
+"""
+HOSTS_SETTINGS = """
+coordinate-system y-up
+copy-texture-inverted true
+framebuffer-srgb true
+max-texture-dimension 8
+td-ignore-clamp true
+td-ignore-mipmaps true
+td-perspective-textures false
+texture-quality-level fastest
+texture-scale 0.25
+threading-model Cull/Draw
+vertices-float64 true
+"""
+
+
+def test_the_hosts_settings_neither_reach_the_eye_nor_are_lost(tmp_path):
+    (tmp_path / "Config.prc").write_text(HOSTS_SETTINGS)
+    usual, changed = (
+        subprocess.check_output(
+            [sys.executable, "-c", LOOK], cwd=PROJECT, env=os.environ | variables, timeout=100
+        ).split()
+        for variables in ({}, {"PANDA_PRC_DIR": str(tmp_path)})
+    )
+    assert changed == [usual[0], b"True", b"8"]
+
+
+def test_panda3ds_own_settings_cost_a_frame_nothing():
+    assert [setting.name for setting in Eye(LAYOUT)._changed] == []

@@ -2,6 +2,7 @@
 
 import math
 
+import pytest
 from hypothesis import given, strategies as st
 
 from cabot_common.files.text import printable
@@ -150,3 +151,37 @@ def test_help_is_set_in_paragraphs_under_their_headings():
         ("Stop", "stop"),
         ("notice", "That is all."),
     ]
+
+
+def chord(controls, names, typed):
+    """Keys go down, the system types some text, and they come up."""
+    for name in names.split("+"):
+        controls.press(Key("down", name))
+    type_in(controls, typed)
+    for name in names.split("+"):
+        controls.press(Key("up", name))
+
+
+@pytest.mark.parametrize(("letter", "typed"), ["q@", "v@", "e€", "aą", "uú", "w|"])
+def test_altgr_on_windows_only_types(monkeypatch, letter, typed):
+    monkeypatch.setattr("sys.platform", "win32")
+    controls = Controls(COPIED.get)
+    type_in(controls, "an ex")
+    press(controls, "arrow_left")
+    chord(controls, f"control+ralt+{letter}", typed)
+    assert (controls.line.text, controls.quit) == (f"an e{typed}x", False)
+
+
+def test_windows_pastes_by_typing_while_ctrl_is_down(monkeypatch):
+    monkeypatch.setattr("sys.platform", "win32")
+    chord(controls := Controls(lambda selection: ""), "control+v", "go")
+    assert controls.line.text == "go"
+
+
+@pytest.mark.parametrize("modifier", ["control", "meta"])
+def test_a_mac_pastes_and_types_no_letter_with_ctrl_or_cmd(monkeypatch, modifier):
+    monkeypatch.setattr("sys.platform", "darwin")
+    controls = Controls(lambda selection: "turn left")
+    chord(controls, f"{modifier}+v", "V")
+    chord(controls, "control+w", "W")
+    assert controls.line.text == "turn "
