@@ -32,8 +32,8 @@ def two_rooms(rng: random.Random) -> Layout:
     """The agent faces the door, in any light and noise in which it should succeed."""
     heading, offset = 90 * rng.randrange(4), draw_length(rng, -3, 3)
     way, along = (1 if heading < 180 else -1), heading // 90 % 2
-    sizes = [(draw_length(rng, 10, 24), draw_length(rng, 10, 24)) for _ in range(2)]
-    apart = (sizes[0][along] + sizes[1][along]) / 2 + draw_length(rng, 1, 10)
+    sizes = [(draw_length(rng, 10, 18), draw_length(rng, 10, 18)) for _ in range(2)]
+    apart = (sizes[0][along] + sizes[1][along]) / 2 + draw_length(rng, 1, 7)
     back = draw_length(rng, -1, sizes[0][along] / 2 - 1)
     light = rng.uniform(LEAST_LIGHT, 1.2)
     lights = [light, min(max(light * rng.uniform(0.7, 2), LEAST_LIGHT), 2)]
@@ -57,8 +57,15 @@ def two_rooms(rng: random.Random) -> Layout:
 
 
 def door(rng: random.Random) -> Case:
-    """Go to a door that is straight ahead, and leads to a room in other light."""
-    return Case(two_rooms(rng), ["go to the door"])
+    """Go to a door that is straight ahead, and leads to a brighter room with tiled walls."""
+    layout, light = two_rooms(rng), rng.uniform(LEAST_LIGHT, 1.2)
+    lights = light, light * rng.uniform(1.25, 1.6)  # at which some tiles glare
+    rooms = [
+        room.model_copy(update={"light": round(light, 2)})
+        for room, light in zip(layout.rooms, lights, strict=True)
+    ]
+    look = layout.look.model_copy(update={"walls": "tiled"})
+    return Case(changed(layout, room=rooms, look=look), ["go to the door"])
 
 
 def near_wall(rng: random.Random) -> Case:
