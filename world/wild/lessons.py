@@ -34,6 +34,7 @@ def lesson(task: str, *lines: str, **options: Any) -> Callable[[Teaching], Teach
             words, word = attempt.history.words, slots["word"]
             if attempt.status == "done":
                 words[word] = taught(attempt, **slots) or {Meaning("mistaken")}
+                attempt.history.blank &= not attempt.history.surely(word, "room")
             elif attempt.status in ("stopped", "timeout"):
                 words[word] |= taught(attempt, **slots)
 
