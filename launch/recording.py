@@ -7,6 +7,7 @@ crash still opens. docs/formats.md has the keys.
 import json
 import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
@@ -96,8 +97,11 @@ class Recorder:
         return self
 
     def __exit__(self, *_: object) -> None:
-        with self._file:
+        try:
             self._flush()
+        finally:
+            with suppress(OSError):  # what it could not write has been reported
+                self._file.close()
 
     def _flush(self) -> None:
         cycles, self._cycles, self._spikes = self._cycles, [], 0

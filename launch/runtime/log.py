@@ -2,10 +2,11 @@
 
 import json
 import os
+import warnings
 from pathlib import Path
 from typing import Any, Self
 
-from cabot_common.files import InputError, read_text
+from cabot_common.files import InputError, InputWarning, read_text
 from cabot_common.legacy.runs import world_state
 
 FORMAT = 1
@@ -48,14 +49,19 @@ class Log:
 
 
 def read_log(path: str | Path) -> list[Event]:
-    """The events of a log."""
-    events = []
-    for number, line in enumerate(read_text(path).splitlines(), start=1):
+    """The events of a log. A last line that was cut short, as by a full disk, is left out."""
+    events: list[Event] = []
+    lines = read_text(path).split("\n")
+    for number, line in enumerate(lines, start=1):
         if not line.strip():
             continue
         try:
             event = json.loads(line)
         except (ValueError, RecursionError) as error:
+            if events and number == len(lines):
+                cut = f"{path}: line {number}: is cut short, so the log ends before it"
+                warnings.warn(cut, InputWarning, stacklevel=2)
+                break
             raise InputError(f"{path}: line {number}: not JSON; give a file from --log") from error
         if not (isinstance(event, dict) and "event" in event and type(event.get("cycle")) is int):
             raise InputError(f"{path}: line {number}: an event needs 'event' and a whole 'cycle'")

@@ -5,7 +5,7 @@ import math
 import os
 import tempfile
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -60,6 +60,7 @@ class Run:
         self._window = world if world and world.has_window else None
         self._prompted = options.script is None and not self._window and at_a_terminal()
         self._prompt: Prompt | None = None
+        self._unwritten: dict[Callable[..., None], OSError] = {}
         self._watches: dict[str, Watch] = {}
         speed = self._flags.speed or (1 if self._window or self._prompted else math.inf)
         self._pacer = Pacer(signals, self._poll, speed)
@@ -88,6 +89,19 @@ class Run:
             raise RuntimeError(f"{error}\n{self._leave_checkpoint()}") from error
         if bad_line:
             raise bad_line
+        if self._unwritten:
+            raise OSError("; ".join(map(str, self._unwritten.values())))
+
+    def _write(self, writer: Callable[..., None], *arguments: object) -> None:
+        """A disk that fills during the run ends that file, and not the run or its `--save`."""
+        try:
+            if writer not in self._unwritten:
+                writer(*arguments)
+        except OSError as error:
+            if not self._signals.deferring:  # the run has not begun, so nothing is lost
+                raise
+            self._unwritten[writer] = error
+            notify(f"warning: {error}; the run goes on without it")
 
     def _begin(self) -> None:
         loop, flags, event = self._loop, self._flags, self._start_event()
@@ -97,7 +111,8 @@ class Run:
         if flags.trace_plans:
             self._trace_plans()
         if flags.log:
-            loop.listeners.append(self._stack.enter_context(log.Log(flags.log)).write)
+            file = self._stack.enter_context(log.Log(flags.log))
+            loop.listeners.append(partial(self._write, file.write))
         loop.listeners.append(Transcript(echo=not self._prompted).show)
         if self._window:
             from launch.feed import Feed
@@ -164,7 +179,7 @@ class Run:
         subnets = [subnet for name, subnet in loop.net.subnets.items() if name in chosen]
         self._watch("record", subnets)
         recorder = Recorder(self._flags.record, loop.net, loop.sim, subnets, event)
-        loop.watchers.append(self._stack.enter_context(recorder))
+        loop.watchers.append(partial(self._write, self._stack.enter_context(recorder)))
         loop.listeners.append(recorder.note)
 
     def _watch(self, reader: str, groups: Iterable["Group"]) -> None:

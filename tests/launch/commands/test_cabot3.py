@@ -113,3 +113,28 @@ def test_an_empty_script_says_so(cabot3, tmp_path, capsys):
     for flag, value, source in ("--script", script, script), ("--say", " ", "--say"):
         assert cabot3(flag, value)[0] == 0
         assert f"note: {source} is empty" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs Linux's /dev/full")
+@pytest.mark.parametrize("flag", ["--log", "--record"])
+def test_a_file_whose_disk_fills_costs_neither_the_run_nor_the_brain(
+    toy_flags, tmp_path, monkeypatch, capsys, flag
+):
+    def fill_the_disk(loop):
+        (link,) = (each for each in Path("/proc/self/fd").iterdir() if each.resolve() == file)
+        with Path("/dev/full").open("wb") as full:
+            os.dup2(full.fileno(), int(link.name))
+
+    file, brain = tmp_path / "file", tmp_path / "a.brain"
+    monkeypatch.setattr("launch.runtime.loop.Loop.begin_log", fill_the_disk)
+    monkeypatch.setattr("launch.recording.CHUNK_CYCLES", 5)
+    words = ["cabot3", "--local", *toy_flags, "--say=left", "--say=left", "--save", brain, flag]
+    assert main([*map(str, words), "/dev/full"]) == 1
+    assert not capsys.readouterr().out  # it never began
+    assert main([*map(str, words), str(file)]) == 1
+    said, notes = capsys.readouterr()
+    assert (said.count("done"), notes.count("the run goes on")) == (2, 1)
+    assert notes.splitlines()[-1].startswith(f"error: {flag} {file}: cannot be written: No space")
+    monkeypatch.undo()
+    with Session.load(brain) as saved:
+        assert saved.cycle > 0

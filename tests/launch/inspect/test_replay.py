@@ -21,7 +21,12 @@ def test_a_replay_agrees_until_the_log_is_changed(cabot3, tmp_path, capsys):
     assert (status, "but the replay" in said) == (1, True)
     status, said = replay("".join(text.splitlines(keepends=True)[:-1]))
     assert (status, "no digest" in said) == (0, True)
+    for end in -2, len(text) // 10 * 9, text.index("\n") + 2:
+        status, said = replay(text[:end])
+        assert (status, "is cut short" in said, "no digest" in said) == (0, True, True)
     for damaged in (
+        text[:-2] + "\n",
+        text[:20],
         "",
         "left",
         text.replace('"text"', '"txet"'),
