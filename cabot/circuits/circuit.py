@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from cabot import FLIF, Group, Network, Subnet, checks
-from cabot.circuits import ports
+from cabot.circuits import ports, sentinels
 from cabot.circuits.assembly import Assemblies, Assembly, each, link
 from cabot.circuits.elements import Elements
 from cabot.circuits.minimal import Minimal
@@ -111,9 +111,18 @@ class Circuit:
     def failing(self) -> Assembly:
         """A gate that is on while the part's neurons are so dead or noisy that its gates may err.
 
-        It judges the whole part by a sample, and so misses damage to one subnet alone.
+        It judges the whole part by a sample, and each subnet too after a call of `monitor`.
         """
         return self.gate("damage/failing", self._alive, unless=self._elements.healthy)
+
+    def monitor(self, when: Assemblies) -> None:
+        """Let damage to any one subnet so far turn on `failing`. A minimal circuit ignores this.
+
+        Args:
+            when: Dead neurons are counted whenever one of these fires, and noise at all times.
+        """
+        if isinstance(self._elements, Populations):
+            sentinels.watch(self._elements, each(when), self.failing)
 
     @cached_property
     def _alive(self) -> Assembly:

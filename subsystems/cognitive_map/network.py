@@ -43,6 +43,8 @@ def build(circuit: Circuit, settings: Settings) -> None:
     requests.answer("unknown", placing.unknown)
     requests.finish()
     _offer_summary(circuit, state)
+    circuit.output("damaged", circuit.failing)
+    circuit.monitor(circuit.input("control.interrupt"))
 
 
 def _forget(circuit: Circuit, state: MapState, names: Names, requests: Requests) -> None:

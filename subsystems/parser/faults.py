@@ -60,8 +60,9 @@ class Faults:
         circuit.output("rejected", self.rejected)
         refused = circuit.gate("refusal/refused", [self.found, clear], unless=content)
         circuit.output("outcome.refused", refused)
-        circuit.output("outcome.done", circuit.gate("refusal/done", [content, clear]))
+        done = circuit.gate("refusal/done", [content, clear], unless=circuit.failing)
+        circuit.output("outcome.done", done)
 
-    def raise_on(self, sign: Assembly, reason: str = "syntax") -> None:
-        """End the line whenever `sign` fires."""
-        self._circuit.ignite(sign, [self.found, self.reasons[reason]])
+    def raise_on(self, fault: Assembly, reason: str = "syntax") -> None:
+        """End the line whenever `fault` fires."""
+        self._circuit.ignite(fault, [self.found, self.reasons[reason]])

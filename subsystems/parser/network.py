@@ -39,7 +39,11 @@ def build(circuit: Circuit, settings: Settings) -> None:
     circuit.ignite([clauses.meant[act] for act in sorted(teaching)], lessons.changing)
     instances = Instances(circuit, language, config, clauses.meant, faults, clear)
 
-    faults.raise_on(circuit.gate("checks/damaged", [words.heard, circuit.failing]), "damage")
+    # The sentinels are called when the words stop coming, and have answered six cycles later.
+    pause = circuit.gate("checks", words.heard, cycles=cycles + 2)
+    circuit.extinguish(words.heard, pause, cycles=cycles + 1)
+    checked = [words.heard, circuit.gate("checks", pause, cycles=6)]
+    faults.raise_on(circuit.gate("checks/damaged", circuit.failing, checked), "damage")
     _ask_for_words(circuit, words, faults, config.max_words, lessons.waiting, clear)
     # The end arrives as a phrase and closes the last clause, which is bound three cycles later.
     # Two more, and the verb instances' activity has settled.
@@ -48,6 +52,7 @@ def build(circuit: Circuit, settings: Settings) -> None:
     circuit.extinguish(circuit.failing, accepted)
     track_topic(circuit, language, phrases, accepted, faults.rejected)
     read_out(circuit, instances, bound, circuit.input("control.set_goal"), clear)
+    circuit.monitor(pause)
 
 
 def _ask_for_words(

@@ -55,3 +55,4 @@ def read_out(
     for number, turn in enumerate(count.turns, start=1):
         port = circuit.gate(f"frame/clause.{number}", when=[turn, showing])
         circuit.output(f"clause.{number}", port)
+        circuit.extinguish(circuit.failing, port)

@@ -56,3 +56,4 @@ def build(circuit: Circuit, settings: Settings) -> None:
             [contrast.black, contrast.dark, contrast.deep, contrast.dim, *contrast.shades]
         )
     )
+    circuit.monitor(circuit.input("control.interrupt"))

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cabot import FLIF, Explicit, FeatureMap, Group, Pooled
-from cabot.circuits import Circuit
+from cabot.circuits import Assembly, Circuit
 from cabot.connectors import Connector
 from cabot_common.scene import EYE_CELLS
 
@@ -75,6 +75,11 @@ class Field:
 
     def __rmul__(self, factor: float) -> "Field":
         return replace(self, weight=factor * self.weight)
+
+
+def heard(source: Assembly, places: int) -> Field:
+    """An assembly, as a field of so many readers."""
+    return Field(source.cells, places, lambda weight, _: Pooled(weight / source.width))
 
 
 @dataclass(frozen=True)

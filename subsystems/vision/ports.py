@@ -19,6 +19,7 @@ from subsystems.vision.maps import (
     Field,
     Map,
     Maps,
+    heard,
     more_than,
     within,
 )
@@ -47,8 +48,9 @@ class Ports:
         """A signal that passes every stage, so that seeing nothing differs from being blind."""
         for stage in "retina", "v1", "objects":
             light = self._maps.add(stage, [light.everywhere()])
+        failing = heard(self._maps.circuit.failing, 1)
         noisy = self._maps.add("objects/noisy", [specks.everywhere()], MOST_SPECKS)
-        self._offer("sighted", [light.everywhere()], unless=[noisy.everywhere()])
+        self._offer("sighted", [light.everywhere()], unless=[noisy.everywhere(), failing])
 
     def objects(self, objects: Objects) -> None:
         """`<shape or kind>.<where>`, and `unknown.<where>` for a figure of no kind."""

@@ -47,6 +47,26 @@ def test_with_too_many_dead_it_says_so_and_does_not_move(agent, part, status):
     assert re.search(".*".join(GIVING_UP.split()), outcome.reply)
 
 
+@pytest.mark.parametrize("subnet", ["parser.semantics", "parser.frame", "parser.tonic"])
+def test_it_notices_damage_to_one_subnet(agent, subnet):
+    pose = agent.pose
+    agent.kill({subnet: 0.5})
+    outcome = agent.say("turn left twenty degrees")
+    assert outcome.status != "done"
+    assert outcome.pose == pose
+    assert "damaged" in outcome.reply
+
+
+@pytest.mark.parametrize(
+    ("subnet", "reply"),
+    [("vision.v1", "I cannot see well enough"), ("cognitive_map.steps", "my map is not working")],
+)
+def test_one_damaged_subnet_stops_only_what_needs_its_subsystem(agent, subnet, reply):
+    agent.kill({subnet: 0.35})
+    assert agent.say("explore").reply == reply
+    assert agent.say("move backward").status == "done"
+
+
 def test_a_map_with_too_many_dead_gives_no_answer(agent):
     agent.kill("cognitive_map=0.41")
     assert agent.say("explore").reply == "my map is not working"
