@@ -1,4 +1,8 @@
-"""The facts on which the 3D world and the agent's eye must agree, each declared once."""
+"""The facts on which the 3D world and the agent's eye must agree, each declared once.
+
+World files and the map follow a change here. The renderer and vision are designed for each shape,
+pattern and size, and so refuse one that they have no design for.
+"""
 
 EYE_CELLS = 50
 """Along each side of the eye's square frame."""

@@ -5,6 +5,7 @@ import random
 from collections.abc import Sequence
 from itertools import product
 
+from cabot_common.scene import PATTERNS, SHAPES
 from world.layout import Layout
 from world.space.geometry import CORRIDOR_WIDTH, TOLERANCE, Point, Rect
 from world.space.schema import Look, Room, Start
@@ -25,7 +26,7 @@ LIGHTS = (0.5, 1.0)
 MOST_NOISE = 0.03
 
 LEAST_SHARED_WALL = CORRIDOR_WIDTH + 2 * CORRIDOR_TO_CORNER
-OBJECTS = tuple(product(("pyramid", "stalactite"), ("striped", "barred")))
+OBJECTS = tuple(product(SHAPES, PATTERNS))
 NAMES = ("south-west", "south-east", "north-east", "north-west")
 AT_EACH_END = 0.05
 """About how often a draw lands on each end of its range, which is where faults gather."""

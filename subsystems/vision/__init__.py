@@ -9,14 +9,14 @@ It is feed-forward: a port is right as many cycles after the receptors as its la
 from functools import partial
 
 from cabot.circuits import Circuit
-from cabot_common.files import Settings
+from cabot_common.files import InputError, Settings
 from cabot_common.scene import KINDS as KINDS, PATTERNS as PATTERNS, SHAPES as SHAPES
 from subsystems.panels import shows
 from subsystems.vision.config import VisionConfig
 from subsystems.vision.doorways import build_doorways
 from subsystems.vision.gratings import build_grain
 from subsystems.vision.maps import SIDE as SIDE, Maps
-from subsystems.vision.objects import build_objects
+from subsystems.vision.objects import ENDS, GRAINS, build_objects
 from subsystems.vision.panels import PANELS
 from subsystems.vision.ports import WHERE as WHERE, Ports
 from subsystems.vision.receptors import build_contrast
@@ -26,16 +26,18 @@ from subsystems.vision.sights.shifter import Shifter
 from subsystems.vision.sights.signs import build_signs
 from subsystems.vision.v1 import build_v1
 
+DESIGNED_FOR = 50  # cells along each side of the eye
+
 
 @shows(*PANELS)
 def build(circuit: Circuit, settings: Settings) -> None:
+    _refuse_other_scenes()
     config = settings.get("vision", VisionConfig)
     maps = Maps(circuit)
     contrast = build_contrast(maps, config)
     retina = build_retina(maps, contrast, config.retina)
     v1 = build_v1(maps, retina, config)
-    ways = "horizontal", "vertical"
-    grain = {way: build_grain(maps, retina, config.gratings, way) for way in ways}
+    grain = {way: build_grain(maps, retina, config.gratings, way) for way in GRAINS.values()}
     signs = build_signs(maps, retina.black)
     doorways = build_doorways(maps, retina, v1, signs.columns, config.where)
     objects = build_objects(maps, retina.figure, v1, grain, doorways, config)
@@ -57,3 +59,16 @@ def build(circuit: Circuit, settings: Settings) -> None:
         )
     )
     circuit.monitor(circuit.input("control.interrupt"))
+
+
+def _refuse_other_scenes() -> None:
+    if SIDE != DESIGNED_FOR:
+        raise InputError(
+            f"cabot_common/scene.py: EYE_CELLS is {SIDE}, but vision's fields are designed for "
+            f"{DESIGNED_FOR}; put it back, or give the agent a vision of your own"
+        )
+    if differing := sorted({*SHAPES, *PATTERNS} ^ {*ENDS, *GRAINS}):
+        raise InputError(
+            f"cabot_common/scene.py and subsystems/vision/objects.py differ on "
+            f"{', '.join(differing)}: every shape and pattern needs a detector there"
+        )

@@ -15,6 +15,7 @@ from subsystems.vision.v1 import HORIZONTAL, RUN, bases
 
 ENDS = {"pyramid": ("top", "bottom"), "stalactite": ("bottom", "top")}
 """Where each shape has its tip, and where its base."""
+GRAINS = {"striped": "horizontal", "barred": "vertical"}
 
 BREADTH = 10  # columns from an object's axis within which its other parts are sought
 APART = np.abs(COLUMNS[:, None] - COLUMNS)

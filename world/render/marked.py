@@ -16,7 +16,7 @@ from panda3d.core import NodePath, TransparencyAttrib
 from world.layout import Layout
 from world.render.marked_palette import EYE, PEOPLE, Palette
 from world.render.mesh import Colour, Mesh, Vertex, level, rgba, upright
-from world.render.solids import STRIPES
+from world.render.solids import STRIPES, design
 from world.space.geometry import (
     CEILING,
     EYE_HEIGHT,
@@ -120,8 +120,9 @@ def _landmark(thing: Object, palette: Palette) -> NodePath:
     solid would slant and crowd together from most sides.
     """
     mesh = Mesh(thing.kind)
-    base, up = (0.0, 1) if thing.shape == "pyramid" else (CEILING, -1)
-    bands = list(_stripes() if thing.pattern == "striped" else _bars())
+    standing, striped = design(thing)
+    base, up = (0.0, 1) if standing else (CEILING, -1)
+    bands = list(_stripes() if striped else _bars())
     for across, along in product((1, -1), repeat=2):
         shade = int(across * along < 0)
         for number, band in enumerate(bands):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from cabot_common.files import InputError
 from world.render.mesh import Vertex
 from world.space.geometry import CEILING, OBJECT_HEIGHT, OBJECT_RADIUS, Point
 from world.space.schema import Object
@@ -25,10 +26,18 @@ class Band(NamedTuple):
     """The way that its face looks, seen from above."""
 
 
+def design(thing: Object) -> tuple[bool, bool]:
+    """Whether a solid stands on the floor, and whether its bands are level."""
+    standing, level = {"pyramid": True, "stalactite": False}, {"striped": True, "barred": False}
+    if thing.shape not in standing or thing.pattern not in level:
+        raise InputError(f"world/render/solids.py has no way to draw a {thing.kind}; add one there")
+    return standing[thing.shape], level[thing.pattern]
+
+
 def bands(thing: Object) -> Iterator[Band]:
     """Every band of every face. One face looks along the object's heading."""
-    (x, y), standing = thing.at, thing.shape == "pyramid"
-    outlines = list(_stripes() if thing.pattern == "striped" else _bars())
+    (x, y), (standing, striped) = thing.at, design(thing)
+    outlines = list(_stripes() if striped else _bars())
     for turn in range(0, 360, 90):
         angle = math.radians(thing.heading + turn)
         east, north = math.cos(angle), math.sin(angle)

@@ -7,6 +7,7 @@ from PIL import Image, ImageColor
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
 from cabot_common.files import FieldError, InputError, Strict
+from cabot_common.scene import PATTERNS, SHAPES
 from world.space import pictures
 from world.space.geometry import Rect
 
@@ -69,8 +70,8 @@ class Object(Strict):
     A picture is given as a file's name or a PIL image, and kept in reduced form as a data URL.
     """
 
-    shape: Literal["pyramid", "stalactite", "sign"]
-    pattern: Literal["striped", "barred"] | None = None
+    shape: Literal[(*SHAPES, "sign")]  # type: ignore[valid-type]
+    pattern: Literal[PATTERNS] | None = None  # type: ignore[valid-type]
     at: tuple[Coordinate, Coordinate]
     heading: Coordinate = 0
     picture: Annotated[str | None, BeforeValidator(_picture)] = Field(None, repr=False)
