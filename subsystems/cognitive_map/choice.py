@@ -53,7 +53,7 @@ class Choice:
 
     def _compare(self) -> None:
         """Find the rooms that look like this one. After a tour, doorways count for most."""
-        evidence, step, on = self._evidence, self._requests.step, self._on
+        state, evidence, step, on = self._state, self._evidence, self._requests.step, self._on
         objects, doorways = evidence.objects, evidence.doorways
         self._glanced, toured = step(on, unless=evidence.toured), step(on, evidence.toured)
         self._furnished = step(on, any_of=evidence.seen.values())
@@ -65,7 +65,11 @@ class Choice:
             charted = step(on, evidence.charted[room])
             amiss = step(on, any_of=[doorways.has_more[room], step(charted, doorways.lacks[room])])
             alike = step(on, unless=[more, step(charted, lacks)])
-            by_tour = step(toured, any_of=[shares, alike], unless=amiss)
+            # An object that the room lacks is a new find only if something else says it is here.
+            vouched = [evidence.linked[room], step(on, state.recognised, state.here[room])]
+            by_tour = step(
+                toured, any_of=[shares, alike], unless=[amiss, step(lacks, unless=vouched)]
+            )
             by_glance = step(self._glanced, unless=[more, lacks])
             self._fits[room] = step(known, any_of=[by_tour, by_glance])
             self._other_doorways[room] = amiss
@@ -160,6 +164,8 @@ class Choice:
             (step(read, self._sure, fitting), self.certain),
         ):
             self._circuit.ignite(reason, note)
+        self._circuit.ignite(step(read, any_of=[fitting, fresh]), self._state.recognised)
+        self._circuit.extinguish(unplaced, self._state.recognised)
         requests.answer("full", self.fresh, unless=self.chosen.values())
         requests.answer("doubtful", self.doubtful)
 

@@ -118,6 +118,8 @@ class MapState:
         self.via = marks("via", WAYS)
         """The way by which the agent has left `here`, until the next room has been placed."""
         self.went = marks("went", WALLS)
+        self.recognised = circuit.latch("counter/recognised")
+        """The last glance fitted `here`, so whatever more a tour finds belongs to that room."""
         self.branched = circuit.latch("counter/branched")
         """Some room has other doorways than one door and one entry."""
         self.whole = circuit.latch("counter/whole")
@@ -136,7 +138,7 @@ class MapState:
     @property
     def marks(self) -> list[Assembly]:
         layers = self.known, self.here, self.visited, self.first, self.target, self.via, self.went
-        flags = self.branched, self.whole, self.finished
+        flags = self.recognised, self.branched, self.whole, self.finished
         return [*(mark for layer in layers for mark in layer.values()), *flags]
 
     def near_ends(self, way: str) -> dict[str, list[Assembly]]:

@@ -208,6 +208,23 @@ def test_put_down_among_rooms_that_look_alike_it_finds_itself(shared):
     assert walker.travel() == list("cde")
 
 
+@pytest.mark.parametrize("first", [[], [A]])
+@pytest.mark.parametrize("request_", ["locate", "learn"])
+def test_a_room_with_an_object_more_is_not_the_one_that_it_glanced_at(shared, first, request_):
+    walker = shared.start(Plan({"a": first, "b": [*first, B]}, "a east b"))
+    walker.ask("learn", *(f"seen.{kind}" for kind in first))
+    walker.room = "b"
+    walker.recall("first")
+    assert walker.look(request_) == {"doubtful", "unknown"}
+    assert [room.objects for room in walker.map] == [tuple(first)]
+
+
+def test_an_object_that_only_the_tour_finds_is_added_to_the_room(walker):
+    assert walker.ask("learn", f"seen.{A}") == {"uncharted"}
+    walker.ask("learn", f"seen.{A}", f"seen.{B}", "toured", "doorway.east.door")
+    assert [set(room.objects) for room in walker.map] == [{A, B}]
+
+
 def test_exploring_goes_on_from_what_it_knows_and_once_finished_begins_again(walker):
     assert walker.explore(corridors=2) == set()
     assert (walker.explore(), walker.path) == ({"complete"}, list("bcda"))
