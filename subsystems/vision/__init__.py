@@ -38,8 +38,8 @@ def build(circuit: Circuit, settings: Settings) -> None:
     retina = build_retina(maps, contrast, config.retina)
     v1 = build_v1(maps, retina, config)
     grain = {way: build_grain(maps, retina, config.gratings, way) for way in GRAINS.values()}
-    signs = build_signs(maps, retina.black)
-    doorways = build_doorways(maps, retina, v1, signs.columns, config.where)
+    signs = build_signs(maps, retina.black, contrast.blinding)
+    doorways = build_doorways(maps, retina, v1, signs, config.where)
     objects = build_objects(maps, retina.figure, v1, grain, doorways, config)
 
     ports = Ports(maps, config.where)

@@ -18,6 +18,7 @@ from subsystems.vision.maps import (
     more_than,
 )
 from subsystems.vision.retina import Retina
+from subsystems.vision.sights.signs import Signs
 from subsystems.vision.spans import build_middles
 from subsystems.vision.v1 import VERTICAL, bases
 
@@ -51,16 +52,16 @@ class Doorways:
 
 
 def build_doorways(
-    maps: Maps, retina: Retina, v1: dict[str, Map], signs: list[Field], config: Where
+    maps: Maps, retina: Retina, v1: dict[str, Map], signs: Signs, config: Where
 ) -> Doorways:
     # In a corridor, either its far end glares, or something that is as close as the view's rim.
     glare = [v1["glare_top"].patch(UPPER[1:], COLUMNS), 0.5 * retina.glare.patch([0, 1], COLUMNS)]
-    corridor = maps.add("objects/corridor", glare, more_than(1))
+    corridor = maps.add("objects/corridor", glare, more_than(1), [signs.looming.everywhere()])
     far_end = maps.add("objects/far_end", [v1["glare_top"].columns(UPPER[1:])])
 
     objects = [field for end in VERTICAL for field in bases(v1, end, margin=1)]
     solid = maps.add("objects/solid", objects, more_than(1))
-    unless = [solid.here, *signs, corridor.everywhere(SIDE)]
+    unless = [solid.here, *signs.sides, corridor.everywhere(SIDE)]
     opening = maps.add("objects/opening", [retina.figure.columns(UPPER)], unless=unless)
     beside = _beside(maps, retina, unless)
     return Doorways(
@@ -69,7 +70,7 @@ def build_doorways(
         *_lintels(maps, retina, v1, beside),
         _reaching(maps, retina, CLOSE, unless),
         build_middles(maps, "doorway", opening),
-        *_frames(maps, v1, [solid.here, *signs]),
+        *_frames(maps, v1, [solid.here, *signs.sides]),
         _reaching(maps, retina, config.doorway_height, unless),
         corridor,
         build_middles(maps, "far_end", far_end),

@@ -132,6 +132,7 @@ class Ports:
             columns = range(first, first + path)
             rims = [v1[f"base_{end}"].patch([RIM[end]], columns) for end in RIM]
             rims += [core.patch([0], columns) for core in signs.nearer(NEAR_SIGN)]
+            rims.append(2 * signs.looming.everywhere())
             self._offer(f"obstacle.{side}", rims, more_than(1), [corridor.everywhere()])
 
     def near(self, retina: Retina, v1: dict[str, Map], corridor: Map) -> None:

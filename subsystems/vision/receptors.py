@@ -19,6 +19,7 @@ from subsystems.vision.maps import COLUMNS, FAINT, SHEET, SIDE, Field, Map, Maps
 RIM = 0, 1, SIDE - 2, SIDE - 1
 HORIZONTAL_COPIES = 16
 GRAINY = 7.5  # such pairs, of nearly 200
+BLINDING = 14  # times the ambient light
 HEADROOM = 2  # closer to white than so many rungs, one dead receptor would pass for glare
 
 
@@ -36,6 +37,8 @@ class Contrast:
     """Darker at all: those, and also an object's other bands, or a corridor."""
     bright: Map
     """Brighter: a room that is seen from a corridor."""
+    blinding: Map
+    """So much brighter that the view's rim cannot be a corridor, but only a close sign's."""
     shades: list[Map]
     """Darker than further levels, which only the pictures on signs need."""
     grainy: Map
@@ -101,6 +104,7 @@ def build_contrast(maps: Maps, config: VisionConfig) -> Contrast:
         bipolar("deep", ratios.deep, 1),
         bipolar("dim", ratios.dim),
         bipolar("bright", ratios.bright, 1),
+        bipolar("blinding", BLINDING, 1),
         [bipolar(f"shade_{n}", ratio, 1) for n, ratio in enumerate(config.sights.shades)],
         maps.add("bipolar/grainy", doubts, 1),
         maps.add("bipolar/enough", [ambient[0].everywhere()], unless=too_low(ratios.dark)),

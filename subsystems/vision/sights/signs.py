@@ -16,24 +16,31 @@ MOST = 0.78  # of the columns round its middle must show the rim
 
 @dataclass(frozen=True)
 class Signs:
-    """Each map has a cell for every column."""
+    """Each map but `looming` has a cell for every column."""
 
     rims: dict[int, Map]
     """By height: where the topmost dark cell is so high, and the lowest about as low."""
     cores: dict[range, Map]
     """By size: the middle part of a sign that is no more than 60 degrees from square."""
+    looming: Map
+    """One cell, for a sign so close that its rim is the view's."""
 
     @property
     def columns(self) -> list[Field]:
         """For a reader in each column, the cells that show a sign to cover it."""
         return [core.beside(within(size[0] // 2 + 2)) for size, core in self.cores.items()]
 
+    @property
+    def sides(self) -> list[Field]:
+        """The same, and beside a close sign, whose nearer side may be too tall to show as a rim."""
+        return [*self.columns, self.cores[SIZES[-1]].beside(within(SIDE // 2))]
+
     def nearer(self, height: int) -> list[Map]:
         """The cores of the sizes that are at least so high."""
         return [core for size, core in self.cores.items() if size[0] >= height]
 
 
-def build_signs(maps: Maps, dark: Map) -> Signs:
+def build_signs(maps: Maps, dark: Map, blinding: Map) -> Signs:
     rims = {}
     for height in HEIGHTS:
         top, bottom, slack = HORIZON - height, HORIZON - 1 + height, int(height >= SIZES[1][1])
@@ -46,4 +53,4 @@ def build_signs(maps: Maps, dark: Map) -> Signs:
         across = within(size[0] // 2)
         fields = [rims[height].beside(across) for height in size]
         cores[size] = maps.add(f"signs/size_{size[0]}", fields, MOST * len(across))
-    return Signs(rims, cores)
+    return Signs(rims, cores, maps.add("signs/looming", [blinding.everywhere()], 2 * SIDE))

@@ -17,12 +17,10 @@ PICTURES = [drawing(random.Random(seed), outlined=False) for seed in range(6)]
 def sign(metres, turned=0, picture=PICTURES[0]):
     data = {
         "room": [{"name": "hall", "centre": (0, 0), "size": (30, 30)}],
-        "object": [
-            {"shape": "sign", "picture": picture, "at": (metres, 0), "heading": 180 + turned}
-        ],
+        "object": [{"shape": "sign", "picture": picture, "at": (10, 0), "heading": 180 + turned}],
         "agent": {"at": (0, 0)},
     }
-    return LocalWorld(Layout.model_validate(data)).look().frame
+    return LocalWorld(Layout.model_validate(data)).place(10 - metres, 0, 0).frame
 
 
 @pytest.fixture
@@ -37,6 +35,12 @@ def test_a_sign_is_neither_a_doorway_nor_a_solid(viewer, metres, turned, picture
     assert "sign.centre" in on
     assert {port.split(".")[0] for port in on} <= {"sign", "sighted", "obstacle"}
     assert ("sign.readable" in on) == (metres < 5.5) or 5.2 < metres < 6.2
+
+
+@given(st.floats(1.55, 1.7), st.sampled_from(PICTURES))
+def test_a_sign_whose_rim_fills_the_view_is_an_obstacle_and_no_corridor(viewer, metres, picture):
+    on = viewer.see(sign(metres, picture=picture))
+    assert {port.split(".")[0] for port in on} - {"sign", "sighted"} == {"obstacle"}
 
 
 @pytest.mark.parametrize(("turned", "aslant"), [(0, False), (30, False), (55, True)])
