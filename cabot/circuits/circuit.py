@@ -49,7 +49,11 @@ class Circuit:
     # Assemblies
 
     def subnet(self, name: str, size: int, neuron: FLIF) -> Subnet:
-        """A subnet of this part, with neurons of any kind."""
+        """A subnet of this part, with neurons of any kind.
+
+        Args:
+            name, size, neuron: As for `Network.subnet`, but the name lacks the part's.
+        """
         return self.net.subnet(f"{self.part}.{name}", size, neuron)
 
     def pulsed(self, *subnets: str) -> None:
@@ -61,7 +65,11 @@ class Circuit:
         self._elements.pulsed.update(subnets)
 
     def latch(self, name: str) -> Assembly:
-        """An assembly that, once ignited, stays on until extinguished. Its neurons take turns."""
+        """An assembly that, once ignited, stays on until extinguished. Its neurons take turns.
+
+        Args:
+            name: `subnet/name`, or the subnet alone.
+        """
         return self._elements.latch(name)
 
     def gate(
@@ -77,9 +85,13 @@ class Circuit:
         With neither `when` nor `any_of`, it waits for something to `ignite` it.
 
         It fires one cycle later. In a circuit with a size, conditions are combined two at a time
-        and the options first, so it may take longer; the gate's `cycles` says how long. Give
-        `cycles` to make gates of different widths answer together. If every condition has a `lag`,
-        the gate's own is worked out from them.
+        and the options first, so it may take longer; the gate's `cycles` says how long. If every
+        condition has a `lag`, the gate's own is worked out from them.
+
+        Args:
+            name: `subnet/name`, or the subnet alone.
+            when, any_of, unless: Each is one assembly, or several.
+            cycles: How long it is to take, so that gates of different widths answer together.
         """
         cycles = cycles if cycles is None else checks.whole("cycles", cycles, 1)
         when, any_of, unless = each(when), each(any_of), each(unless)
@@ -87,12 +99,20 @@ class Circuit:
         return _following(gate, [*when, *any_of, *unless]) if when or any_of else gate
 
     def two_of(self, name: str, sources: Assemblies) -> Assembly:
-        """A gate that fires after two or more of these did."""
+        """A gate that fires after two or more of these did.
+
+        Args:
+            name, sources: The gate's name, and the assemblies that it counts.
+        """
         sources = each(sources)
         return _following(self._elements.two_of(name, sources), sources)
 
     def negation(self, name: str, of: Assemblies) -> Assembly:
-        """A gate that fires after none of these did."""
+        """A gate that fires after none of these did.
+
+        Args:
+            name, of: The gate's name, and the assemblies that silence it.
+        """
         of = each(of)
         return _following(self.gate(name, when=self.always, unless=of), of)
 
@@ -134,7 +154,13 @@ class Circuit:
     def link(
         self, sources: Assemblies, targets: Assemblies, strength: float, delay: int = 1
     ) -> None:
-        """Give each target, from each source that is on, this multiple of its threshold."""
+        """Give each target, from each source that is on, this multiple of its threshold.
+
+        Args:
+            sources, targets: Each is one assembly, or several.
+            strength: Such as `FIRE`. A negative one inhibits.
+            delay: The cycles that it takes.
+        """
         link(self.net, each(sources), each(targets), strength, delay)
 
     def ignite(
@@ -143,8 +169,7 @@ class Circuit:
         """Let any one source turn on every target.
 
         Args:
-            sources: One assembly, or several.
-            targets: Likewise.
+            sources, targets: Each is one assembly, or several.
             cycles: For how long a pulse of a source goes on igniting them.
             delay: The cycles before it starts to.
         """
@@ -156,11 +181,19 @@ class Circuit:
 
         A leaky latch or OR is still inhibited then. This link outweighs that, and so it may also
         outweigh an extinguishing in the same cycle.
+
+        Args:
+            sources, targets: Each is one assembly, or several.
         """
         self._elements.switch(each(sources), each(targets), "reignite")
 
     def extinguish(self, sources: Assemblies, targets: Assemblies, cycles: int = 1) -> None:
-        """Let any one source turn off every target, for `cycles`. This prevails over igniting."""
+        """Let any one source turn off every target, for `cycles`. This prevails over igniting.
+
+        Args:
+            sources, targets: Each is one assembly, or several.
+            cycles: For how long a pulse of a source keeps them off.
+        """
         for delay in range(1, checks.whole("cycles", cycles, 1) + 1):
             self._elements.switch(each(sources), each(targets), "extinguish", delay)
 

@@ -8,7 +8,12 @@ TICK = 8  # cycles between the ticks of a timer made of cell assemblies
 
 
 def delay(circuit: Circuit, source: Assembly, cycles: int, subnet: str = "delay") -> Assembly:
-    """A chain of gates that repeats whatever `source` does, `cycles` later."""
+    """A chain of gates that repeats whatever `source` does, `cycles` later.
+
+    Args:
+        circuit, subnet: The part and the subnet to add the gates to.
+        source, cycles: What to repeat, and how much later.
+    """
     for _ in range(cycles):
         source = circuit.gate(subnet, when=source)
     return source
@@ -16,6 +21,10 @@ def delay(circuit: Circuit, source: Assembly, cycles: int, subnet: str = "delay"
 
 class Counter:
     """Counts one-cycle pulses, in binary.
+
+    Args:
+        circuit, name: The part to add it to, and the `subnet/name` of `full`.
+        limit: How many pulses fill it.
 
     Attributes:
         full: A latch that ignites after pulse number `limit`, and stays on until a reset.
@@ -36,7 +45,11 @@ class Counter:
         self.spacing = 2 + (gate_cycles(len(self._bits)) if circuit.size else 0)
 
     def wire(self, count: Assemblies, reset: Assemblies = ()) -> None:
-        """Say, once, which pulses to count and what returns the count to zero."""
+        """Say, once, which pulses to count and what returns the count to zero.
+
+        Args:
+            count, reset: Each is one assembly, or several of which any will do.
+        """
         circuit, bits = self._circuit, self._bits
         count, reset = self._any(each(count)), self._any(each(reset))
         for place, bit in enumerate(bits):
@@ -64,6 +77,10 @@ def timer(circuit: Circuit, name: str, running: Assembly, cycles: int) -> Assemb
 
     It goes out, and the time starts afresh, two cycles after `running` does. In a circuit with a
     size, the least time and that lag are each one cycle more.
+
+    Args:
+        circuit, name: The part to add it to, and the latch's `subnet/name`.
+        running, cycles: What to time, and for how long.
     """
     gates = f"{name.partition('/')[0]}_carry"
     if circuit.size:

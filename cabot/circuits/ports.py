@@ -64,7 +64,11 @@ def as_assembly(name: str, cells: Group) -> Assembly:
 
 
 def inputs(net: Network) -> dict[str, list[Group]]:
-    """Every input port, under the name of the output that it follows."""
+    """Every input port, under the name of the output that it follows.
+
+    Args:
+        net: The network.
+    """
     found: dict[str, list[Group]] = {}
     for label, cells in net.labels.items():
         _, is_input, name = label.partition("/in/")
@@ -74,7 +78,11 @@ def inputs(net: Network) -> dict[str, list[Group]]:
 
 
 def outputs(net: Network) -> dict[str, Group]:
-    """Every output port, as `part.name`."""
+    """Every output port, as `part.name`.
+
+    Args:
+        net: The network.
+    """
     return {
         label.replace("/out/", ".", 1): cells
         for label, cells in net.labels.items()

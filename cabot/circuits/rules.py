@@ -16,6 +16,9 @@ class Rules:
     While it fires, a rule holds back every rule, itself included, whose conditions it is about
     to spoil. So a rule that consumes a condition fires once, and a state is left by one way
     only, provided that no two of its rules come true in the very same cycle.
+
+    Args:
+        circuit, subnet: The part to add them to, and the name of their subnet.
     """
 
     def __init__(self, circuit: Circuit, subnet: str = "rules") -> None:
@@ -36,7 +39,13 @@ class Rules:
         ignite: Assemblies = (),
         extinguish: Assemblies = (),
     ) -> Assembly:
-        """Add a rule and return its assembly. What it ignites, it does not also extinguish."""
+        """Add a rule and return its assembly. What it ignites, it does not also extinguish.
+
+        Args:
+            name: Its label, if it is to have one.
+            when, any_of, unless: Its conditions, as for `Circuit.gate`.
+            ignite, extinguish: What it turns on, and off.
+        """
         circuit = self._circuit
         when, unless, ignite = each(when), each(unless), each(ignite)
         extinguish = [target for target in each(extinguish) if target not in ignite]
@@ -73,7 +82,13 @@ def _hold_back(circuit: Circuit, sources: list[Assembly], gates: list[Assembly])
 def first_of(
     circuit: Circuit, candidates: Sequence[Assembly], names: Iterable[str]
 ) -> list[Assembly]:
-    """Winner takes all, by rank: a gate for each candidate, and only the first one on fires."""
+    """Winner takes all, by rank: a gate for each candidate, and only the first one on fires.
+
+    Args:
+        circuit: The part to add the gates to.
+        candidates: In order of rank.
+        names: For the gates, one each.
+    """
     return [
         circuit.gate(name, when=candidate, unless=candidates[:rank])
         for rank, (candidate, name) in enumerate(zip(candidates, names, strict=True))
@@ -85,6 +100,10 @@ class StateMachine:
 
     A transition takes three cycles. Of two that come true together, the one added first is taken.
     In a circuit with a size, one with several conditions takes as much longer as its gate does.
+
+    Args:
+        circuit, subnet: The part to add it to, and the name of its subnet.
+        states, start: The names of all the states, and of the first.
     """
 
     def __init__(self, circuit: Circuit, subnet: str, states: Iterable[str], start: str) -> None:
@@ -99,7 +118,12 @@ class StateMachine:
         return self._states[state]
 
     def on(self, state: str, goto: str, when: Assemblies = (), unless: Assemblies = ()) -> Assembly:
-        """Add a transition to another state, and return the gate that fires once as it is taken."""
+        """Add a transition to another state, and return the gate that fires once as it is taken.
+
+        Args:
+            state, goto: The states that it leaves and enters.
+            when, unless: All of the first must be on, and none of the second.
+        """
         circuit, gates = self._circuit, f"{self._subnet}_rules"
         wishes, exits = self._wishes[state], self._exits[state]
         wish = circuit.gate(gates, when=[self[state], *each(when)], unless=unless)
@@ -113,6 +137,11 @@ class StateMachine:
         return taken
 
     def after(self, cycles: int, state: str, goto: str) -> Assembly:
-        """Add a transition that is taken once the state has lasted about `cycles`."""
+        """Add a transition that is taken once the state has lasted about `cycles`.
+
+        Args:
+            cycles: How long to wait.
+            state, goto: The states that it leaves and enters.
+        """
         elapsed = timer(self._circuit, f"{self._subnet}_timer", self[state], cycles - 3)
         return self.on(state, goto, when=elapsed)

@@ -11,7 +11,11 @@ WORD_CYCLES = 2
 
 
 class Speech:
-    """A part's voice. Each word is one assembly, offered as the output `say.word`."""
+    """A part's voice. Each word is one assembly, offered as the output `say.word`.
+
+    Args:
+        circuit, subnet: The part to add it to, and the name of its subnet.
+    """
 
     def __init__(self, circuit: Circuit, subnet: str = "speech") -> None:
         self._circuit = circuit
@@ -19,7 +23,11 @@ class Speech:
         self._words: dict[str, Assembly] = {}
 
     def say(self, start: Assembly, words: Sequence[str]) -> Assembly:
-        """Speak after a pulse of `start`, and return the gate that pulses when all is said."""
+        """Speak after a pulse of `start`, and return the gate that pulses when all is said.
+
+        Args:
+            start, words: The cue, and what to say in turn.
+        """
         circuit = self._circuit
         for word in words:
             circuit.ignite(start, self._word(word))

@@ -50,7 +50,8 @@ class LearntRoom:
 def read_map(net: Network, sim: Running) -> list[LearntRoom]:
     """The rooms about which anything has been learnt so far, in the order of their numbers.
 
-    It reads the synapses of a running agent, as in `read_map(session.net, session.sim)`.
+    Args:
+        net, sim: Those of a running agent, as in `read_map(session.net, session.sim)`.
     """
     objects, phases, ways = (defaultdict[int, list[list[str]]](list) for _ in range(3))
     for found, source, subnet in (
