@@ -11,8 +11,8 @@ from cabot.circuits.minimal import LATCH
 from cabot.circuits.populations import LATCHING, is_latch, quorum
 from cabot_common.files import InputError, Settings, suggest
 from subsystems.agent import build_agent
+from subsystems.intervals import ActivityIntervals, Interval
 from subsystems.schedule import Cue
-from subsystems.spells import Spell, Spells
 
 __all__ = ["Bench"]
 
@@ -124,7 +124,7 @@ class Bench:
         """Run for some cycles, in all of which it must be on."""
         self._hold(target, True, cycles, "went out")
 
-    def play(self, cues: Iterable[Cue | str], cycles: int) -> dict[str, list[Spell]]:
+    def play(self, cues: Iterable[Cue | str], cycles: int) -> dict[str, list[Interval]]:
         """Follow a schedule, and return when each port or labelled assembly that fired was on.
 
         Cycles count from the start of the schedule.
@@ -132,7 +132,7 @@ class Bench:
         schedule = [Cue.parse(cue) if isinstance(cue, str) else cue for cue in cues]
         self._cells(cue.name for cue in schedule)  # so that a wrong name is refused at once
         changes = {cycle for cue in schedule for cycle in (cue.start, cue.end)}
-        spells, held = Spells(self.net), set[str]()
+        intervals, held = ActivityIntervals(self.net), set[str]()
         for cycle in range(cycles):
             if cycle in changes:
                 due = {cue.name for cue in schedule if cue.start <= cycle < (cue.end or cycles)}
@@ -140,8 +140,8 @@ class Bench:
                 self.ignite(*due - held)
                 held = due
             self.run()
-            spells.update(self.sim)
-        return spells.found()
+            intervals.update(self.sim)
+        return intervals.found()
 
     def close(self) -> None:
         """Release the simulator."""

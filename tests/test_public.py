@@ -11,6 +11,7 @@ PUBLIC = {
         Network OneToOne Pooled
         Probe Projection Random SaveError ShortTerm Simulator State Subnet Watch
         Trace compile_kernels load save to_brian2""",
+    "cabot.body": "Body Declaration Flag Level OneOf Senses Sheet Truth",
     "cabot.circuits": """FIRE VETO WIDTH Assemblies Assembly Circuit Counter Memory Rules Slot
         Speech StateMachine delay first_of inputs join outputs port_lags timer""",
     "cabot.cluster": "Cluster ClusterError PartLost Runtime load_placement",
@@ -20,6 +21,8 @@ PUBLIC = {
     "subsystems.agent": "build_agent",
     "subsystems.bench": "Bench",
     "subsystems.cognitive_map": "LearntRoom Link read_map",
+    "subsystems.intervals": "ActivityIntervals",
+    "subsystems.panels": "WHOLE_LINE Picture Rate Row shows",
     "subsystems.spells": "Spells",
     "world.gym": "ACTIONS COMMANDS TASKS CABot3Env",
     "world.layout": "Layout default_layout load_layout",

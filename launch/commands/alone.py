@@ -10,10 +10,10 @@ from launch.commands.flags import add_lesion, at_least, picture
 FORMAT = 1
 AFTERWARD = 200  # cycles that are run after the last change of a schedule
 MOST_CYCLES = 1_000_000
-MOST_SPELLS = 6  # that a line of text lists
+MOST_INTERVALS = 6  # that a line of text lists
 MOST_ROWS = 150  # of the plot
 
-Spells = dict[str, list[tuple[int, int]]]
+Intervals = dict[str, list[tuple[int, int]]]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,12 +51,12 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"a schedule lasts at most {MOST_CYCLES:,} cycles, not {cycles:,}")
 
     with Bench(args.command, settings=args.settings, seed=args.seed, lesions=args.lesion) as bench:
-        spells = bench.play(cues, cycles)
+        intervals = bench.play(cues, cycles)
     given, offered = inputs(bench.net), outputs(bench.net)
     groups = {
-        "inputs": _only(spells, given),
-        "assemblies": _only(spells, spells.keys() - {*given, *offered}),
-        "outputs": _only(spells, offered),
+        "inputs": _only(intervals, given),
+        "assemblies": _only(intervals, intervals.keys() - {*given, *offered}),
+        "outputs": _only(intervals, offered),
     }
     if args.json:
         heading = {"format": FORMAT, "subsystem": args.command, "seed": args.seed, "cycles": cycles}
@@ -70,30 +70,32 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _only(spells: Spells, names: Collection[str]) -> Spells:
-    return {name: times for name, times in spells.items() if name in names}
+def _only(intervals: Intervals, names: Collection[str]) -> Intervals:
+    return {name: times for name, times in intervals.items() if name in names}
 
 
-def _listing(spells: Spells) -> str:
-    lines, width = [], max(map(len, spells), default=0)
-    for name, times in spells.items():
-        more = f" and {len(times) - MOST_SPELLS} more" * (len(times) > MOST_SPELLS)
-        listed = ", ".join(f"{start}-{end}" for start, end in times[:MOST_SPELLS])
+def _listing(intervals: Intervals) -> str:
+    lines, width = [], max(map(len, intervals), default=0)
+    for name, times in intervals.items():
+        more = f" and {len(times) - MOST_INTERVALS} more" * (len(times) > MOST_INTERVALS)
+        listed = ", ".join(f"{start}-{end}" for start, end in times[:MOST_INTERVALS])
         lines.append(f"  {name:{width}}   {listed}{more}")
     return "\n".join(lines) or "  none was on"
 
 
-def _draw(groups: dict[str, Spells], cycles: int, title: str, path: Path) -> None:
+def _draw(groups: dict[str, Intervals], cycles: int, title: str, path: Path) -> None:
     from matplotlib.figure import Figure
 
     names: list[str] = []
     figure = Figure(layout="constrained")
     axes = figure.subplots()
-    for (kind, spells), colour in zip(groups.items(), ("C2", "C7", "C0"), strict=True):
-        for number, (name, times) in enumerate(list(spells.items())[:MOST_ROWS]):
+    for (kind, intervals), colour in zip(groups.items(), ("C2", "C7", "C0"), strict=True):
+        for number, (name, times) in enumerate(list(intervals.items())[:MOST_ROWS]):
             bars = [(start, end - start) for start, end in times]
             label = (
-                None if number else kind + f" (the first {MOST_ROWS})" * (len(spells) > MOST_ROWS)
+                None
+                if number
+                else kind + f" (the first {MOST_ROWS})" * (len(intervals) > MOST_ROWS)
             )
             axes.broken_barh(bars, (len(names) - 0.35, 0.7), color=colour, label=label)
             names.append(name)

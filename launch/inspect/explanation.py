@@ -6,12 +6,12 @@ from typing import Any
 from cabot_common.files import Settings, suggest
 from launch.inspect.parse_history import CLAUSE_FAULTS, Fault, FoundClause, FoundPhrase, History
 from launch.inspect.parser_bench import Parse, ParserBench
+from subsystems.intervals import ActivityIntervals
 from subsystems.parser.config import MAX_CLAUSES, ParserConfig
 from subsystems.parser.language.grammar import Language
 from subsystems.parser.language.lexicon import SIGNALS
 from subsystems.parser.language.notation import name_of, split_terms
 from subsystems.parser.language.reading import read_language
-from subsystems.spells import Spells
 
 MOST_LISTED = 8  # of the words that could have come next
 MOST_NEAR = 3  # of the clauses that nearly fitted
@@ -55,13 +55,13 @@ def _cite(rule: Data) -> str:
 
 def explain(bench: ParserBench, settings: Settings, text: str) -> tuple[Parse, Explanation]:
     """Type a line, and tell what the neurons made of it."""
-    spells = Spells(bench.net)
-    bench.watchers.append(lambda _: spells.update(bench.sim))
+    intervals = ActivityIntervals(bench.net)
+    bench.watchers.append(lambda _: intervals.update(bench.sim))
     parse = bench.parse(text)
     bench.watchers.pop()
     language = read_language(settings)
     replies = {name: rule.reply for name, rule in language.grammar.refusals.items()}
-    history = History(spells.found(), replies)
+    history = History(intervals.found(), replies)
     return parse, _Writer(settings, language, bench.speller.shown(text), history).explanation()
 
 
@@ -79,11 +79,15 @@ class _Writer:
         clauses = history.clauses
         if fault and fault.kind != "unbound":
             last = fault.end if fault.kind in CLAUSE_FAULTS else fault.start - 1
-            clauses = [it for it in clauses if it.end <= last]
+            clauses = [clause for clause in clauses if clause.end <= last]
         return Explanation(
             self._words,
-            [self._phrase(it) for it in history.phrases if it.rules and it.end <= end],
-            [self._clause(it) for it in clauses],
+            [
+                self._phrase(phrase)
+                for phrase in history.phrases
+                if phrase.rules and phrase.end <= end
+            ],
+            [self._clause(clause) for clause in clauses],
             self._fault(fault) if fault else None,
         )
 
@@ -96,7 +100,9 @@ class _Writer:
         return {"name": name, "file": file, **more}
 
     def _phrase(self, phrase: FoundPhrase) -> Data:
-        found = self._span(phrase) | {"rules": [self._rule("phrases", it) for it in phrase.rules]}
+        found = self._span(phrase) | {
+            "rules": [self._rule("phrases", name) for name in phrase.rules]
+        }
         fired = [name.partition(".") for name in phrase.boundaries]
         # Before a line's first role there is no clause for a split to close.
         closes = any(clause.end == phrase.start for clause in self._history.clauses)
@@ -119,7 +125,7 @@ class _Writer:
 
     def _reason(self, fault: Fault) -> tuple[str, list[Data]]:
         language, words = self._language, self._words
-        clause = next((it for it in self._history.clauses if it.end == fault.end), None)
+        clause = next((clause for clause in self._history.clauses if clause.end == fault.end), None)
         match fault.kind:
             case "unknown_word":
                 known = [word for word in language.lexicon.words if word not in SIGNALS]
@@ -183,8 +189,12 @@ class _Writer:
                 barred = set[str]().union(*language.condition(rule.unless))
                 barred |= {*language.roles} - {*rule.allowed}
                 misses[name] = [
-                    *(f"needs {term}" for term, it in wanted if name_of(it) not in on),
-                    *(f"does not take {it}" for it in clause.features if it in barred),
+                    *(f"needs {term}" for term, options in wanted if name_of(options) not in on),
+                    *(
+                        f"does not take {feature}"
+                        for feature in clause.features
+                        if feature in barred
+                    ),
                     *(["must be alone in its line"] if rule.alone and not sole else []),
                 ]
         fewest = min(map(len, misses.values()), default=0)

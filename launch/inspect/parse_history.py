@@ -9,8 +9,8 @@ from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from subsystems.intervals import Interval
 from subsystems.parser.language.lexicon import OWN_SIGNALS
-from subsystems.spells import Spell
 
 # The parser's checks, and the reply that each leads to. A refusal rule names its own.
 CHECKS = {
@@ -67,13 +67,15 @@ class Fault:
 
 
 class History:
-    """Reads the spells of one line. `replies` has the reply of each refusal rule."""
+    """Reads the intervals of one line. `replies` has the reply of each refusal rule."""
 
-    def __init__(self, spells: Mapping[str, Sequence[Spell]], replies: Mapping[str, str]) -> None:
-        self._spells = spells
+    def __init__(
+        self, intervals: Mapping[str, Sequence[Interval]], replies: Mapping[str, str]
+    ) -> None:
+        self._intervals = intervals
         self._words = sorted(
             start
-            for name, times in spells.items()
+            for name, times in intervals.items()
             if name.startswith("body.word.") and name.removeprefix("body.word.") not in OWN_SIGNALS
             for start, _ in times
         )
@@ -117,7 +119,9 @@ class History:
         checks = CHECKS | {f"boundary/refuse.{name}": reply for name, reply in replies.items()}
         # A new word is no fault if it is being taught.
         heads = self._onsets("teaching/means")
-        taught = [it for it in self._onsets("checks/unknown_word") if heads and it < heads[0]]
+        taught = [
+            cycle for cycle in self._onsets("checks/unknown_word") if heads and cycle < heads[0]
+        ]
         fired = [
             (cycle, rank, label)
             for rank, (label, reply) in enumerate(checks.items())
@@ -161,8 +165,8 @@ class History:
     def _ended_by(self, number: int) -> tuple[int, int]:
         """The words from the break before this one, to this one."""
         start, end = (
-            self._word_of(_last(self._beats, self._breaks[it])) if it >= 0 else 0
-            for it in (number - 1, number)
+            self._word_of(_last(self._beats, self._breaks[nearby])) if nearby >= 0 else 0
+            for nearby in (number - 1, number)
         )
         return start, end
 
@@ -170,19 +174,27 @@ class History:
         return _last(self._words, self._beats[beat])
 
     def _onsets(self, label: str) -> list[int]:
-        return [start for start, _ in self._spells.get(f"parser.{label}", ())]
+        return [start for start, _ in self._intervals.get(f"parser.{label}", ())]
 
-    def _under(self, prefix: str) -> dict[str, Sequence[Spell]]:
+    def _under(self, prefix: str) -> dict[str, Sequence[Interval]]:
         prefix = f"parser.{prefix}"
-        found = self._spells.items()
-        return {name.removeprefix(prefix): it for name, it in found if name.startswith(prefix)}
+        found = self._intervals.items()
+        return {
+            name.removeprefix(prefix): times for name, times in found if name.startswith(prefix)
+        }
 
     def _events(self, prefix: str) -> list[tuple[int, str]]:
-        return sorted((it[0], name) for name, times in self._under(prefix).items() for it in times)
+        return sorted(
+            (interval[0], name) for name, times in self._under(prefix).items() for interval in times
+        )
 
     def _on(self, prefix: str, cycle: int) -> list[str]:
-        spells = self._under(prefix)
-        return [name for name in spells if any(start <= cycle < end for start, end in spells[name])]
+        intervals = self._under(prefix)
+        return [
+            name
+            for name in intervals
+            if any(start <= cycle < end for start, end in intervals[name])
+        ]
 
 
 def _last(onsets: Sequence[int], cycle: int) -> int:

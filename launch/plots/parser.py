@@ -45,7 +45,9 @@ class Activity:
             subnet, _, name = label.partition("/")
             if subnet in subnets:
                 members = set(cells.indices.tolist())
-                counts = [len(members.intersection(it.tolist())) for it in self._spikes[subnet]]
+                counts = [
+                    len(members.intersection(fired.tolist())) for fired in self._spikes[subnet]
+                ]
                 if any(counts):
                     rows[_PREFIXES.get(subnet, "") + name] = np.array(counts)
         return dict(sorted(rows.items(), key=lambda row: int(np.argmax(row[1] > 0))))

@@ -29,8 +29,8 @@ def draw(recording: Recording, subnets: list[str], cycles: range) -> Figure:
     """A figure of these subnets over these cycles. Subnets that never fired are left out."""
     bins = max(ROWS // len(subnets), FEWEST_ROWS)
     binned = {name: count(recording, name, cycles, bins) for name in subnets}
-    binned = {name: it for name, it in binned.items() if it.raster.any()} or binned
-    active = {label: row for it in binned.values() for label, row in it.assemblies.items()}
+    binned = {name: bins for name, bins in binned.items() if bins.raster.any()} or binned
+    active = {label: row for bins in binned.values() for label, row in bins.assemblies.items()}
     shown = _most_telling(active)
 
     height = max(RASTER_INCHES * len(binned), ASSEMBLY_INCHES * len(shown), 3) + 1

@@ -20,7 +20,7 @@ def boundary_cycles(language: Language) -> int:
     """How long the rules take to decide on a phrase. All take as long as the widest must."""
     grammar = language.grammar
     rules = [*grammar.splits.values(), *grammar.joins.values(), *grammar.refusals.values()]
-    widths = (len(language.condition(it.next) + language.condition(it.when)) for it in rules)
+    widths = (len(language.condition(rule.next) + language.condition(rule.when)) for rule in rules)
     return gate_cycles(max(widths, default=1))
 
 
@@ -63,7 +63,10 @@ class Clauses:
         split = circuit.gate("boundary", any_of=splits, unless=joins, cycles=2)
         said = self._said()
         self._close = circuit.gate("boundary/close", said, splits, joins, cycles=2)
-        widest = max(len(self._needs(it)) + it.alone + bool(it.says) for it in clauses.values())
+        widest = max(
+            len(self._needs(clause)) + clause.alone + bool(clause.says)
+            for clause in clauses.values()
+        )
         self._fitting = gate_cycles(1 + widest)
         self.cycles = self._deciding + 2 + self._fitting + 1
         """From the arrival of a phrase until the clause that it closes is `meant`."""
@@ -80,8 +83,12 @@ class Clauses:
         circuit.extinguish([split, clear], self._latches.values())
         for rule, boundary in (splits | joins).items():
             marks, forgotten = set(boundary.marks.split()), self._named(boundary.forgets)
-            circuit.ignite(rule, [gate for it, gate in self._admitting.items() if it & marks])
-            circuit.extinguish(rule, [it for has, it in self._latches.items() if has <= forgotten])
+            circuit.ignite(
+                rule, [gate for features, gate in self._admitting.items() if features & marks]
+            )
+            circuit.extinguish(
+                rule, [latch for has, latch in self._latches.items() if has <= forgotten]
+            )
 
         kept = {
             value: circuit.gate("boundary", [self._close, answering, latch], cycles=self._fitting)
@@ -98,7 +105,9 @@ class Clauses:
         """
         language = self._language
         said = self._has(frozenset(language.roles))
-        roleless = [it.when for it in language.grammar.clauses.values() if not it.required]
+        roleless = [
+            clause.when for clause in language.grammar.clauses.values() if not clause.required
+        ]
         marks = self._has(self._named(" ".join(roleless)) - {*language.roles, *language.values})
         ending = self._phrases.arriving(frozenset([END_ROLE]))
         self._circuit.ignite(self._circuit.gate("boundary", [ending, marks]), said)
@@ -117,12 +126,16 @@ class Clauses:
     def _commands(self, questions: Questions) -> tuple[dict[Assembly, Clause], Assembly]:
         """The rule of each clause with an act, and a gate that is on while one is an answer."""
         circuit = self._circuit
-        commands = {name: it for name, it in self._language.grammar.clauses.items() if it.act}
+        commands = {
+            name: clause for name, clause in self._language.grammar.clauses.items() if clause.act
+        }
         answers = {
             name: circuit.gate(
                 "answers",
                 when=map(self._has, self._needs(clause)),
-                any_of=[it for at, it in questions.open.items() if at in clause.answers.split()],
+                any_of=[
+                    latch for at, latch in questions.open.items() if at in clause.answers.split()
+                ],
                 unless=self._barring(clause),
             )
             for name, clause in commands.items()

@@ -38,8 +38,8 @@ class Instances:
         self._guard = circuit.negation("reading", self.reading)
 
         self.fillers = {
-            value: self._bindings.filler(value, self._later(sign, 2), self._guard)
-            for value, sign in meant.items()
+            value: self._bindings.filler(value, self._later(source, 2), self._guard)
+            for value, source in meant.items()
         }
 
         def of_slots(*slots: str) -> list[Assembly]:
@@ -49,7 +49,7 @@ class Instances:
             return circuit.gate("meant", any_of=of_slots(*slots))
 
         def fillers_of(*slots: str) -> dict[str, list[Assembly]]:
-            return {slot: [self.fillers[it] for it in language.slots[slot]] for slot in slots}
+            return {slot: [self.fillers[value] for value in language.slots[slot]] for slot in slots}
 
         grammar = language.grammar
         self._binding = any_value(*language.slots)
@@ -109,7 +109,9 @@ class Instances:
             rehearsing = circuit.gate(
                 f"{kind}s_rehearsing", in_use, unless=[self._binding, self.reading]
             )
-            instances.append([circuit.gate(f"{kind}_instances/{number}.{it}") for it in fillers])
+            instances.append(
+                [circuit.gate(f"{kind}_instances/{number}.{slot}") for slot in fillers]
+            )
             circuit.ignite(rehearsing, instances[-1])
             circuit.reignite(writing, instances[-1])  # however tired they are
         for column, values in enumerate(fillers.values()):

@@ -35,7 +35,9 @@ def build(circuit: Circuit, settings: Settings) -> None:
     lessons = Lessons(circuit, words, faults, clear)
     phrases = Phrases(circuit, language, words, lessons, faults, clear)
     clauses = Clauses(circuit, language, phrases, faults, lessons.begun, clear)
-    teaching = {f"act.{it.act}" for it in language.grammar.clauses.values() if it.teaches}
+    teaching = {
+        f"act.{clause.act}" for clause in language.grammar.clauses.values() if clause.teaches
+    }
     circuit.ignite([clauses.meant[act] for act in sorted(teaching)], lessons.changing)
     instances = Instances(circuit, language, config, clauses.meant, faults, clear)
 

@@ -43,7 +43,9 @@ class Phrases:
         self._places = {position: latches[name] for position, name in language.places.items()}
         circuit.extinguish([words.beat, clear], latches.values())
 
-        self._continuing = {it: self._continue(it) for it in positions.values() if it.after}
+        self._continuing = {
+            place: self._continue(place) for place in positions.values() if place.after
+        }
         self._trying = circuit.gate("beat", when=words.beat)  # cycle 3
         tried = circuit.gate("beat", when=self._trying)
         self._taken = circuit.gate("beat", when=tried)  # cycle 5
@@ -55,7 +57,9 @@ class Phrases:
         self._sources[END_ROLE].append(circuit.gate("beat", self.ending, cycles=words.cycles))
         starts = [*self._start(), self.ending]
         complete = {name: self._reduce(name) for name in language.patterns}
-        idioms = [complete[name] for name, it in language.grammar.phrases.items() if it.idiom]
+        idioms = [
+            complete[name] for name, phrase in language.grammar.phrases.items() if phrase.idiom
+        ]
         self._held = self._hold(idioms, clear)
         self._pass_asides()
 
@@ -146,7 +150,9 @@ class Phrases:
         """A word that is passed over is in no phrase, so its marks arrive by themselves."""
         lexicon = self._language.lexicon
         asides = (lexicon.words[name] for name in lexicon.terminals[self._language.grammar.aside])
-        for mark in dict.fromkeys(it for word in asides for it in word.entry.means.split()):
+        for mark in dict.fromkeys(
+            feature for word in asides for feature in word.entry.means.split()
+        ):
             if mark not in self._language.values:
                 when = [self._words.aside, self._words.features[mark]]
                 self._sources[mark].append(self._circuit.gate("uptake", when, cycles=3))
@@ -180,7 +186,9 @@ class Phrases:
         overruled = [uptake[value] for value in language.slots[slot] if value in uptake]
         for source in language.slots[shift.slot]:
             if source in held:
-                rules = [circuit.gate("number_rules", [held[source], it]) for it in triggers]
+                rules = [
+                    circuit.gate("number_rules", [held[source], trigger]) for trigger in triggers
+                ]
                 circuit.extinguish(rules, [held[source], *overruled])
                 target = slot + source.removeprefix(shift.slot)
                 circuit.reignite(rules, [held[target]] if target in held else [])

@@ -21,7 +21,7 @@ class Questions:
         clear: Assembly,
     ) -> None:
         circuit.pulsed("keeping")
-        clauses = {name: it for name, it in language.grammar.clauses.items() if it.asks}
+        clauses = {name: clause for name, clause in language.grammar.clauses.items() if clause.asks}
         asking = {
             name: circuit.gate("keeping", faults.speaking[reply_of(name)], cycles=_SETTLED)
             for name in clauses
@@ -32,9 +32,15 @@ class Questions:
 
         self.kept: dict[str, Assembly] = {}
         for slot, values in language.slots.items():
-            keepers = [asking[name] for name, it in clauses.items() if slot in it.keeps.split()]
+            keepers = [
+                asking[name] for name, clause in clauses.items() if slot in clause.keeps.split()
+            ]
             for value in values:
-                givers = [asking[name] for name, it in clauses.items() if value in it.means.split()]
+                givers = [
+                    asking[name]
+                    for name, clause in clauses.items()
+                    if value in clause.means.split()
+                ]
                 if keepers:
                     said = circuit.latch(f"said/{value}")
                     circuit.ignite(phrases.arriving(frozenset([value])), said)

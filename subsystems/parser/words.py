@@ -23,7 +23,9 @@ class Words:
         self._terminals = language.lexicon.terminals
         words = language.lexicon.words
 
-        self.ports = {it: circuit.input(f"body.word.{it}", circuit.gate("input")) for it in words}
+        self.ports = {
+            word: circuit.input(f"body.word.{word}", circuit.gate("input")) for word in words
+        }
         self.access: dict[str, Assembly] = {}
         for name, word in words.items():
             self.access[name] = circuit.latch(f"{word.kind}_access/{name}")

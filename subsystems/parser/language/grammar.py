@@ -145,7 +145,9 @@ class Language:
         """All that the parser can say, the most telling first."""
         grammar = self.grammar
         general = ("incomplete", "syntax")
-        replies = {name: Reply(it) for name, it in grammar.replies.items() if name not in general}
+        replies = {
+            name: Reply(text) for name, text in grammar.replies.items() if name not in general
+        }
         for name, clause in grammar.clauses.items():
             if not clause.act:
                 replies[reply_of(name)] = Reply(clause.asks or clause.says, not clause.says)
@@ -157,7 +159,7 @@ class Language:
 
     @cached_property
     def patterns(self) -> dict[str, Pattern]:
-        return {name: self.pattern(it.pattern) for name, it in self.grammar.phrases.items()}
+        return {name: self.pattern(phrase.pattern) for name, phrase in self.grammar.phrases.items()}
 
     @cached_property
     def places(self) -> dict[Position, str]:
@@ -179,7 +181,7 @@ class Language:
             refined = {}
             for position, name in names.items():
                 own = position.terminal, position in first, shifting.intersection(position.parts)
-                after = frozenset(places[it] for it in position.after)
+                after = frozenset(places[before] for before in position.after)
                 refined[position] = kinds.setdefault((own, places[position], after), name)
             if refined == places:
                 return places

@@ -57,8 +57,10 @@ class _Checks:
     def marks(self) -> Iterator[Finding]:
         """Marks that no condition tests."""
         grammar = self._grammar
-        conditions = [f"{it.next} {it.when} {it.unless}" for _, it in self._boundary_rules()]
-        conditions += [f"{it.when} {it.unless}" for it in grammar.clauses.values()]
+        conditions = [
+            f"{rule.next} {rule.when} {rule.unless}" for _, rule in self._boundary_rules()
+        ]
+        conditions += [f"{clause.when} {clause.unless}" for clause in grammar.clauses.values()]
         tested = {PRONOUN, *self._language.values} | self._named(" ".join(conditions))
         given = [((*key, "means"), entry.means) for key, entry in self._entries()]
         given += [
@@ -92,7 +94,7 @@ class _Checks:
         # The shipped phrases overlap on purpose, so only what a user's changes add is a clash.
         if is_changed(self._settings):
             meant = _Checks(self._settings, shipped_language(self._settings, language))._clashes()
-            found = [it for names, it in self._clashes().items() if names not in meant]
+            found = [finding for names, finding in self._clashes().items() if names not in meant]
             yield from dict(reversed(found)).items()
 
     def _clashes(self) -> dict[Key, Finding]:
@@ -107,14 +109,14 @@ class _Checks:
                     f"matches {' '.join(words)!r}, and so does {other}, so a clause gets the "
                     "roles and meanings of both; take those words out of one pattern",
                 )
-        for it in sorted(overlaps.strandings(), key=lambda it: len(it.words)):
-            if (clash := ("hides", it.hider, it.first)) not in found:
+        for lost in sorted(overlaps.strandings(), key=lambda lost: len(lost.words)):
+            if (clash := ("hides", lost.hider, lost.first)) not in found:
                 found[clash] = (
-                    self._blame("phrases", [it.second, it.first, it.hider])[0],
-                    f"{' '.join(it.words)!r} is refused, though it is {it.first} and then "
-                    f"{it.second}: {self._cite('phrases', it.hider)} takes "
-                    f"{' '.join(it.words[: it.taken])!r}, and the parser never goes back; "
-                    f"split {it.hider} into shorter phrases, or let it match those words",
+                    self._blame("phrases", [lost.second, lost.first, lost.hider])[0],
+                    f"{' '.join(lost.words)!r} is refused, though it is {lost.first} and then "
+                    f"{lost.second}: {self._cite('phrases', lost.hider)} takes "
+                    f"{' '.join(lost.words[: lost.taken])!r}, and the parser never goes back; "
+                    f"split {lost.hider} into shorter phrases, or let it match those words",
                 )
         return found
 
@@ -146,9 +148,12 @@ class _Checks:
                     f"nothing can fit it, as {' and '.join(pair)} each start a new clause; "
                     "add a join for the second, or make them one phrase",
                 )
-            if example(language, [frozenset([it]) for it in clause.means.split()], set()) is None:
+            if (
+                example(language, [frozenset([feature]) for feature in clause.means.split()], set())
+                is None
+            ):
                 yield (*key, "means"), "gives one slot two values; keep one"
-        for one, other in combinations([name for name, it in clauses.items() if it.act], 2):
+        for one, other in combinations([name for name, clause in clauses.items() if clause.act], 2):
             answered = [{*clauses[name].answers.split()} for name in (one, other)]
             if any(answered) and not set.intersection(*answered):
                 continue
@@ -165,15 +170,22 @@ class _Checks:
         if len(clause.required) < 2:
             return None
         language, grammar = self._language, self._grammar
-        always = [it.next for it in grammar.splits.values() if not (it.when or it.unless)]
+        always = [
+            split.next for split in grammar.splits.values() if not (split.when or split.unless)
+        ]
         starting = {
-            role for it in always if len(terms := language.condition(it)) == 1 for role in terms[0]
+            role
+            for next_phrase in always
+            if len(terms := language.condition(next_phrase)) == 1
+            for role in terms[0]
         }
         roles = [role for role in clause.required if role in starting]
         joined = self._named(" ".join(join.next for join in grammar.joins.values()))
         for pair in combinations(roles, 2):
-            bearers = [it for it in grammar.phrases if {*pair} & {*language.roles_of(it)}]
-            effects = [{*self._effect(it)[0]} for it in bearers]
+            bearers = [
+                phrase for phrase in grammar.phrases if {*pair} & {*language.roles_of(phrase)}
+            ]
+            effects = [{*self._effect(phrase)[0]} for phrase in bearers]
             if not any(effect & joined or effect >= {*pair} for effect in effects):
                 return pair
         return None

@@ -33,7 +33,9 @@ class Overlaps:
     def __init__(self, language: Language) -> None:
         self._language = language
         patterns, terminals = language.patterns, language.lexicon.terminals
-        self._phrase = {place: name for name, it in patterns.items() for place in it.positions}
+        self._phrase = {
+            place: name for name, pattern in patterns.items() for place in pattern.positions
+        }
         self._last = {place for pattern in patterns.values() for place in pattern.last}
         self._next: dict[Position, list[Position]] = defaultdict(list)
         for place in self._phrase:
@@ -57,7 +59,9 @@ class Overlaps:
             for place in fitting:
                 self._words[place].append(word)
 
-        self._starts = self._enter(place for it in patterns.values() for place in it.first)
+        self._starts = self._enter(
+            place for pattern in patterns.values() for place in pattern.first
+        )
         self._moves: dict[State, dict[str, State]] = {}
         self._reached = self._search(self._starts)
 
@@ -70,7 +74,7 @@ class Overlaps:
     def clashes(self) -> set[tuple[str, ...]]:
         """The names of those pairs, and of the three phrases in each stranding."""
         pairs: set[tuple[str, ...]] = {(one, other) for one, other, _ in self.same_words()}
-        return pairs | {(it.hider, it.first, it.second) for it in self.strandings()}
+        return pairs | {(lost.hider, lost.first, lost.second) for lost in self.strandings()}
 
     def strandings(self) -> Iterator[Stranding]:
         """Two phrases of one clause that are refused because a third runs on into the second.
@@ -144,7 +148,9 @@ class Overlaps:
 
     def _follow(self, state: State) -> dict[str, State]:
         if state not in self._moves:
-            self._moves[state] = self._enter(it for place in state for it in self._next[place])
+            self._moves[state] = self._enter(
+                after for place in state for after in self._next[place]
+            )
         return self._moves[state]
 
     def _search(self, moves: dict[str, State]) -> dict[State, Words]:
@@ -153,7 +159,7 @@ class Overlaps:
         for state, words in queue:
             if state not in found and len(found) < MOST_STATES:
                 found[state] = words
-                queue += [(it, (*words, word)) for word, it in self._follow(state).items()]
+                queue += [(onward, (*words, word)) for word, onward in self._follow(state).items()]
         return found
 
 
@@ -162,7 +168,7 @@ def fitting(language: Language, *clauses: Clause) -> list[str] | None:
     if not all({*one.required} <= {*other.allowed} for one in clauses for other in clauses):
         return None
     wanted = " ".join(" ".join([*clause.required, clause.when]) for clause in clauses)
-    barred = set[str]().union(*language.condition(" ".join(it.unless for it in clauses)))
+    barred = set[str]().union(*language.condition(" ".join(clause.unless for clause in clauses)))
     for clause in clauses:
         barred |= {*language.roles} - {*clause.allowed}
     return example(language, language.condition(wanted), barred)

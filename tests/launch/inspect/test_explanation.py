@@ -7,7 +7,7 @@ from cabot_common.files import InputWarning, Settings
 from launch.inspect.explanation import explain
 from launch.inspect.parse_history import History
 from launch.inspect.parser_bench import ParserBench
-from subsystems.spells import Spells
+from subsystems.intervals import ActivityIntervals
 
 
 @pytest.fixture(scope="module")
@@ -91,12 +91,13 @@ def test_there_is_a_fault_just_when_the_line_is_refused(bench, pieces):
 @pytest.mark.parametrize("line", ["turn left, ten degrees go to the", "stop turn left left"])
 def test_only_the_order_of_events_matters(line):
     bench = ParserBench()
-    spells = Spells(bench.net)
-    bench.watchers.append(lambda _: spells.update(bench.sim))
+    intervals = ActivityIntervals(bench.net)
+    bench.watchers.append(lambda _: intervals.update(bench.sim))
     bench.parse(line)
     warped = {
-        name: [(start**2, end**2) for start, end in times] for name, times in spells.found().items()
+        name: [(start**2, end**2) for start, end in times]
+        for name, times in intervals.found().items()
     }
-    plain, slow = History(spells.found(), {}), History(warped, {})
+    plain, slow = History(intervals.found(), {}), History(warped, {})
     assert plain.fault
     assert (slow.phrases, slow.clauses, slow.fault) == (plain.phrases, plain.clauses, plain.fault)
