@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from functools import cache
 from math import prod
 
-from cabot import Network
+from cabot import Group, Network
 from cabot.circuits import Circuit, inputs, join, outputs, port_lags
 from cabot.circuits.ports import BODY, Lags
 from cabot_common.body import Declaration, Sheet
@@ -33,12 +33,14 @@ def build_agent(
         parts: Describe only these subsystems, and leave open their inputs from the others.
     """
     settings = settings or Settings()
-    subsystems, body = settings.subsystems, body_of(settings)
+    subsystems = settings.subsystems
+    body = cache(lambda: body_of(settings))  # which a subsystem with no senses can do without
     chosen = list(subsystems if parts is None else parts)
     for name in chosen:
         if name not in subsystems:
             raise InputError(f"there is no subsystem {name!r}{suggest(name, subsystems)}")
-    _check_needs(settings, BODY, [*body.ports, *(f"{BODY}.{action}" for action in body.actions)])
+    if PLANNING in chosen:
+        _check_needs(settings, BODY, [*body().ports, *(f"{BODY}.{act}" for act in body().actions)])
     builders = {name: builder(settings, name) for name in chosen}
     net = Network(seed=seed)
 
@@ -51,7 +53,7 @@ def build_agent(
 
     def offered(name: str) -> Lags | None:
         if name == BODY:
-            return dict.fromkeys(body.ports, 0)
+            return dict.fromkeys(body().ports, 0)
         if name in chosen or name not in subsystems:
             return port_lags(net, name)
         # Only the plans count lags, and a bench without them should not wait for the others.
@@ -61,7 +63,8 @@ def build_agent(
         with uncollected():
             builders[name](Circuit(net, name, _size(settings, name), offered), settings)
         _check_needs(settings, name, outputs(net))
-    _check_senses(net, settings, body)
+    if sensed := _sensed(net):
+        _check_senses(sensed, settings, body())
     absent = {*settings.agent.config.subsystems} - {*chosen}
     join(net, outside=[BODY, *absent], silent=_silent(net, settings, chosen))
 
@@ -102,14 +105,21 @@ def _check_needs(settings: Settings, part: str, ports: Collection[str]) -> None:
                 raise InputError(f"{file}: pack.needs: this agent has no {need!r}{cure}")
 
 
-def _check_senses(net: Network, settings: Settings, body: Declaration) -> None:
+def _sensed(net: Network) -> dict[str, list[Group]]:
+    """The input ports that are for the body's senses, and not for the words of the text channel."""
+    return {
+        port: listeners
+        for port, listeners in inputs(net).items()
+        if port.startswith(f"{BODY}.") and port.split(".")[1] not in ("word", "letter")
+    }
+
+
+def _check_senses(sensed: dict[str, list[Group]], settings: Settings, body: Declaration) -> None:
     """Refuse a subsystem that listens for a sense which the body lacks."""
-    sheets = {f"{BODY}.{name}": s for name, s in body.senses.items() if isinstance(s, Sheet)}
+    sheets = {f"{BODY}.{name}.": s for name, s in body.senses.items() if isinstance(s, Sheet)}
     ports = {*body.ports}
-    for port, listeners in inputs(net).items():
-        if not port.startswith(f"{BODY}.") or port.startswith(("body.word.", "body.letter.")):
-            continue
-        sheet = next((sheet for name, sheet in sheets.items() if port.startswith(name)), None)
+    for port, listeners in sensed.items():
+        sheet = next((sheet for name, sheet in sheets.items() if f"{port}.".startswith(name)), None)
         for cells in listeners:
             if sheet and len(cells) != prod(sheet.shape):
                 fault = f"has {len(cells)} neurons for {port!r}, whose shape is {sheet.shape}"

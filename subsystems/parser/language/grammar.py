@@ -94,7 +94,7 @@ class Clause(Strict):
 
 class Grammar(Strict):
     aside: str
-    referents: str
+    referents: Names
     verb_slots: dict[str, Names]
     noun_slots: dict[str, Names] = {}
     parts: dict[str, str]

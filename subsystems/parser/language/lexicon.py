@@ -78,7 +78,7 @@ class Lexicon(LexiconFile):
             word = Word({"nouns": "noun", "verbs": "verb"}.get(table, "word"), head, entry)
             if entry.like:
                 word = _word_like(entry, words, (table, head, "like"))
-            for name in dict.fromkeys([head, *entry.synonyms.split()]):
+            for name in (head, *entry.synonyms.split()):
                 if not re.fullmatch("[a-z]+", name):
                     rule = f"{name!r} is not one word of small letters; list it under spellings"
                     raise FieldError((table, head), rule)

@@ -13,8 +13,10 @@ _TOKEN = re.compile(rf"[()|?+]|{_NAME.pattern}")
 
 def _spaced(names: object) -> object:
     if isinstance(names, list):
-        return " ".join(map(str, names))
-    return names.replace(",", " ") if isinstance(names, str) else names
+        names = " ".join(map(str, names))
+    if isinstance(names, str):
+        return " ".join(dict.fromkeys(names.replace(",", " ").split()))
+    return names
 
 
 Names = Annotated[str, BeforeValidator(_spaced)]
