@@ -129,4 +129,4 @@ def _rename(grammar: Table, renamed: dict[str, str]) -> None:
     for name, part in grammar.get("parts", {}).items():
         grammar["parts"][name] = rewritten(part)
     for phrase in grammar.get("phrases", {}).values():
-        phrase["pattern"] = rewritten(phrase["pattern"])
+        phrase |= {"pattern": rewritten(phrase["pattern"])} if "pattern" in phrase else {}

@@ -155,6 +155,8 @@ class _Writer:
             case "two_clauses" if clause:
                 rules = [self._rule("clauses", name, note="fits") for name in clause.rules]
                 return "more than one clause fits", rules
+            case "two_values":
+                return "the clause has two values for one slot", []
             case "too_many_clauses":
                 return f"a line has at most {MAX_CLAUSES} clauses", []
             case "too_long":

@@ -27,9 +27,10 @@ CHECKS = {
     "checks/role_twice": "syntax",
     "checks/no_clause": "syntax",
     "checks/two_clauses": "syntax",
+    "checks/two_values": "syntax",
     "verdict/unbound": "syntax",
 }
-CLAUSE_FAULTS = ("incomplete", "no_clause", "two_clauses", "too_many_clauses")
+CLAUSE_FAULTS = ("incomplete", "no_clause", "two_clauses", "two_values", "too_many_clauses")
 
 
 @dataclass

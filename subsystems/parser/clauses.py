@@ -79,6 +79,12 @@ class Clauses:
         remarks = self._replies(fits, faults)
         faults.raise_on(circuit.gate("checks/no_clause", closed, unless=[*fits, *remarks]))
         faults.raise_on(circuit.two_of("checks/two_clauses", fits))
+        doubled = [
+            circuit.two_of("doubled", [self._has(frozenset([value])) for value in values])
+            for slot, values in language.slots.items()
+            if slot != "act" and len(values) > 1
+        ]
+        faults.raise_on(circuit.gate("checks/two_values", self._close, any_of=doubled))
 
         circuit.extinguish([split, clear], self._latches.values())
         for rule, boundary in (splits | joins).items():

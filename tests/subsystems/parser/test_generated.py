@@ -108,6 +108,10 @@ def draw_clause(rng, topic):
         or frame.get("amount", 0) > LIMITS.get(frame.get("unit"), 0)
         or "shape.sign" in features  # it may be a taught word, which cannot be typed
         or {"bare", "Go"} <= features
+        or {"veer", "bear", "come"} & {word for phrase in phrases for word in phrase}
+        or (
+            phrases and phrases[0][-1:] == ["back"] and not features & AMOUNTS
+        )  # "and back" is a return
         or "open" in features  # "turn and" is whole only with a second verb
     ):
         return None
