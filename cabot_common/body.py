@@ -47,7 +47,8 @@ class Sheet:
     """An array of currents, one for each neuron of every port whose name starts `body.NAME`.
 
     Args:
-        shape: That of the array. Its rows are laid end to end.
+        shape: That of the array. Its rows are laid end to end. With `()`, the sense is one number,
+            which is the current of every one of those neurons.
     """
 
     shape: tuple[int, ...]

@@ -121,7 +121,7 @@ def _check_senses(sensed: dict[str, list[Group]], settings: Settings, body: Decl
     for port, listeners in sensed.items():
         sheet = next((sheet for name, sheet in sheets.items() if f"{port}.".startswith(name)), None)
         for cells in listeners:
-            if sheet and len(cells) != prod(sheet.shape):
+            if sheet and sheet.shape and len(cells) != prod(sheet.shape):
                 fault = f"has {len(cells)} neurons for {port!r}, whose shape is {sheet.shape}"
             elif not sheet and port not in ports:
                 cure = suggest(port, ports) or "; declare it among the body's senses"

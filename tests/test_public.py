@@ -16,6 +16,7 @@ PUBLIC = {
         Speech StateMachine delay first_of inputs join outputs port_lags timer""",
     "cabot.cluster": "Cluster ClusterError PartLost Runtime load_placement",
     "configs": "InputError InputWarning Settings Strict",
+    "launch.gym": "GymAgent",
     "launch.recording": "Recording Spikes",
     "launch.session": "Outcome Session",
     "subsystems.agent": "build_agent",

@@ -85,24 +85,25 @@ class Nerves:
             action, self._action = self._action, None
             self._acted(*action)
 
-    def sense(self) -> None:
-        """Pass what the body senses to the neurons."""
+    def sense(self, *only: str) -> None:
+        """Pass what the body senses to the neurons; or just these senses, if no others changed."""
         self.settle()
         sensed, self._sense_due = self._body.sense(), False
         if not isinstance(sensed, Senses) or sensed.keys() != self._senses.keys():
             wanted = ", ".join(f"{name}=…" for name in self._senses)
             raise TypeError(f"{type(self._body).__name__}.sense must return Senses({wanted})")
-        for name, value in sensed.items():
+        for name in only or sensed:
+            value: Any = sensed[name]
             match self._senses[name]:
-                case Sheet() if self._blink not in self._on:
+                case Sheet(shape) if self._blink not in self._on:
                     for cells in self._sheets[name]:
-                        self._sim.drive(cells, np.ravel(value))  # type: ignore[arg-type]
+                        self._sim.drive(cells, np.ravel(value) if shape else value)
                 case Flag():
                     self._clamp(self._ports_of[name][True], bool(value))
                 case OneOf():
                     self._choose(name, value)
                 case Level(low, high, bands):
-                    band = bands * (float(value) - low) / (high - low)  # type: ignore[arg-type]
+                    band = bands * (float(value) - low) / (high - low)
                     self._choose(name, int(min(max(band, 0), bands - 1)))
 
     def state(self) -> dict[str, Any]:

@@ -3,8 +3,11 @@
 It knows "left" (one turn), "walk" (until it bumps), "spin" (for ever) and "stop".
 """
 
+import numpy as np
+
 from cabot import FLIF
 from cabot.circuits import Speech, delay
+from subsystems.declared import body_of
 
 VERBS = ("left", "walk", "spin", "stop")
 
@@ -55,3 +58,13 @@ def planning(circuit, settings):
 def noise(circuit, settings):
     """Random spikes, which make the digest depend on the seed and on every cycle."""
     circuit.subnet("noise", 20, FLIF(spontaneous=0.1))
+
+
+def reflex(circuit, settings):
+    """In a Gymnasium body: the nth action if the last sense is in the nth part of its range."""
+    body, fresh = body_of(settings), circuit.input("body.fresh")
+    last = [name for name in body.senses if name.startswith("observation")][-1]
+    shares = np.array_split(list(body.ports_of(last).values()), len(body.actions))
+    for action, ports in zip(body.actions, shares, strict=True):
+        options = [circuit.input(str(port)) for port in ports]
+        circuit.output(f"action.{action}", circuit.gate("action", when=fresh, any_of=options))
