@@ -28,6 +28,13 @@ def number(name: str, value: float, low: float = -LARGEST, high: float = LARGEST
     return float(value)
 
 
+def positive(name: str, value: float, high: float = LARGEST) -> float:
+    """Return `value` as a float, if it is above 0 and at most `high`."""
+    if number(name, value, -np.inf, np.inf) <= 0:
+        raise ValueError(f"{name} must be above 0, not {value}")
+    return number(name, value, 0, high)
+
+
 def whole(name: str, value: int, low: int = 0, high: int | None = None) -> int:
     """Return `value` as an int, if it is a whole number between `low` and `high`."""
     if type(value) is not int and not isinstance(value, Integral):

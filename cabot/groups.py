@@ -82,8 +82,8 @@ class Subnet(Group):
         super().__init__(self, np.empty(0, np.int32))
         self.name = name
         self.part = name.partition(".")[0]
-        self.neuron = neuron
         self._size = checks.whole(f"the size of {name}", size, 0, checks.MOST_NEURONS)
+        self.neuron = neuron
 
     @property
     def neuron(self) -> FLIF:
@@ -94,6 +94,8 @@ class Subnet(Group):
     def neuron(self, neuron: FLIF) -> None:
         if not isinstance(neuron, FLIF):
             raise TypeError(f"the neurons of {self.name} must be an FLIF(...), not {neuron!r}")
+        for name, array in neuron.arrays.items():
+            checks.one_or_each(f"the {name} of {self.name}", array, self._size)
         checks.unbuilt(self, "changing the neurons")
         self._neuron = neuron
 
@@ -123,6 +125,8 @@ class Subnet(Group):
         """
         first = self._size
         count = checks.whole("count", count, 0, checks.MOST_NEURONS - first)
+        if count and self._neuron.arrays:
+            raise ValueError(f"{self.name} cannot grow, since its neurons have parameters each")
         checks.unbuilt(self, "growing a subnet")
         self._size += count
         return Group(self, np.arange(first, self._size, dtype=np.int32))

@@ -4,6 +4,7 @@ import zlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,8 +12,9 @@ from cabot import checks, streams
 from cabot.checks import Indices
 from cabot.connectors import Connector, Pooled
 from cabot.display import tables
+from cabot.equations import check_weights, equations
 from cabot.groups import Group, Subnet
-from cabot.learning import Rule
+from cabot.learning import Modulated, Rule
 from cabot.neurons import FLIF
 from cabot.projection import Projection
 
@@ -34,7 +36,7 @@ class Network:
         self.subnets: dict[str, Subnet] = {}
         self.projections: list[Projection] = []
         self.labels: dict[str, Group] = {}
-        self._streams: Counter[str] = Counter()
+        self._streams: Counter[tuple[str, str]] = Counter()
 
     @property
     def seed(self) -> int:
@@ -78,7 +80,7 @@ class Network:
         target: Group,
         connector: Connector,
         learning: Rule | None = None,
-        delay: int = 1,
+        delay: Any = 1,
     ) -> Projection:
         """Add synapses. Those between two neurons, with one rule and one delay, add up to one.
 
@@ -87,9 +89,12 @@ class Network:
             target: The postsynaptic neurons.
             connector: The pattern, such as `AllToAll(0.5)`.
             learning: Their rule; None if they are fixed.
-            delay: A spike fired in cycle t arrives in cycle t + `delay`.
+            delay: A spike fired in cycle t arrives in cycle t + `delay`. It may be an array, with
+                one for each of `projection.synapses()`, or a tuple (low, high) from which each is
+                drawn, ends included.
         """
-        delay = checks.whole("delay", delay, 1, checks.LONGEST_DELAY)
+        varied = isinstance(delay, tuple | list | range | np.ndarray)
+        delay = _delays(delay) if varied else checks.whole("delay", delay, 1, checks.LONGEST_DELAY)
         source, target = self._own(source), self._own(target)
         if not isinstance(connector, Connector):
             raise TypeError(f"expected a connector such as AllToAll(1.0), not {connector!r}")
@@ -97,12 +102,27 @@ class Network:
             raise TypeError(f"expected a learning rule such as Correlational(), not {learning!r}")
         if learning is not None and isinstance(connector, Pooled):
             raise ValueError("Pooled synapses cannot learn; use AllToAll")
+        if varied and isinstance(connector, Pooled):
+            raise ValueError("Pooled synapses share one delay; use AllToAll")
+        for group in learning.groups if isinstance(learning, Modulated) else ():
+            self._own(group)
         try:
             connector = connector.fit(len(source.indices), len(target.indices))
         except ValueError as error:
             raise ValueError(f"cannot connect {source!r} to {target!r}: {error}") from None
+        bounded = learning is not None and equations(learning).bounds
+        name = _stream_name(source, target) if connector.random or varied else ""
+        stream = self._stream("connect", name) if connector.random else None
+        if bounded or varied:
+            weights = Projection(source, target, connector, stream=stream).synapses().weights
+            if learning:
+                check_weights(learning, weights)
+            if varied:
+                delay = _for_each(delay, len(weights), self._stream("delay", name))
         checks.unbuilt(self, "connecting")
-        stream = self._stream(source, target) if connector.random else None
+        if name:
+            self._streams["connect", name] += connector.random
+            self._streams["delay", name] += varied
         projection = Projection(source, target, connector, learning, stream, delay)
         self.projections.append(projection)
         return projection
@@ -160,9 +180,13 @@ class Network:
         """By subnet and receiving part, the sorted neurons whose spikes another part needs."""
         groups: defaultdict[tuple[str, str], list[Indices]] = defaultdict(list)
         for projection in self.projections:
-            source, receiver = projection.source, projection.target.subnet.part
-            if source.subnet.part != receiver:
-                groups[source.subnet.name, receiver].append(source.indices)
+            rule, receiver = projection.learning, projection.target.subnet.part
+            for source in (
+                projection.source,
+                *(rule.groups if isinstance(rule, Modulated) else ()),
+            ):
+                if source.subnet.part != receiver:
+                    groups[source.subnet.name, receiver].append(source.indices)
         return {link: np.unique(np.concatenate(groups[link])) for link in sorted(groups)}
 
     def __repr__(self) -> str:
@@ -179,11 +203,32 @@ class Network:
             raise ValueError(f"{group!r} belongs to another network")
         return group[:] if group is group.subnet else group
 
-    def _stream(self, source: Group, target: Group) -> int:
+    def _stream(self, purpose: str, name: str) -> int:
         """A key that depends on the two groups, and not on what else has been connected."""
-        name = ">".join(
-            f"{group.subnet.name} {zlib.crc32(group.indices.astype('<i4').tobytes())}"
-            for group in (source, target)
-        )
-        self._streams[name] += 1
-        return streams.key(self.seed, f"connect {name} {self._streams[name]}")
+        return streams.key(self.seed, f"{purpose} {name} {self._streams[purpose, name] + 1}")
+
+
+def _stream_name(*groups: Group) -> str:
+    return ">".join(
+        f"{group.subnet.name} {zlib.crc32(group.indices.astype('<i4').tobytes())}"
+        for group in groups
+    )
+
+
+def _delays(given: Any) -> Any:
+    """Check an array of delays, or a range of them."""
+    delays = checks.numbers("delay", given)
+    for extreme in (delays.min(), delays.max()) if delays.size else ():
+        checks.whole("delay", extreme.item(), 1, checks.LONGEST_DELAY)
+    if isinstance(given, tuple) and (delays.shape != (2,) or given[0] > given[1]):
+        raise ValueError(f"a range of delays must be (low, high), not {given}")
+    return given if isinstance(given, tuple) else delays
+
+
+def _for_each(delays: Any, count: int, stream: int) -> Any:
+    """A read-only array of `count` delays, or one number if it serves for all."""
+    if isinstance(delays, tuple):
+        delays = np.random.default_rng(stream).integers(delays[0], delays[1], count, endpoint=True)
+    delays = checks.one_or_each("delay", delays, count).astype(np.int16)
+    delays.setflags(write=False)
+    return delays if delays.size and np.ptp(delays) else int(delays.max(initial=1))

@@ -1,12 +1,13 @@
 """A projection: the synapses that one call of `Network.connect` made."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from cabot import checks
-from cabot.connectors import Connector, Layout, Pooled, Pools, Synapses
+from cabot.connectors import Connector, Layout, Listed, Pooled, Pools, Synapses
 from cabot.groups import Group
 from cabot.learning import Rule
 
@@ -23,7 +24,8 @@ class Projection:
         connector: The pattern of the synapses.
         learning: Their rule; None if they are fixed.
         stream: The key of a random connector's stream.
-        delay: A spike fired in cycle t arrives in cycle t + delay.
+        delay: A spike fired in cycle t arrives in cycle t + delay. It is one number, or an array
+            of one for each of `synapses()`.
     """
 
     source: Group
@@ -31,7 +33,7 @@ class Projection:
     connector: Connector
     learning: Rule | None
     stream: int | None
-    delay: int
+    delay: Any
 
     def __init__(
         self,
@@ -40,7 +42,7 @@ class Projection:
         connector: Connector,
         learning: Rule | None = None,
         stream: int | None = None,
-        delay: int = 1,
+        delay: Any = 1,
     ) -> None:
         put = object.__setattr__  # circuits make many, and a new one has nothing to warn of
         put(self, "source", source)
@@ -67,6 +69,17 @@ class Projection:
     def pooled(self) -> bool:
         """Whether the simulator counts the source's spikes, rather than following each."""
         return type(self.connector) in (Pooled, Pools)
+
+    def by_delay(self, only: int | None = None) -> Iterator[tuple[Any, "Projection"]]:
+        """For each delay, what selects its synapses from `synapses()`, and a projection of them."""
+        if not isinstance(self.delay, np.ndarray):
+            yield slice(None), self
+            return
+        sources, targets, weights = self.synapses()
+        for delay in np.unique(self.delay).tolist() if only is None else [only]:
+            chosen = np.flatnonzero(self.delay == delay)
+            own = Listed(Synapses(sources[chosen], targets[chosen], weights[chosen]))
+            yield chosen, Projection(self.source, self.target, own, self.learning, None, delay)
 
     def expand(self) -> Synapses:
         """The synapses as the connector lists them, relative to the groups."""

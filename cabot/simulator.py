@@ -144,15 +144,22 @@ class Simulator(BaseSimulator):
     def _set_weights(self, projection: Projection, values: Floats) -> None:
         self._by_projection.write(projection, values)
 
+    def _set_frozen(self, projection: Projection, frozen: bool) -> None:
+        self._by_projection.freeze(projection, frozen)
+
     @cached_property
     def _by_projection(self) -> Weights:
         return Weights(self._built)
 
     def _matrix(self, source: Subnet, target: Subnet) -> csr_array:
         total = csr_array((source.size, target.size), dtype=np.float32)
-        for pathway in self._built.pathways:
-            if pathway.source.subnet is source and pathway.target.subnet is target:
-                total += pathway.by_neuron(self._built.current(pathway))
+        own = [
+            p
+            for p in self._built.pathways
+            if (p.source.subnet, p.target.subnet) == (source, target)
+        ]
+        for pathway, matrix in zip(own, self._built.current(own), strict=True):
+            total += pathway.by_neuron(matrix)
         return total
 
     def _counter(self, groups: list[Group]) -> Callable[[], NDArray[np.int64]]:

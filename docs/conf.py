@@ -40,7 +40,7 @@ MEMBERS = """
 """
 # What our own modules call on each other, and users need not.
 INTERNAL = (
-    "attempt, autapses, begin_log, check_whole, edges, expand, fit, hashes, "
+    "attempt, autapses, begin_log, by_delay, check_whole, edges, expand, fit, hashes, "
     "model_config, model_post_init, most_synapses, publish, random, record, selector"
 )
 

@@ -8,12 +8,12 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PUBLIC = {
     "cabot": """FLIF AllToAll Compensatory Correlational DistanceBiased Explicit FeatureMap Group
-        Network OneToOne Pooled
+        Modulated Network OneToOne Pooled Rule STDP Synapse
         Probe Projection Random SaveError ShortTerm Simulator State Subnet Watch
         Trace compile_kernels load save to_brian2""",
     "cabot.body": "Body Declaration Flag Level OneOf Senses Sheet Truth",
     "cabot.circuits": """FIRE VETO WIDTH Assemblies Assembly Circuit Counter Memory Rules Slot
-        Speech StateMachine delay first_of inputs join outputs port_lags timer""",
+        Speech StateMachine Winners delay first_of inputs join outputs port_lags timer""",
     "cabot.cluster": "Cluster ClusterError PartLost Runtime load_placement",
     "configs": "InputError InputWarning Settings Strict",
     "launch.gym": "GymAgent",

@@ -17,24 +17,24 @@ import numpy as np
 
 from benchmarks.engine import building, limits, ours
 from benchmarks.engine.peers import ROOT, TITLES, can_run, peer
-from benchmarks.engine.workload import FAN_OUT, ONE_SPIKE, Row
+from benchmarks.engine.workload import FAN_OUT, ONE_SPIKE, RULES, Row
 from launch.commands.flags import at_least
 
 TABLES = ["speed", "threads", "building", "limits"]
-MODES = ["C++", "ANNarchy", "1.0.0"]
-ANSWERS = {"no": False, "yes": True}
+MODES = ["C++", "ANNarchy", "1.1.0"]
+ANSWERS = dict(zip(["no", "yes", "stdp", "modulated"], ["", *RULES], strict=True))
 SIZES = [100_000, 1_000_000]
 ROWS = [
     Row(10_000),
     Row(100_000, percent=1),
     Row(100_000),
     Row(100_000, percent=10),
-    Row(100_000, learning=True),
+    *(Row(100_000, learning=rule) for rule in RULES),
     Row(100_000, delays=4),
     Row(100_000, noise=0.05),
     Row(30_000, fan_out=1000),
     Row(1_000_000),
-    Row(1_000_000, learning=True),
+    Row(1_000_000, learning=RULES[0]),
 ]
 COLUMNS = ["Neurons", "Synapses each", "Firing", "With"]
 
@@ -44,14 +44,14 @@ def chosen_rows(args: argparse.Namespace) -> list[Row]:
     given = args.neurons, args.firing, learning, args.synapses, args.delays, args.noise
     if not (any(given) or args.quick):
         return ROWS
-    usual = SIZES, [3], [False], [FAN_OUT], [1], [0]
+    usual = SIZES, [3], [""], [FAN_OUT], [1], [0]
     return [Row(*row) for row in product(*(a or b for a, b in zip(given, usual, strict=True)))]
 
 
 def described(row: Row, runs: ours.Runs) -> list[str]:
     firing = (runs.tally // ONE_SPIKE).sum() / row.neurons / row.cycles
     extras = {
-        "learning": row.learning,
+        row.learning: row.learning,
         f"delays of 1 to {row.delays}": row.delays > 1,
         f"noise of {row.noise} θ": row.noise,
     }
@@ -73,7 +73,7 @@ def speed(args: argparse.Namespace) -> bool:
 
 def compare(row: Row, args: argparse.Namespace) -> bool:
     """Print a row, and say whether its spikes agreed. Each ratio is of two runs in succession."""
-    cells, differing = dict.fromkeys(args.modes, ""), []
+    cells, differing, exact = dict.fromkeys(args.modes, ""), [], True
     with closing(ours.Runs(row, most_threads=1)) as runs:
         own = [runs.seconds()]
         for mode in (mode for mode in args.modes if can_run(mode, row)):
@@ -86,17 +86,18 @@ def compare(row: Row, args: argparse.Namespace) -> bool:
             cells[mode] = spread(ratios)
             if not agree(row, runs.tally, theirs.tally):
                 differing.append(TITLES[mode])
+            exact &= np.array_equal(runs.tally, theirs.tally)
     seconds, events = median(own), row.fan_out * (runs.tally // ONE_SPIKE).sum()
     rates = f"{1e6 * seconds / row.cycles:,.0f}", f"{events / seconds / 1e6:.0f}"
     verdict = f"DIFFER in {', '.join(differing)}" * bool(differing)
-    verdict = verdict or ("as many" if row.noise else "same")
+    verdict = verdict or ("same" if exact else "as many")
     line([*described(row, runs), *rates, *cells.values(), verdict])
     return not differing
 
 
 def agree(row: Row, own: np.ndarray, theirs: np.ndarray) -> bool:
-    """Each simulator draws its own noise, so then only the number of spikes can agree."""
-    if row.noise:
+    """Each draws its own noise, and rounds traces in its own way. Then only counts can agree."""
+    if row.noise or row.timed:
         return bool(np.isclose((own // ONE_SPIKE).sum(), (theirs // ONE_SPIKE).sum(), rtol=0.01))
     return np.array_equal(own, theirs)
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import psutil
 
-from benchmarks.engine import workload
-from cabot import FLIF, Correlational, Explicit, Network, Random, Simulator
+from benchmarks.engine import ours, workload
+from cabot import FLIF, Explicit, Network, Random, Simulator
 
 
 class Cost(NamedTuple):
@@ -21,28 +21,29 @@ class Cost(NamedTuple):
     running_bytes: float
 
 
-def measure(neurons: int, connector: str, learning: bool) -> Cost:
+def measure(neurons: int, connector: str, learning: str) -> Cost:
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         return pool.apply(_measure, (neurons, connector, learning))
 
 
-def _measure(neurons: int, connector: str, learning: bool) -> Cost:
-    _build(100, connector, learning)  # loads the kernels
+def _measure(neurons: int, connector: str, learning: str) -> Cost:
+    _build(2 * workload.MODULATORS, connector, learning)  # loads the kernels
     before = psutil.Process().memory_info().rss
     sim, seconds = _build(neurons, connector, learning)
     sim.drive(sim.net.subnets["cells"], 8)
-    sim.run(10)
+    sim.run(100)
     running = psutil.Process().memory_info().rss
     return Cost(seconds, (_peak() - before) / sim.synapses, (running - before) / sim.synapses)
 
 
-def _build(neurons: int, connector: str, learning: bool) -> tuple[Simulator, float]:
-    listed = workload.synapses(workload.Row(neurons)) if connector == "Explicit" else None
+def _build(neurons: int, connector: str, learning: str) -> tuple[Simulator, float]:
+    row = workload.Row(neurons, learning=learning)
+    listed = workload.synapses(row) if connector == "Explicit" else None
     began = time.process_time()
     net = Network()
     cells = net.subnet("cells", neurons, FLIF(fatigue=100))
-    pattern = Explicit(*listed) if listed else Random((-0.5, 0.5), fan_out=workload.FAN_OUT)
-    net.connect(cells, cells, pattern, Correlational() if learning else None)
+    pattern = Explicit(*listed) if listed else Random((0, 0.5), fan_out=workload.FAN_OUT)
+    net.connect(cells, cells, pattern, ours.learning(row, cells))
     return Simulator(net), time.process_time() - began
 
 

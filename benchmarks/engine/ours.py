@@ -3,12 +3,23 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+import cabot
 from benchmarks.engine import workload
 from benchmarks.engine.workload import Row
-from cabot import FLIF, Correlational, Explicit, Network, Simulator
+from cabot import FLIF, Correlational, Explicit, Group, Network, Simulator
+
+
+def learning(row: Row, cells: Group) -> Any:
+    if not row.timed:
+        return Correlational(workload.LEARNING_RATE) if row.learning else None
+    rule = cabot.STDP(workload.POTENTIATION, workload.DEPRESSION, workload.TAU, workload.TAU)
+    by, against = cells[: workload.MODULATORS], cells[workload.MODULATORS : 2 * workload.MODULATORS]
+    modulated = cabot.Modulated(rule, by, against, workload.ELIGIBILITY_TAU)
+    return rule if row.learning == "STDP" else modulated
 
 
 def network(row: Row) -> Network:
@@ -17,7 +28,7 @@ def network(row: Row) -> Network:
     if row.noise:  # release 1.0.0 runs this file too, and has neither noise nor delays
         neuron = replace(neuron, noise=row.noise)
     cells = net.subnet("cells", row.neurons, neuron)
-    rule = Correlational(workload.LEARNING_RATE) if row.learning else None
+    rule = learning(row, cells)
     synapses = workload.synapses(row)
     if row.delays == 1:
         net.connect(cells, cells, Explicit(*synapses), rule)

@@ -15,12 +15,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.engine.workload import Result, Row
-from benchmarks.release.brain import check_out
+from benchmarks.release.brain import RELEASES, check_out
 
 ROOT = Path(__file__).parents[2]
 BRIAN2 = "brian2==2.9.0", "numpy<2.4"  # the last Brian2 for Python 3.11, and the numpy it needs
 ANNARCHY = "ANNarchy==5.0.4.1", "cmake"
-TITLES = {"C++": "Brian2 C++", "Cython": "Brian2 Cython", "ANNarchy": "ANNarchy", "1.0.0": "1.0.0"}
+TITLES = {"C++": "Brian2 C++", "Cython": "Brian2 Cython", "ANNarchy": "ANNarchy"}
+TITLES |= {version: version for version in RELEASES}
 DEADLINE = 1800  # seconds
 
 Peer = Callable[[], Result]
@@ -44,13 +45,15 @@ def install(folder: Path, packages: tuple[str, ...] = BRIAN2) -> Path:
 def can_run(mode: str, row: Row) -> bool:
     if mode == "ANNarchy":  # which takes its synapses as Python lists
         return row == Row(min(row.neurons, 100_000))
-    return mode != "1.0.0" or (row.delays == 1 and not row.noise)
+    if mode == "1.0.0" and (row.delays > 1 or row.noise):
+        return False
+    return not (mode in RELEASES and row.timed)
 
 
 def _program(mode: str, brian2: Path, folder: Path) -> tuple[Path, str, str]:
     """A peer's Python, its module, and what that needs to be told."""
-    if mode == "1.0.0":
-        check_out(folder)
+    if mode in RELEASES:
+        check_out(folder, mode)
         return Path(sys.executable), "release_peer", str(folder)
     if mode == "ANNarchy":
         return install(ROOT / "build" / "annarchy", ANNARCHY), "annarchy_peer", str(folder)

@@ -1,4 +1,4 @@
-"""The side of release 1.0.0, which has been put into a folder."""
+"""The side of an earlier release, which has been put into a folder."""
 
 import sys
 from collections.abc import Callable

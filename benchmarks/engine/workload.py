@@ -20,6 +20,10 @@ LEARNING_RATE = 1 / 64
 GRAIN = 256  # fatigue moves in 256ths, which float32 adds up exactly in any order
 ONE_SPIKE = 2**32
 
+RULES = "correlational", "STDP", "modulated STDP"
+POTENTIATION, DEPRESSION, TAU, ELIGIBILITY_TAU = 0.01, 0.016, 2, 100
+MODULATORS = 1000  # the first so many neurons modulate for, and as many more against
+
 
 @dataclass(frozen=True)
 class Row:
@@ -27,10 +31,14 @@ class Row:
 
     neurons: int
     percent: int = 3
-    learning: bool = False
+    learning: str = ""  # or one of RULES
     fan_out: int = FAN_OUT
     delays: int = 1  # each synapse has one from 1 up to this
     noise: float = 0  # in thresholds
+
+    @property
+    def timed(self) -> bool:
+        return "STDP" in self.learning
 
     @property
     def recovery(self) -> float:
@@ -63,6 +71,8 @@ def synapses(row: Row) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
     weights = rng.random(neurons * fan_out, np.float32)
     weights -= np.float32(0.5)
     weights *= np.float32((FAN_OUT / fan_out) ** 0.5)  # so that their sum varies as much
+    if row.timed:
+        weights = np.abs(weights)
     if row.delays > 1:  # simulators add up the delays in different orders
         weights = np.round(GRAIN * weights) / np.float32(GRAIN)
     return np.repeat(np.arange(neurons, dtype=np.int32), fan_out), targets.ravel(), weights

@@ -18,12 +18,14 @@ from cabot.backend import structs
 from cabot.backend.compiler import kernels
 from cabot.backend.pathway import Pathway, PooledPathway
 from cabot.backend.population import Population
+from cabot.backend.replayed_pathway import ReplayedPathway
 from cabot.backend.structs import (
     BLOCK,
     DELIVER,
     PERIOD,
     PREPARE,
     PUBLISH,
+    REPLAY,
     RESUME,
     SPARE,
     UPDATE,
@@ -32,8 +34,9 @@ from cabot.backend.structs import (
 from cabot.backend.threads import Threads
 from cabot.backend.wiring import Wiring, wire
 from cabot.checks import Floats, Indices
+from cabot.equations import equations
 from cabot.groups import Group
-from cabot.learning import ShortTerm
+from cabot.learning import Modulated, ShortTerm, unmodulated
 from cabot.network import Network
 
 LARGE = 100_000  # synapses
@@ -69,9 +72,10 @@ class BuiltNetwork:
         self.subnets = np.zeros(len(subnets), structs.SUBNET)
         self.tiles = np.zeros((len(subnets), threads), structs.TILE)
         self.clocks = np.zeros(1, structs.CLOCK)
+        self.clocks["competing"] = any(each.winners for each in self.own.values())
         self.seconds: dict[str, float] | None = None
         self._seed = net.seed
-        self._table = self._pathway_table()
+        self.table = self._pathway_table()
         self._pulsed: list[tuple[Population, Indices]] = []
         self._ranges = {}
         for name, members in groupby(self.own.values(), lambda each: each.subnet.part):
@@ -88,15 +92,18 @@ class BuiltNetwork:
     def __setstate__(self, fields: dict[str, Any]) -> None:
         """The copied tables hold the addresses of the original's arrays, so write them anew."""
         vars(self).update(fields)
-        for name in ("subnets", "tiles", "clocks", "_table"):
+        for name in ("subnets", "tiles", "clocks", "table"):
             setattr(self, name, fields[name].copy())
         self._link()
 
     def _pathway(self, wiring: Wiring) -> Pathway:
         ends = self.populations[wiring.source], self.populations[wiring.target]
-        return (
-            PooledPathway(wiring, wiring.pools, *ends) if wiring.pools else Pathway(wiring, *ends)
-        )
+        if wiring.pools:
+            return PooledPathway(wiring, wiring.pools, *ends)
+        if wiring.rule and equations(wiring.rule).formulas.replayed:
+            modulators = wiring.rule.groups if isinstance(wiring.rule, Modulated) else []
+            return ReplayedPathway(wiring, *ends, self._runs(modulators))
+        return Pathway(wiring, *ends)
 
     def _link(self) -> None:
         """Point the tables at the arrays, and the kernels at the tables."""
@@ -109,7 +116,7 @@ class BuiltNetwork:
         self._counts, self._disturbed = self.subnets["count"], self.subnets["disturbed"]
         self._kernels = kernels()
         self._execute = partial(
-            self._kernels.execute, self.subnets, self.tiles, self._table, self.clocks
+            self._kernels.execute, self.subnets, self.tiles, self.table, self.clocks
         )
         threads = self.tiles.shape[1]
         self._threads = Threads(self._execute, self.clock, threads) if threads > 1 else None
@@ -148,19 +155,37 @@ class BuiltNetwork:
 
     def weights_changed(self) -> None:
         """Take note of weights that were written from outside the kernels."""
-        for pathway, record in zip(self.pathways, self._table, strict=True):
+        for pathway, record in zip(self.pathways, self.table, strict=True):
             if not pathway.described:
                 pathway.describe(record)
         self.subnets["stale"] = self.subnets["period"]
 
     def set_weights(self, pathway: Pathway, places: NDArray[Any], values: Floats) -> None:
         """Replace the weights at some places among a pathway's rows."""
-        self.finish_learning()
-        pathway.catch_up(int(self.clock["lessons"]))
+        self._settle(pathway)
         weights = pathway.read()
         weights[places] = values
         pathway.write(weights)
         self.weights_changed()
+
+    def set_frozen(self, pathway: Pathway, places: NDArray[Any], frozen: bool) -> None:
+        """Stop or resume the learning at some places among a pathway's rows."""
+        self._settle(pathway)
+        flags = pathway.frozen_flags()
+        flags[places] = frozen
+        pathway.freeze(flags)
+        self.weights_changed()
+
+    def _settle(self, pathway: Pathway) -> None:
+        """Do all the learning that a pathway has put off."""
+        self.finish_learning()
+        self.catch_up(pathway.target)
+        pathway.catch_up(int(self.clock["lessons"]))
+
+    def catch_up(self, target: Population) -> None:
+        """Bring a subnet's replayed pathways up to date, but for a cycle that is still owed."""
+        if self.subnets["replayed"][target.index]:
+            self._call(1, REPLAY, target.index, target.index + 1)
 
     def set_running(self, population: Population, running: bool) -> None:
         """Stop or start a whole subnet. While it is stopped, no weight onto it changes."""
@@ -198,33 +223,42 @@ class BuiltNetwork:
 
     def counter(self, groups: list[Group]) -> Callable[[], NDArray[np.int64]]:
         """A function that counts each group's last spikes."""
-        owners = np.array([self.own[group.subnet.name].index for group in groups], np.int64)
+        runs, size = self._runs(groups), len(groups)
+
+        def count() -> NDArray[np.int64]:
+            counts = np.zeros(size, np.int64)
+            self._kernels.tally(self.subnets, self.clocks, runs, counts)
+            return counts
+
+        return count
+
+    def _runs(self, groups: list[Group]) -> NDArray[np.int64]:
+        """A row for each run of neighbouring neurons: its group, its subnet, its first, its end."""
+        owners = np.array([self.populations[group.subnet.name].index for group in groups], np.int64)
         neurons = np.concatenate([NO_NEURONS, *(group.indices for group in groups)])
         numbers = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
         cuts = np.ones(len(neurons) + 1, np.bool_)
         cuts[1:-1] = (np.diff(neurons) != 1) | (np.diff(numbers) != 0)
         first, last = cuts[:-1], cuts[1:]
         columns = numbers[first], owners[numbers[first]], neurons[first], neurons[last] + 1
-        runs = np.column_stack(columns).astype(np.int64)
+        return np.column_stack(columns).astype(np.int64)
 
-        def count() -> NDArray[np.int64]:
-            counts = np.zeros(len(owners), np.int64)
-            self._kernels.tally(self.subnets, self.clocks, runs, counts)
-            return counts
-
-        return count
-
-    def current(self, pathway: Pathway) -> csr_array:
-        """A pathway's weights, as they will be once the last cycle's spikes have been learnt."""
-        lessons, index = int(self.clock["lessons"]), pathway.target.index
-        if pathway.rule is None:
-            return pathway.snapshot(lessons)
+    def current(self, pathways: list[Pathway]) -> list[csr_array]:
+        """Some weights onto one subnet, as they will be once the last cycle is learnt from."""
+        lessons = int(self.clock["lessons"])
+        if not any(each.rule for each in pathways):
+            return [each.snapshot(lessons) for each in pathways]
+        target = pathways[0].target
+        self.catch_up(target)
         # Learning is tried and then undone, so that looking changes nothing.
-        touched = [each for each in self.pathways if each.target is pathway.target and each.rule]
-        kept = [(array, array.copy()) for each in touched for array in (each.weights, each.faded)]
+        own = slice(*self.subnets[["first", "last"]][target.index])
+        learners = [each for each in self.pathways[own] if each.rule]
+        arrays = [getattr(each, name) for each in learners for name in each.CHANGING]
+        kept = [(array, array.copy()) for array in (self.table[own], *arrays)]
         try:
-            self._learn(index, index + 1)
-            return pathway.snapshot(lessons)
+            self._learn(target.index, target.index + 1)
+            self.catch_up(target)
+            return [each.snapshot(lessons) for each in pathways]
         finally:
             for array, copy in kept:
                 array[:] = copy
@@ -252,10 +286,13 @@ class BuiltNetwork:
         incoming, siblings = defaultdict(list), defaultdict(list)
         for index, pathway in enumerate(self.pathways):
             incoming[pathway.target.index].append(index)
-            if not (isinstance(pathway.rule, ShortTerm) or isinstance(pathway, PooledPathway)):
+            self.subnets["replayed"][pathway.target.index] |= isinstance(pathway, ReplayedPathway)
+            short_term = isinstance(unmodulated(pathway.rule), ShortTerm)
+            if not (short_term or isinstance(pathway, PooledPathway)):
                 siblings[pathway.source.index, pathway.target.subnet.part].append(index)
         for target, indices in incoming.items():
             structs.fill(self.subnets[target], first=indices[0], last=indices[-1] + 1)
+        table["sibling"] = np.arange(len(table))
         for ring in siblings.values():
             table["sibling"][ring] = np.roll(ring, -1)
         return table
@@ -264,7 +301,7 @@ class BuiltNetwork:
 def _feeds_assemblies(wiring: Wiring, net: Network) -> bool:
     """Whether it reaches leaky neurons in small pools, which may well be under a rhythm."""
     target = net.subnets[wiring.target]
-    if wiring.pools is None or target.neuron.decay == math.inf:
+    if wiring.pools is None or np.all(target.neuron.decay == math.inf):
         return False
     return len(wiring.pools.target_edges) * BLOCK > target.size
 

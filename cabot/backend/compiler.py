@@ -15,6 +15,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from cabot.backend.cache import folders, is_writable
+from cabot.equations import Formulas, equations
+from cabot.learning import Compensatory, Correlational, ShortTerm
 
 PATIENCE = 120  # seconds to wait for another process's compilation before starting our own
 
@@ -41,12 +43,28 @@ def compile_kernels(progress: Callable[[str], object] | None = None) -> None:
         if progress:
             progress("Compiling the engine (first run only)")
         kernels()
+        for rule in (Correlational(), Compensatory(), ShortTerm()):
+            rule_kernel(equations(rule).formulas)
 
 
 @cache
 def kernels() -> Kernels:
     """Load the kernels, or compile them."""
     return compile_once(cache_folder(), _compile)
+
+
+@cache
+def rule_kernel(formulas: Formulas) -> tuple[int, Any]:
+    """The address of a rule's kernel, and what keeps it there. It is compiled when first needed."""
+    name = f"rule_{hashlib.blake2b(repr(formulas).encode(), digest_size=8).hexdigest()}"
+    folder = (parent := cache_folder()) and parent / name
+    with suppress(OSError):
+        if folder:
+            folder.mkdir(exist_ok=True)
+    compiled = compile_once(folder, partial(_compile_rule, formulas, name))
+    return compiled.library.get_pointer_to_function(
+        compiled.fndesc.llvm_cfunc_wrapper_name
+    ), compiled
 
 
 def compile_once(folder: Path | None, build: Callable[[Path | None], Compiled]) -> Compiled:
@@ -126,6 +144,24 @@ def _compile(folder: Path | None) -> Kernels:
     )
 
 
+def _compile_rule(formulas: Formulas, name: str, folder: Path | None) -> Any:
+    import numba
+
+    from cabot.backend import structs
+    from cabot.backend.kernels import intrinsics, learning, replay
+
+    function = (replay.replaying if formulas.replayed else learning.learning_at_once)(formulas)
+    function.__qualname__ = name  # or two that were cached by different processes might clash
+    options: Any = intrinsics.INNER | {"no_cfunc_wrapper": False}
+    dispatcher = numba.njit(**options)(function)
+    if folder is not None:
+        dispatcher._cache = _cache_in(folder, function)
+    records = structs.PATHWAY, structs.SUBNET, structs.TILE, structs.CLOCK
+    arguments = (*map(numba.from_dtype, records), *[numba.int64] * 3)
+    dispatcher.compile(arguments)
+    return dispatcher.overloads[arguments]
+
+
 def _cache_in(folder: Path, function: Callable[..., Any]) -> Any:
     from numba.core import caching
     from numba.core.runtime import rtsys
@@ -152,6 +188,10 @@ def _cache_in(folder: Path, function: Callable[..., Any]) -> Any:
 
     class Cache(caching.FunctionCache):
         _impl_class = Store
+
+        def _index_key(self, signature: Any, codegen: Any) -> Any:
+            """The folder's name stands for the source, and for all that a closure holds."""
+            return signature, codegen.magic_tuple()
 
         def load_overload(self, signature: Any, context: Any) -> Any:
             """numba would first import its whole compiler, of no use to finished code."""

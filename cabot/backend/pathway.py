@@ -10,34 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from cabot.backend import structs
+from cabot.backend.compiler import rule_kernel
 from cabot.backend.population import Population
 from cabot.backend.structs import BLOCK, LINE, SPARE, Record, core_cache, fill
 from cabot.backend.wiring import Wiring, merge
 from cabot.checks import Floats, Indices
 from cabot.connectors import Pools
-from cabot.learning import Compensatory, Correlational, Rule, ShortTerm
+from cabot.equations import equations
+from cabot.learning import ShortTerm
 
-LEAST_WEIGHT = 1e-20  # the least size of a learnt weight: it keeps its sign, and is never subnormal
 LARGE_CACHE = 2**20  # bytes; with a smaller cache, asking early for sums costs more than it saves
-RULE_CODES = {
-    Correlational: structs.CORRELATIONAL,
-    Compensatory: structs.COMPENSATORY,
-    ShortTerm: structs.SHORT_TERM,
-}
-
-
-def rule_parameters(rule: Rule) -> dict[str, float]:
-    """The numbers that the kernels learn by. `least` and `most` bound a changed weight."""
-    match rule:
-        case Correlational():
-            own = {"least": LEAST_WEIGHT, "most": math.inf}
-        case Compensatory(saturation=saturation, base=base, ceiling=ceiling, margin=margin):
-            own = {"least": max(margin, LEAST_WEIGHT), "most": max(ceiling - margin, LEAST_WEIGHT)}
-            own |= {"saturation": saturation, "base": base}
-        case ShortTerm(fall=fall, floor=floor, ceiling=ceiling):
-            own = {"least": floor, "most": ceiling, "fall": fall}
-    return {"rate": rule.rate, "ceiling": rule.ceiling, **own}
 
 
 class Pathway:
@@ -49,9 +31,15 @@ class Pathway:
             run, since threads that write to one cache line hold each other up.
         altered: Whether `weights` may differ from those that were built. Only then may they be
             written, since the network itself may hold the others.
+        frozen: 1 beside each weight that must not learn; None if all may.
+        short_term: Its rule, if silent sources put off their fall; otherwise None.
         shares: By their places in `projections`, the weights that overlapping ones were set to.
         described: Whether its record is up to date.
     """
+
+    SPARE_WEIGHTS = 0  # after each run, which the kernels may read and write back
+    CHANGING: tuple[str, ...] = "weights", "faded"  # the arrays that learning changes
+    SCRATCH: tuple[str, ...] = "_totals", "_due"
 
     def __init__(self, wiring: Wiring, source: Population, target: Population) -> None:
         matrix = wiring.matrix
@@ -61,8 +49,15 @@ class Pathway:
         self.shares: dict[int, Floats] = {}
         self.targets: Indices = matrix.indices
         self.weights: Floats = matrix.data
-        self.faded = np.zeros(source.size if isinstance(self.rule, ShortTerm) else 0, np.int64)
-        self._rates = np.zeros((2, source.size * isinstance(self.rule, Compensatory)), np.float32)
+        self.frozen: Floats | None = None
+        self.equations = self.rule and equations(self.rule)
+        formulas = self.equations and self.equations.formulas
+        at_once = formulas and not formulas.replayed
+        self.short_term = self.rule if isinstance(self.rule, ShortTerm) and at_once else None
+        self.faded = np.zeros(source.size if self.short_term else 0, np.int64)
+        self._constants = np.array(self.equations.constants if self.equations else (), np.float64)
+        self._totals = np.zeros(source.size if formulas and formulas.totals else 0)
+        self._built = matrix.data if wiring.shared else None
         self._shape = matrix.shape
         bounds = self._bounds(target)
         self._threads = len(bounds) - 1
@@ -70,9 +65,11 @@ class Pathway:
         self._by_thread = self.rule is not None and self._threads > 1
         if self._by_thread:
             counts = np.diff(self._starts).reshape(-1, self._threads).T
-            self._places = (counts.cumsum(dtype=np.int32).reshape(counts.shape) - counts).T.ravel()
-        if self._by_thread or (self.rule and wiring.shared):
-            self.weights = np.empty_like(matrix.data)
+            places = counts.cumsum(dtype=np.int32).reshape(counts.shape) - counts
+            places += np.arange(self._threads, dtype=np.int32)[:, np.newaxis] * self.SPARE_WEIGHTS
+            self._places = places.T.ravel()
+        if self._by_thread or self.SPARE_WEIGHTS or (self.rule and wiring.shared):
+            self.weights = np.zeros(matrix.nnz + self._threads * self.SPARE_WEIGHTS, np.float32)
             self.write(matrix.data)
         self._index(matrix)
 
@@ -95,7 +92,7 @@ class Pathway:
     def __setstate__(self, fields: dict[str, Any]) -> None:
         """Unpickled arrays may lie in memory that others share, so copy what the kernels write."""
         self.__dict__.update(fields)
-        for name in ("faded", "_rates", "_due", *["weights"] * self.altered):
+        for name in (*self.SCRATCH, *(self.CHANGING if self.altered else ())):
             setattr(self, name, fields[name].copy())
 
     @property
@@ -106,7 +103,7 @@ class Pathway:
     @cached_property
     def initial(self) -> Floats:
         """The weights as they were built, row by row. They take no memory until asked for."""
-        return np.asarray(merge(self.projections)[0].data)
+        return merge(self.projections)[0].data if self._built is None else self._built
 
     def describe(self, record: Record) -> None:
         """Write its record."""
@@ -117,8 +114,9 @@ class Pathway:
             places=self._places,
             targets=self.targets,
             weights=self.weights,
-            gains=self._rates[0],
-            losses=self._rates[1],
+            frozen=0 if self.frozen is None else self.frozen,
+            constants=self._constants,
+            totals=self._totals if len(self._totals) else 0,
             faded=self.faded,
             lines=self._lines_to_fetch(),
             fetch_sums=4 * self.target.size / self._threads > core_cache() >= LARGE_CACHE,
@@ -128,9 +126,10 @@ class Pathway:
             delay=self.delay,
             source=self.source.index,
         )
-        if self.rule:
-            kind = next(code for each, code in RULE_CODES.items() if isinstance(self.rule, each))
-            fill(record, rule=kind, **rule_parameters(self.rule))
+        if self.equations:
+            fill(record, kernel=rule_kernel(self.equations.formulas)[0])
+        if self.short_term:
+            fill(record, fades=True, fall=self.short_term.fall, floor=self.short_term.floor)
 
     def _lines_to_fetch(self) -> int:
         """Enough for a usual span, unless all stay cached. The processor follows a long one."""
@@ -139,20 +138,38 @@ class Pathway:
         usual = len(self.targets) / np.count_nonzero(np.diff(self._starts))
         return min(math.ceil(1.05 * usual / LINE), 8) + 1
 
-    def read(self) -> Floats:
-        """A copy of the weights, row by row."""
-        weights = np.empty_like(self.weights)
+    def read(self, array: Floats | None = None) -> Floats:
+        """A copy of the weights, or of an array that lies beside them, row by row."""
+        values = np.empty(len(self.targets), np.float32)
         for among_rows, run in self._runs():
-            weights[among_rows] = run
-        return weights
+            values[among_rows] = (self.weights if array is None else array)[run]
+        return values
+
+    def arrange(self, values: NDArray[Any], array: Floats) -> Floats:
+        """Put values that are listed row by row into an array that lies as the weights do."""
+        for among_rows, run in self._runs():
+            array[run] = values[among_rows]
+        return array
 
     def write(self, weights: Floats) -> None:
         """Take weights that are listed row by row."""
         self.described = False
         if not self.altered:
             self.weights, self.altered = np.empty_like(self.weights), True
-        for among_rows, run in self._runs():
-            run[:] = weights[among_rows]
+        self.arrange(weights, self.weights)
+
+    def frozen_flags(self) -> NDArray[np.bool_]:
+        """Row by row, which synapses are frozen."""
+        return (
+            np.zeros(len(self.targets), np.bool_)
+            if self.frozen is None
+            else self.read(self.frozen) > 0
+        )
+
+    def freeze(self, flags: NDArray[np.bool_]) -> None:
+        """Freeze just these synapses."""
+        self.described = False
+        self.frozen = self.arrange(flags, np.zeros_like(self.weights)) if flags.any() else None
 
     def find(self, sources: Indices, targets: Indices) -> Indices:
         """Where the synapses between these pairs of neurons are, among the rows."""
@@ -169,7 +186,7 @@ class Pathway:
 
     def catch_up(self, lessons: int) -> None:
         """Apply the short-term fall that silent sources have put off."""
-        if isinstance(self.rule, ShortTerm):
+        if self.short_term:
             self.write(self.snapshot(lessons).data)
             self.faded[:] = lessons
 
@@ -183,10 +200,10 @@ class Pathway:
     def snapshot(self, lessons: int) -> csr_array:
         """The weights, with the short-term fall that silent sources have yet to catch up on."""
         weights, rows = self.read() if self.rule else self.weights, self._starts[:: self._threads]
-        if isinstance(self.rule, ShortTerm) and self.target.running:
-            falls = (self.rule.fall * (lessons - self.faded)).astype(np.float32)
-            fallen = weights - np.repeat(falls, np.diff(rows))
-            weights = np.maximum(fallen, np.minimum(weights, np.float32(self.rule.floor)))
+        if self.short_term and self.target.running:
+            falls = (self.short_term.fall * (lessons - self.faded)).astype(np.float32)
+            fallen = weights - np.repeat(falls, np.diff(rows)) * ~self.frozen_flags()
+            weights = np.maximum(fallen, np.minimum(weights, np.float32(self.short_term.floor)))
         return self._matrix(weights)
 
     def _matrix(self, values: NDArray[Any]) -> csr_array:
@@ -197,17 +214,17 @@ class Pathway:
         """A `snapshot` with a row for each source neuron and a column for each target."""
         return matrix
 
-    def _runs(self) -> Iterator[tuple[Any, Floats]]:
+    def _runs(self) -> Iterator[tuple[Any, slice]]:
         """Each run of `weights`, with what selects it from weights listed row by row."""
         if not self._by_thread:
-            yield slice(None), self.weights
+            yield slice(None), slice(len(self.targets))
             return
         start = 0
         for low, high in pairwise(self.target.bounds.tolist()):
             chosen = (self.targets >= low) & (self.targets < high)
             end = start + int(np.count_nonzero(chosen))
-            yield chosen, self.weights[start:end]
-            start = end
+            yield chosen, slice(start, end)
+            start = end + self.SPARE_WEIGHTS
 
 
 class PooledPathway(Pathway):
@@ -234,10 +251,6 @@ class PooledPathway(Pathway):
         self._due = np.zeros(2 * len(edges), np.int32)
         firsts = np.arange(0, self.source.size, BLOCK)
         self._reach = (edges.searchsorted(firsts, "right") - 1).astype(np.int32)
-
-    @property
-    def initial(self) -> Floats:
-        return np.asarray(self.pools.matrix.data)
 
     def describe(self, record: Record) -> None:
         super().describe(record)

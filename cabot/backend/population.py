@@ -11,6 +11,7 @@ from cabot.backend.structs import (
     BLOCK,
     CERTAIN,
     GREATEST_DRAW,
+    MARGIN,
     SPARE,
     Record,
     Table,
@@ -19,7 +20,7 @@ from cabot.backend.structs import (
     realigned,
 )
 from cabot.groups import Subnet
-from cabot.neurons import FLIF
+from cabot.neurons import FLIF, Competing
 
 FORGOTTEN = 2.0**40  # a difference in activation that has shrunk by so much has usually vanished
 
@@ -41,9 +42,11 @@ class Population:
     ) -> None:
         """Its spikes will be wanted for `recalled` cycles."""
         self.subnet, self.size, self.index = subnet, subnet.size, index
-        self.here, self.running, self.period = here, here, period
-        self.neuron = subnet.neuron
-        self.leeway = _leeway(self.neuron) if here else 0
+        self.neuron = neuron = subnet.neuron
+        self.winners = neuron.winners if isinstance(neuron, Competing) else 0
+        self.here, self.running, self.period = here, here, (period := 1 if self.winners else period)
+        varied = here and bool(neuron.arrays or neuron.refractory or self.winners)
+        self.leeway = _leeway(neuron) if here and not varied else 0
         self.blocks = blocks = math.ceil(self.size / BLOCK)
         self._tiles = np.minimum(np.arange(threads + 1) * math.ceil(blocks / threads), blocks)
         self.bounds = np.minimum(self._tiles * BLOCK, self.size)
@@ -56,6 +59,14 @@ class Population:
         )
         self._external = aligned(padded, np.float32)
         self._external[size:] = np.nan
+        self._resting = np.zeros((period, padded * varied), np.float32)
+        self._varied = np.ones((MARGIN + 1, padded * varied), np.float32)
+        self._chances = np.zeros(padded * varied, np.uint64)
+        if varied:
+            columns = _parameters(neuron)
+            self._chances[:size] = columns.pop("chance")
+            for row, column in zip(self._varied, columns.values(), strict=False):
+                row[:size] = column
         self._depth = 1 << max(period, recalled).bit_length()
         self._bits = np.zeros((self._depth + 1, blocks + math.ceil(blocks / 64)), np.uint64)
         self._listed = np.zeros(self.size + SPARE, np.int32)
@@ -95,19 +106,22 @@ class Population:
             depth=self._depth,
             stream=streams.key(seed, f"spontaneous {self.subnet.name}"),
             noise_stream=streams.key(seed, f"noise {self.subnet.name}"),
-            noise=neuron.noise * abs(neuron.threshold),
             leeway=self.leeway,
             memoryless=self.leeway > 0 and neuron.decay == math.inf and not neuron.fatigue,
             memory=1 + int(math.log(FORGOTTEN, neuron.decay)) if self.leeway else 0,
-            chance=round(neuron.spontaneous * CERTAIN),
-            threshold=neuron.threshold,
-            decay=neuron.decay,
-            fatigue_step=neuron.fatigue,
-            recovery=neuron.recovery,
-            halving=math.frexp(neuron.decay)[0] in (0.5, math.inf),
+            varied=self._varied if self._varied.size else 0,
+            chances=self._chances,
+            resting=self._resting,
+            winners=self.winners,
             here=self.here,
             running=self.running,
         )
+        # Of a varied subnet, these say only whether any keeps activation, or has random input.
+        common = {name: np.max(each) for name, each in _parameters(neuron).items()}
+        common["decay"] = np.min(neuron.decay)
+        if neuron.arrays and np.any(np.mod(neuron.spontaneous, 1)):
+            common["chance"] = 1
+        fill(record, **common, halving=math.frexp(common["decay"])[0] in (0.5, math.inf))
         for thread, tile in enumerate(tiles):
             first, end = self._tiles[thread : thread + 2]
             fill(tile, first=first, end=end, room=self._room[thread])
@@ -119,6 +133,10 @@ class Population:
     def fatigue(self, cycle: int) -> NDArray[np.float32]:
         """A view of the fatigue, likewise."""
         return self._fatigue[(cycle - 1) % self.period, : self.size]
+
+    def resting(self, cycle: int) -> NDArray[np.float32]:
+        """A view of the cycles for which each neuron cannot fire, likewise."""
+        return self._resting[(cycle - 1) % self.period, : self.size]
 
     def spikes(self, first: int, end: int) -> NDArray[np.uint64]:
         """For each of some recent cycles, a row with a bit for each neuron."""
@@ -138,6 +156,19 @@ class Population:
     def add_input(self, where: NDArray[Any], currents: NDArray[Any]) -> None:
         """Add to what the kernels see, until the next `apply_input`."""
         self._external[where] += currents
+
+
+def _parameters(neuron: FLIF) -> dict[str, Any]:
+    """What the kernels use, in the order of a varied subnet's table."""
+    return {
+        "threshold": neuron.threshold,
+        "decay": neuron.decay,
+        "fatigue_step": neuron.fatigue,
+        "recovery": neuron.recovery,
+        "noise": neuron.noise * abs(neuron.threshold),
+        "refractory": neuron.refractory,
+        "chance": np.rint(np.multiply(neuron.spontaneous, float(CERTAIN))),
+    }
 
 
 def _leeway(neuron: FLIF) -> float:

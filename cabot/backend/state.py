@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cabot import checks
 from cabot.backend.built_network import BuiltNetwork
 from cabot.backend.population import Population
-from cabot.learning import ShortTerm
+from cabot.backend.replayed_pathway import ReplayedPathway
 
 State = dict[str, NDArray[Any]]
 """The states of a network's parts merge, with `|`, into the state of the whole."""
@@ -27,10 +27,15 @@ def capture(built: BuiltNetwork) -> State:
     """Copy the state out, with a note of the named lesions and of whether learning is on."""
     for population in built.own.values():
         built.resume(population)
+        built.catch_up(population)
     cycle = int(built.clock["cycle"])
     state = {key: array.copy() for key, array in _arrays(built, cycle).items()}
     state["learning"] = np.array([built.clock["learning"]])
-    for pathway in built.pathways:
+    for pathway, modulation in zip(built.pathways, built.table["modulation"], strict=True):
+        if isinstance(pathway, ReplayedPathway):
+            state |= pathway.traces(modulation if built.clock["owed"] else 0)
+        if pathway.frozen is not None:
+            state[f"frozen/{pathway.name}"] = pathway.frozen_flags()
         if pathway.altered:
             state[f"weights/{pathway.name}"] = pathway.read()
         if pathway.delay > 1:
@@ -50,7 +55,11 @@ def restore(built: BuiltNetwork, state: Mapping[str, NDArray[Any]]) -> None:
         _check(key, state, array)
     for pathway in built.pathways:
         if pathway.rule or f"weights/{pathway.name}" in state:
-            _check(f"weights/{pathway.name}", state, pathway.weights)
+            _check(f"weights/{pathway.name}", state, pathway.weights[: len(pathway.targets)])
+        if f"frozen/{pathway.name}" in state:
+            _check(f"frozen/{pathway.name}", state, pathway.frozen_flags())
+        for key, array in pathway.traces().items() if isinstance(pathway, ReplayedPathway) else ():
+            _check(key, state, array)
         if pathway.delay > 1:
             _check(f"delayed/{pathway.name}", state, pathway.delayed(0).ravel())
     for name, population in built.own.items():
@@ -67,7 +76,11 @@ def restore(built: BuiltNetwork, state: Mapping[str, NDArray[Any]]) -> None:
     cycle = int(state["cycle"][0])
     for key, array in _arrays(built, cycle).items():
         array[...] = state[key]
-    for pathway in built.pathways:
+    for pathway, record in zip(built.pathways, built.table, strict=True):
+        if isinstance(pathway, ReplayedPathway):
+            pathway.restore(state, record)
+        if pathway.rule:
+            pathway.freeze(np.asarray(state.get(f"frozen/{pathway.name}", False)))
         if f"weights/{pathway.name}" in state:
             pathway.write(np.asarray(state[f"weights/{pathway.name}"]))
         else:
@@ -92,8 +105,12 @@ def blank(built: BuiltNetwork, keep_weights: bool) -> State:
     state |= {f"fired/{name}": np.empty(0, np.int32) for name in built.own}
     if keep_weights:
         built.finish_learning()
+        for population in built.own.values():
+            built.catch_up(population)
         state |= _shares(built)
     for pathway in built.pathways:
+        if isinstance(pathway, ReplayedPathway):
+            state |= {key: np.zeros_like(array) for key, array in pathway.traces().items()}
         if keep_weights and pathway.altered:
             state[f"weights/{pathway.name}"] = pathway.snapshot(int(built.clock["lessons"])).data
         elif pathway.rule:
@@ -143,12 +160,14 @@ def _arrays(built: BuiltNetwork, cycle: int) -> State:
         record = built.subnets[population.index : population.index + 1]
         arrays[f"activation/{name}"] = population.activation(cycle)
         arrays[f"fatigue/{name}"] = population.fatigue(cycle)
+        if np.any(population.neuron.refractory):
+            arrays[f"resting/{name}"] = population.resting(cycle)
         arrays[f"drive/{name}"] = population.drive
         arrays[f"clamp/{name}"] = population.clamp
         arrays[f"spikes/{name}"] = record["total"]
         arrays[f"hash/{name}"] = record["history"]
     for pathway in built.pathways:
-        if isinstance(pathway.rule, ShortTerm):
+        if pathway.short_term:
             arrays[f"faded/{pathway.name}"] = pathway.faded
     return arrays
 

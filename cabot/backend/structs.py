@@ -24,13 +24,22 @@ APART = 16  # counters between two threads' own, so that they share no cache lin
 ABANDONED = -1  # in place of thread 0's arrivals: it is not coming
 LINE = 16  # targets or weights in a cache line
 HUGE_PAGE = 2**21
+NEGLIGIBLE = 1e-9  # smaller activations and traces become 0, to settle and never be subnormal
 
-FIXED, CORRELATIONAL, COMPENSATORY, SHORT_TERM = range(4)
+WINDOW = 32  # the most cycles by which a row's learning falls behind: the bits of a history
+WIDTH = 64  # synapses that are replayed together
+
+# What a rule's kernel is asked to do. A number from 0 on asks it to bring that one span up to date.
+TRANSMIT, LEARN_ONLY, EVERY_SPAN = -1, -2, -3
+
+# The rows of a varied subnet's table, which has a column for each neuron.
+THRESHOLD, DECAY, FATIGUE, RECOVERY, NOISE, REFRACTORY, MARGIN = range(7)
 
 # The stages of a cycle, as bits. Threads may run DELIVER and UPDATE side by side.
 PREPARE, DELIVER, UPDATE, PUBLISH = 1, 2, 4, 8
 WHOLE_CYCLE = PREPARE | DELIVER | UPDATE | PUBLISH
 RESUME = 16  # between cycles: bring deferred neurons up to date
+REPLAY = 32  # and every synapse; threads share this too
 
 CLOCK = np.dtype(
     [
@@ -39,6 +48,7 @@ CLOCK = np.dtype(
         ("arrivals", ADDRESS),  # at thread * APART: how many barriers that thread has come to
         ("learning", np.bool_),
         ("owed", np.bool_),  # the last cycle's spikes are still to be learnt from
+        ("competing", np.bool_),  # some subnet has `winners`
     ],
     align=True,
 )
@@ -63,6 +73,8 @@ SUBNET = np.dtype(
         ("running", np.bool_),  # here, and not among the simulator's `lesions`
         ("halving", np.bool_),  # 1 / decay is exact, so a quick product can stand for the quotient
         ("memoryless", np.bool_),  # it can be deferred, and neither keeps activation nor tires
+        ("replayed", np.bool_),  # some pathway to it is
+        ("winners", np.int32),  # the most neurons that may fire at once; 0 if any number may
         ("size", np.int64),
         ("blocks", np.int64),
         ("row", np.int64),  # the words in a row of `bits`
@@ -76,6 +88,9 @@ SUBNET = np.dtype(
         ("marks", ADDRESS),  # for each block, what `arrivals.mark` has noted
         ("stretches", ADDRESS),  # for each block, where the next stale blocks begin and end
         ("deferred", ADDRESS),  # for each block, the first cycle that it has put off; or 0
+        ("varied", ADDRESS),  # a table of parameters, unless the neurons are plain and all alike
+        ("chances", ADDRESS),  # with it, each neuron's `chance`
+        ("resting", ADDRESS),  # and the cycles for which each cannot fire, in rows as `activation`
         ("memory", np.int64),  # the cycles after which the leak has usually left no trace
         ("stream", np.uint64),  # of spontaneous input
         ("noise_stream", np.uint64),
@@ -84,6 +99,7 @@ SUBNET = np.dtype(
         ("decay", np.float32),
         ("fatigue_step", np.float32),
         ("recovery", np.float32),
+        ("refractory", np.float32),
         ("noise", np.float32),  # its standard deviation
         (
             "leeway",
@@ -109,7 +125,9 @@ PATHWAY = np.dtype(
     [
         ("source", np.int32),
         ("delay", np.int32),
-        ("rule", np.int32),
+        ("kernel", ADDRESS),  # its rule's, if it has one
+        ("replayed", np.bool_),  # its rule is one that `kernels/replay.py` runs
+        ("fades", np.bool_),  # it is short-term, and takes a silence's fall in one step
         ("sibling", np.int32),  # the next pathway that counts toward the same source's W
         ("pools", np.int64),  # of the source; 0 if it is not pooled
         ("count", np.int64),  # of `spikes`
@@ -121,18 +139,39 @@ PATHWAY = np.dtype(
         ("places", ADDRESS),  # and where its weights do
         ("targets", ADDRESS),  # if it is pooled: where each run of neurons begins and ends
         ("weights", ADDRESS),
-        ("gains", ADDRESS),  # for each of `spikes`, a rate of strengthening
-        ("losses", ADDRESS),  # and of weakening
+        ("frozen", ADDRESS),  # beside each weight, 1 if it must not learn; or no array at all
+        ("constants", ADDRESS),  # of its rule
+        ("totals", ADDRESS),  # for each of `spikes`, its neuron's W; if the rule needs that
         ("faded", ADDRESS),  # for each source, the lesson up to which its weights have fallen
-        ("saturation", np.float64),
-        ("base", np.float64),
         ("fall", np.float64),
-        ("rate", np.float32),
-        ("ceiling", np.float32),
-        ("least", np.float32),  # the bounds on the size of a changed weight
-        ("most", np.float32),
+        ("floor", np.float32),
         ("lines", np.int32),  # of each span, to ask for ahead of time
         ("fetch_sums", np.bool_),  # its targets' sums should be asked for too
+        # The rest serves replayed pathways. Bits and gains are rings of two windows of cycles.
+        ("fresh", np.bool_),  # the last cycle has just been recorded
+        ("recorded", np.int64),  # how many cycles have been
+        ("restored", np.int64),  # how many had been when the state was last replaced
+        ("busy_until", np.int64),  # the cycle by which the sources' traces are all 0
+        ("traced_until", np.int64),  # and the targets'
+        ("horizon", np.int64),  # the cycles for which a spike may leave a trace
+        ("lessons", np.uint64),  # a bit for each cycle: was learning on?
+        ("rewards", np.uint64),  # and was the modulation other than 0 too?
+        ("gains", ADDRESS),  # for each cycle, what the weight gains of the eligibility
+        ("modulation", np.float32),  # of the cycle that is yet to be recorded
+        ("modulators", ADDRESS),  # runs of neurons, as `spikes.tally` takes them
+        ("runs", np.int64),
+        ("by", np.int64),  # how many neurons modulate for
+        ("against", np.int64),
+        ("spans", np.int64),
+        ("stride", np.int64),  # from one row of `target_traces` to the next
+        ("stamps", ADDRESS),  # for each span, twice the cycles learnt from, and 1 if it is eligible
+        ("source_traces", ADDRESS),  # for each span
+        ("target_traces", ADDRESS),  # a row for each trace; then each as the window began
+        ("decays", ADDRESS),  # the targets' traces' factors, and then the sources'
+        ("history", ADDRESS),  # for each target, a bit for each cycle of the window: did it fire?
+        ("eligibility", ADDRESS),  # beside each weight
+        ("scales", ADDRESS),  # of the eligibility, as `replayed_pathway.py` lists them
+        ("room", ADDRESS),
     ],
     align=True,
 )

@@ -3,7 +3,6 @@
 Synapses between one pair of neurons run as one, whose weight is the sum of their *shares*.
 """
 
-from collections import defaultdict
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -18,65 +17,88 @@ from cabot.checks import Floats, Indices
 from cabot.connectors import Listed, Pooled, Pools
 from cabot.projection import Projection
 
+OVERLAP = "this projection overlaps another with its rule and delay, and where they overlap they"
+
 
 class Site(NamedTuple):
-    """A projection's synapses in one pathway.
+    """A projection's synapses in one pathway. It has a site for each of its delays.
 
     Attributes:
         number: The projection's place among the pathway's.
-        places: Where each synapse is, among the pathway's rows.
+        chosen: What selects them from `projection.synapses()`.
+        places: Where each is, among the pathway's rows.
         shared: Which are one with another; None if none is.
     """
 
     pathway: Pathway
     number: int
+    chosen: Any
     places: Indices
     shared: NDArray[np.bool_] | None
 
 
 class Weights:
-    """Reads and sets the weights of projections."""
+    """Reads, sets and freezes the weights of projections."""
 
     def __init__(self, built: BuiltNetwork) -> None:
         self._built = built
-        self._pathways = defaultdict(list)
-        for pathway in built.pathways:
-            for number, projection in enumerate(pathway.projections):
-                self._pathways[projection].append((pathway, number))
-        self._sites: dict[Projection, Site] = {}
+        self._pathways = {
+            (projection, pathway.delay): (pathway, number)
+            for pathway in built.pathways
+            for number, projection in enumerate(pathway.projections)
+        }
+        self._sites: dict[Projection, list[Site]] = {}
 
     def read(self, projection: Projection) -> Floats:
         """In the order of `projection.synapses()`."""
-        site = self._locate(projection)
-        weights: Floats = self._built.current(site.pathway).data[site.places]
-        if site.shared is not None:
-            _check_shares(site, weights)
-            own = _with_shares(site.pathway)[site.number].synapses().weights
-            weights[site.shared] = own[site.shared]
+        sites = self._locate(projection)
+        weights = np.empty(sum(len(site.places) for site in sites), np.float32)
+        for site, matrix in zip(
+            sites, self._built.current([s.pathway for s in sites]), strict=True
+        ):
+            found = matrix.data[site.places]
+            if site.shared is not None:
+                found[site.shared] = _own_shares(site, found[site.shared])
+            weights[site.chosen] = found
         return weights
 
     def write(self, projection: Projection, values: Floats) -> None:
         """Take one weight for all, or one for each."""
         if projection.pooled and values.size and values.min() != values.max():
             raise ValueError("pooled synapses share one weight, so give one number")
-        pathway, number, places, shared = self._locate(projection)
-        if shared is not None:
+        sites = self._locate(projection)
+        if any(site.shared is not None for site in sites):
             self.read(projection)  # which refuses, if the shares are no longer known
-            pathway.shares[number] = values.ravel()[: 1 if projection.pooled else None]
-            values = _summed(_with_shares(pathway))[places]
-        self._built.set_weights(pathway, places, values)
+        for pathway, number, chosen, places, shared in sites:
+            own = values[chosen] if values.ndim else values
+            if shared is not None:
+                pathway.shares[number] = own.ravel()[: 1 if projection.pooled else None]
+                own = _summed(_pieces(pathway))[places]
+            self._built.set_weights(pathway, places, own)
 
-    def _locate(self, projection: Projection) -> Site:
+    def freeze(self, projection: Projection, frozen: bool) -> None:
+        """Stop or resume its learning."""
+        sites = self._locate(projection)
+        if any(site.shared is not None and len(site.pathway.projections) > 1 for site in sites):
+            raise ValueError(f"{OVERLAP} learn as one synapse, so it cannot be frozen alone")
+        for site in sites:
+            self._built.set_frozen(site.pathway, site.places, frozen)
+
+    def _locate(self, projection: Projection) -> list[Site]:
         if projection not in self._sites:
-            ((pathway, number),) = self._pathways[projection]
-            sources, targets, _ = projection.synapses()
-            rows, columns = projection.source.indices[sources], projection.target.indices[targets]
-            places, shared = pathway.find(rows, columns), None
-            if _may_overlap(projection, pathway.projections):
-                ones = [_weighted(each, np.ones(1, np.float32)) for each in pathway.projections]
-                shared = _summed(ones)[places] > 1
-            shared = shared if np.any(shared) else None
-            self._sites[projection] = Site(pathway, number, places, shared)
+            sites = []
+            for chosen, piece in projection.by_delay():
+                pathway, number = self._pathways[projection, piece.delay]
+                sources, targets, _ = piece.synapses()
+                places = pathway.find(piece.source.indices[sources], piece.target.indices[targets])
+                shared = None
+                if _may_overlap(projection, pathway.projections):
+                    ones = [_weighted(each, np.ones(1, np.float32)) for each in _pieces(pathway)]
+                    shared = _summed(ones)[places] > 1
+                sites.append(
+                    Site(pathway, number, chosen, places, shared if np.any(shared) else None)
+                )
+            self._sites[projection] = sites
         return self._sites[projection]
 
 
@@ -90,22 +112,26 @@ def _may_overlap(projection: Projection, together: list[Projection]) -> bool:
     )
 
 
-def _check_shares(site: Site, weights: Floats) -> None:
-    expected = _summed(_with_shares(site.pathway))[site.places]
-    if not np.allclose(weights[site.shared], expected[site.shared], atol=1e-6):
+def _own_shares(site: Site, sums: Floats) -> Floats:
+    """A projection's shares of its shared synapses, unless their sums have changed."""
+    pieces = _pieces(site.pathway)
+    if not np.allclose(sums, _summed(pieces)[site.places[site.shared]], atol=1e-6):
         raise ValueError(
-            "this projection overlaps another with the same rule and delay, and where they "
-            "overlap they have learnt as one synapse, so it has no weights of its own there; "
+            f"{OVERLAP} have learnt as one synapse, so it has no weights of its own there; "
             "read the sums with `matrix`, or keep the projections apart"
         )
+    return pieces[site.number].synapses().weights[site.shared]
 
 
-def _with_shares(pathway: Pathway) -> list[Projection]:
-    """Its projections, with the weights that they have been set to."""
-    return [
-        _weighted(each, pathway.shares[number]) if number in pathway.shares else each
-        for number, each in enumerate(pathway.projections)
+def _pieces(pathway: Pathway) -> list[Projection]:
+    """What its projections have of its delay, with the weights that they have been set to."""
+    pieces = [
+        piece
+        for projection in pathway.projections
+        for _, piece in projection.by_delay(only=pathway.delay)
     ]
+    shares = pathway.shares
+    return [_weighted(each, shares[n]) if n in shares else each for n, each in enumerate(pieces)]
 
 
 def _weighted(projection: Projection, weights: Floats) -> Projection:

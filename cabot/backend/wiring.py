@@ -2,8 +2,9 @@
 
 import hashlib
 from collections import Counter, defaultdict
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
 import scipy
@@ -15,7 +16,7 @@ from cabot.backend.pooling import merge_pooled
 from cabot.checks import Indices
 from cabot.connectors import AllToAll, Matrix, Pools, Synapses
 from cabot.groups import Group
-from cabot.learning import Rule
+from cabot.learning import Rule, rank
 from cabot.network import Network
 from cabot.projection import Projection
 from cabot.topography import FeatureMap
@@ -36,8 +37,9 @@ class Wiring:
     Attributes:
         name: The same in every process and after loading, to key the state by.
         matrix: A row for each source, its targets in order.
-        shared: Whether the matrix is the network's own, and so must never be written.
-        projections: What it was made from.
+        shared: Whether the matrix is the network's own, or slow to make again, and so must never
+            be written.
+        projections: What it was made from. Some may have synapses of other delays too.
         pools: If the synapses are pooled, the pools that the matrix's rows and columns stand for.
     """
 
@@ -62,9 +64,16 @@ def route(projection: Projection) -> Route:
 def wire(net: Network, part: str | None = None) -> list[Wiring]:
     """Build the synapses that end in `part`, or all, in the order in which input is summed."""
     routes: defaultdict[Route, list[Projection]] = defaultdict(list)
+    wholes: dict[Projection, Projection] = {}  # by their pieces of one delay
     for projection in net.projections:
-        if part is None or projection.target.subnet.part == part:
+        if part is not None and projection.target.subnet.part != part:
+            continue
+        if not isinstance(projection.delay, np.ndarray):
             routes[route(projection)].append(projection)
+            continue
+        for _, piece in projection.by_delay():
+            routes[route(piece)].append(piece)
+            wholes[piece] = projection
     wirings, order = [], sorted(routes, key=_summing_order)
     all_pools = iter(merge_pooled([routes[each] for each in order if each[-1]]))
     parallel: Counter[str] = Counter()
@@ -76,6 +85,8 @@ def wire(net: Network, part: str | None = None) -> list[Wiring]:
         matrix, shared = (pools.matrix, True) if pools else merge(projections)
         if matrix.indices.dtype != np.int32:
             raise ValueError(f"{source} has more than 2**31 synapses to {target}; split one")
+        if wholes and not wholes.keys().isdisjoint(projections):
+            projections, shared = [wholes.get(each, each) for each in projections], True
         name = f"{pair}>{parallel[pair]}"
         wirings.append(
             Wiring(name, source, target, rule, delay, matrix, shared, projections, pools)
@@ -132,10 +143,9 @@ def _shape(projections: list[Projection]) -> tuple[int, int]:
     return projections[0].source.subnet.size, projections[0].target.subnet.size
 
 
-def _summing_order(route: Route) -> tuple[str, str, str, tuple[float, ...], int, bool]:
+def _summing_order(route: Route) -> tuple[Any, ...]:
     source, target, rule, delay, pooled = route
-    kind, parameters = (type(rule).__name__, astuple(rule)) if rule else ("", ())
-    return target, source, kind, parameters, delay, pooled
+    return target, source, rank(rule), delay, pooled
 
 
 def _ready_made(projections: list[Projection]) -> csr_array | None:

@@ -137,6 +137,9 @@ class BackEnd(ABC):
     def _set_weights(self, projection: Projection, values: Floats) -> None: ...
 
     @abstractmethod
+    def _set_frozen(self, projection: Projection, frozen: bool) -> None: ...
+
+    @abstractmethod
     def _matrix(self, source: Subnet, target: Subnet) -> csr_array: ...
 
     @abstractmethod

@@ -15,10 +15,11 @@ from cabot.base.back_end import BackEnd, Output
 from cabot.base.schedule import PREFIXES, Schedule
 from cabot.checks import Floats, Indices
 from cabot.display.progress import progress_bar
+from cabot.equations import check_weights
 from cabot.groups import Group, Subnet
 from cabot.interrupts import Uninterrupted
 from cabot.io import archive
-from cabot.io.storage import Location, load, save
+from cabot.io.storage import Location, Rules, load, save
 from cabot.probes import Probe, Recorder, Timing, Trace, Watch
 from cabot.projection import Projection
 
@@ -211,8 +212,33 @@ class BaseSimulator(BackEnd):
         count = self._synapse_counts[projection] or len(projection.synapses().weights)
         self._synapse_counts[projection] = count
         weights = checks.one_or_each("values", checks.numbers("values", values), count)
+        if projection.learning:
+            check_weights(projection.learning, weights)
         with Uninterrupted():
             self._set_weights(projection, weights.astype(np.float32))
+
+    def freeze(self, projection: Projection) -> None:
+        """Stop one projection's learning, from the next cycle until `thaw` or `reset`.
+
+        Args:
+            projection: One that has a rule.
+        """
+        self._freeze(projection, True)
+
+    def thaw(self, projection: Projection) -> None:
+        """Let a frozen projection learn again, whenever `learning` is on.
+
+        Args:
+            projection: One that has a rule.
+        """
+        self._freeze(projection, False)
+
+    def _freeze(self, projection: Projection, frozen: bool) -> None:
+        self._check_projection(projection)
+        if projection.learning is None:
+            raise ValueError("that projection has no learning rule, so its weights are fixed")
+        with Uninterrupted():
+            self._set_frozen(projection, frozen)
 
     def receive(self, subnet: Subnet | str, indices: ArrayLike) -> None:
         """Give a simulator of one part the last spikes of another. They stand until replaced.
@@ -373,15 +399,16 @@ class BaseSimulator(BackEnd):
         save(path, self._net, self.state(), extra)
 
     @classmethod
-    def load(cls, path: Location, threads: int = 1, **options: Any) -> Self:
+    def load(cls, path: Location, threads: int = 1, *, rules: Rules = (), **options: Any) -> Self:
         """Go on from a file. Its network is the result's `net`.
 
         Args:
             path: What `save` wrote.
             threads: How many share each cycle.
+            rules: The classes of the user's own rules that it was saved with.
             options: Other arguments of the class.
         """
-        net, state, _ = load(path)
+        net, state, _ = load(path, rules)
         lesions, learning = conditions(state)
         if unknown := set(lesions) - net.subnets.keys():
             raise archive.damaged(Path(path), f"it has no subnet {min(unknown)!r} to lesion")

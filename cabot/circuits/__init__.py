@@ -13,6 +13,7 @@ from cabot.circuits.memory import Memory, Slot
 from cabot.circuits.ports import inputs, join, outputs, port_lags
 from cabot.circuits.rules import Rules, StateMachine, first_of
 from cabot.circuits.speech import Speech
+from cabot.circuits.winners import Winners
 
 __all__ = [
     "FIRE",
@@ -27,6 +28,7 @@ __all__ = [
     "Slot",
     "Speech",
     "StateMachine",
+    "Winners",
     "delay",
     "first_of",
     "inputs",

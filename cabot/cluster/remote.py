@@ -141,6 +141,10 @@ class RemoteSimulator(BaseSimulator):
         self._ask_about(projection, "set_weights", pack_array(values))
         self.finish_learning()
 
+    def _set_frozen(self, projection: Projection, frozen: bool) -> None:
+        self._ask_about(projection, "freeze" if frozen else "thaw")
+        self.finish_learning()
+
     def _matrix(self, source: Subnet, target: Subnet) -> csr_array:
         arrays = self._ask(target.part, "matrix", source.name, target.name)
         return csr_array(tuple(map(unpack_array, arrays)), shape=(source.size, target.size))

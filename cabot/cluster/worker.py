@@ -114,6 +114,8 @@ class Worker:
                 self._write(kind, unpack_group(subnets[name], neurons), self._written)
             case ["fired" | "activation" | "fatigue" | "lesioned" as verb, str(name)]:
                 return pack_array(getattr(sim, verb)(subnets[name]))
+            case ["freeze" | "thaw" as verb, int(index)]:
+                getattr(sim, verb)(self._partition.net.projections[index])
             case ["weights", int(index)]:
                 return pack_array(sim.weights(self._partition.net.projections[index]))
             case ["set_weights", int(index), values]:

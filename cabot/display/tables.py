@@ -2,8 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, fields
+from dataclasses import fields
 from html import escape
+from typing import Any
+
+import numpy as np
 
 from cabot.groups import Subnet
 from cabot.neurons import FLIF
@@ -41,11 +44,12 @@ def network(subnets: Sequence[Subnet], projections: Sequence[Projection]) -> str
 
 
 def _subnets(subnets: Sequence[Subnet]) -> str:
+    names = [field.name for field in fields(FLIF)]
     rows = [
-        [each.name, f"{each.size:,}", *(f"{value:g}" for value in asdict(each.neuron).values())]
+        [each.name, f"{each.size:,}", *(_spread([getattr(each.neuron, name)]) for name in names)]
         for each in subnets
     ]
-    return _table(["subnet", "neurons", *(field.name for field in fields(FLIF))], rows)
+    return _table(["subnet", "neurons", *names], rows)
 
 
 def _projections(projections: Sequence[Projection]) -> str:
@@ -56,9 +60,7 @@ def _projections(projections: Sequence[Projection]) -> str:
     for (source, target), own in pairs.items():
         connectors = _tally(type(each.connector).__name__ for each in own)
         rules = _tally(type(each.learning).__name__ if each.learning else "fixed" for each in own)
-        low, high = min(each.delay for each in own), max(each.delay for each in own)
-        delays = f"{low} to {high}" if low < high else str(low)
-        rows.append([source, target, connectors, rules, delays])
+        rows.append([source, target, connectors, rules, _spread([each.delay for each in own])])
     return _table(["from", "to", "projections", "learning", "delay"], rows)
 
 
@@ -76,6 +78,12 @@ def _table(header: list[str], rows: list[list[str]]) -> str:
         '<table class="tex2jax_ignore mathjax_ignore">'
         f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{rest}"
     )
+
+
+def _spread(values: list[Any]) -> str:
+    """The range of some numbers and arrays."""
+    low, high = np.hstack(values).min(), np.hstack(values).max()
+    return f"{low:g} to {high:g}" if low < high else f"{low:g}"
 
 
 def _tally(kinds: Iterable[str]) -> str:

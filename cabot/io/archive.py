@@ -20,7 +20,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-FORMAT = 2
+FORMAT = 3
 HEADER = "cabot.json"
 HASH_LENGTH = 64
 SEAL = re.compile(rb"cabot format (\d+) sha256 ([0-9a-f]{64})\Z")

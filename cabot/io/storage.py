@@ -1,8 +1,9 @@
 """Saving and loading a network together with its state."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import asdict
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, fields
+from numbers import Integral
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,14 +16,12 @@ from cabot.backend.state import State
 from cabot.backend.wiring import wire
 from cabot.connectors import Matrix, Pools
 from cabot.io import archive
-from cabot.learning import Compensatory, Correlational, Rule, ShortTerm
+from cabot.learning import SHIPPED, Modulated, Rule
 from cabot.network import Network
-from cabot.neurons import FLIF
+from cabot.neurons import FLIF, Competing
 
 Location = str | os.PathLike[str]
-
-RULES = {"correlational": Correlational, "compensatory": Compensatory, "short-term": ShortTerm}
-RULE_NAMES = {kind: name for name, kind in RULES.items()}
+Rules = Iterable[type[Rule]]
 
 
 class Saved(NamedTuple):
@@ -53,18 +52,20 @@ def save(path: Location, net: Network, state: State, extra: Any = None) -> None:
     """
     wirings = wire(net)
     state = {key: array for key, array in state.items() if not key.startswith("shares/")}  # merged
+    labelled = [group.indices for group in net.labels.values()]
+    arrays: State = {"labels": np.concatenate([np.empty(0, np.int32), *labelled])}
     header = {
         "format": archive.FORMAT,
         "seed": net.seed,
         "subnets": [
-            {"name": name, "size": subnet.size, "neuron": _parameters(subnet.neuron)}
+            {"name": name, "size": subnet.size, "neuron": _parameters(subnet.neuron, arrays)}
             for name, subnet in net.subnets.items()
         ],
         "pathways": [
             {
                 "source": each.source,
                 "target": each.target,
-                "rule": _describe(each.rule),
+                "rule": each.rule and _describe(each.rule, arrays),
                 "delay": each.delay,
                 "pooled": each.pools is not None,
             }
@@ -74,8 +75,6 @@ def save(path: Location, net: Network, state: State, extra: Any = None) -> None:
         "state": list(state),
         "extra": extra,
     }
-    labelled = [group.indices for group in net.labels.values()]
-    arrays: State = {"labels": np.concatenate([np.empty(0, np.int32), *labelled])}
     for number, wiring in enumerate(wirings):
         arrays[f"pathways/{number}/starts"] = wiring.matrix.indptr
         arrays[f"pathways/{number}/targets"] = wiring.matrix.indices
@@ -87,42 +86,100 @@ def save(path: Location, net: Network, state: State, extra: Any = None) -> None:
     archive.write(Path(path), header, arrays)
 
 
-def load(path: Location) -> Saved:
+def load(path: Location, rules: Rules = ()) -> Saved:
     """Read the network, the state and the `extra` that `save` wrote.
 
     Args:
         path: The file. If it is missing, damaged or of a newer format, `SaveError` is raised.
+        rules: The classes of the user's own rules that it was saved with. A file holds no code.
     """
+    kinds = list(rules.values() if isinstance(rules, Mapping) else rules)
+    if not all(isinstance(kind, type) and issubclass(kind, Rule) for kind in kinds):
+        raise TypeError(f"rules must be a list of subclasses of Rule, not {rules!r}")
+    known = {kind.__name__: kind for kind in kinds} | SHIPPED
     header, arrays = archive.read(Path(path))
     try:
         state = {key: arrays[f"state/{number}"] for number, key in enumerate(header["state"])}
-        return Saved(_network(header, arrays), state, header["extra"])
+        return Saved(_network(header, arrays, known), state, header["extra"])
+    except _UnknownRule as error:
+        raise archive.SaveError(f"cannot load {path}: {error}") from None
     except (LookupError, TypeError, ValueError) as error:
         raise archive.damaged(Path(path), f"{type(error).__name__}: {error}") from error
 
 
-def _parameters(description: FLIF | Rule) -> dict[str, float | str]:
-    """JSON has no infinity, so that is written as text."""
-    fields = asdict(description)
-    return {key: float(value) if np.isfinite(value) else "inf" for key, value in fields.items()}
+class _UnknownRule(Exception):
+    """The file is sound, but its caller has not supplied the right class."""
 
 
-def _describe(rule: Rule | None) -> list[Any] | None:
-    return [RULE_NAMES[type(rule)], _parameters(rule)] if rule else None
+def _parameters(description: FLIF | Rule, arrays: State) -> dict[str, Any]:
+    return {key: _plain(value, arrays) for key, value in asdict(description).items()}
 
 
-def _revive(kind: Any, parameters: Mapping[str, Any]) -> Any:
-    return kind(**{key: float(value) for key, value in dict(parameters).items()})
+def _plain(value: Any, arrays: State) -> Any:
+    """JSON has no infinity, so that is written as text. An array is put aside, and named."""
+    if isinstance(value, np.ndarray):
+        arrays[name := f"parameters/{len(arrays)}"] = value
+        return {"array": name}
+    return (
+        int(value)
+        if isinstance(value, Integral)
+        else float(value)
+        if np.isfinite(value)
+        else str(value)
+    )
 
 
-def _network(header: Mapping[str, Any], arrays: State) -> Network:
+def _revived(parameters: Mapping[str, Any], arrays: State) -> dict[str, Any]:
+    return {
+        key: arrays[each["array"]]
+        if isinstance(each, dict)
+        else each
+        if type(each) is int
+        else float(each)
+        for key, each in dict(parameters).items()
+    }
+
+
+def _describe(rule: Rule, arrays: State) -> list[Any]:
+    if isinstance(rule, Modulated):
+        groups = [[each.subnet.name, _plain(each.indices, arrays)["array"]] for each in rule.groups]
+        return [
+            "modulated",
+            {"tau": _plain(rule.tau, arrays)},
+            _describe(rule.rule, arrays),
+            *groups,
+        ]
+    name = next((name for name, kind in SHIPPED.items() if type(rule) is kind), type(rule).__name__)
+    return [name, _parameters(rule, arrays)]
+
+
+def _rule(
+    described: list[Any], arrays: State, net: Network, rules: Mapping[str, type[Rule]]
+) -> Rule:
+    name, parameters, *inner = described
+    numbers = _revived(parameters, arrays)
+    if inner:
+        by, *against = (net.subnets[subnet][arrays[key]] for subnet, key in inner[1:])
+        return Modulated(
+            _rule(inner[0], arrays, net, rules), by, next(iter(against), None), **numbers
+        )
+    if name not in rules or numbers.keys() - {field.name for field in fields(rules[name])}:
+        raise _UnknownRule(
+            f"it needs the rule {name}({', '.join(numbers)}), and holds no code; "
+            f"give that class, as in load(path, rules=[{name}])"
+        )
+    return rules[name](**numbers)
+
+
+def _network(header: Mapping[str, Any], arrays: State, rules: Mapping[str, type[Rule]]) -> Network:
     net = Network(header["seed"])
     for subnet in header["subnets"]:
-        net.subnet(subnet["name"], subnet["size"], _revive(FLIF, subnet["neuron"]))
+        kind = Competing if "winners" in subnet["neuron"] else FLIF
+        net.subnet(subnet["name"], subnet["size"], kind(**_revived(subnet["neuron"], arrays)))
     for number, pathway in enumerate(header["pathways"]):
         source, target = net.subnets[pathway["source"]], net.subnets[pathway["target"]]
         columns = (arrays[f"pathways/{number}/{each}"] for each in ("starts", "targets", "weights"))
-        rule = pathway["rule"] and _revive(RULES[pathway["rule"][0]], pathway["rule"][1])
+        rule = pathway["rule"] and _rule(pathway["rule"], arrays, net, rules)
         connector: Matrix | Pools
         if pathway.get("pooled"):
             if rule:
@@ -133,7 +190,8 @@ def _network(header: Mapping[str, Any], arrays: State) -> Network:
             connector = Pools(senders, receivers, matrix)
         else:
             connector = Matrix(_matrix(source.size, target.size, *columns))
-        net.connect(source, target, connector, rule, pathway.get("delay", 1))  # format 1 has none
+        delay = checks.whole("delay", pathway.get("delay", 1))  # format 1 has none
+        net.connect(source, target, connector, None, delay).learning = rule  # sums may pass bounds
     start = 0
     for name, subnet, size in header["labels"]:
         net.label(name, net.subnets[subnet][arrays["labels"][start : start + size]])

@@ -62,5 +62,7 @@ def _bytes(value: object) -> bytes:
         case str() | None:
             return repr(value).encode()
         case Connector() | FLIF():
-            return _bytes((type(value).__name__, sorted(getattr(value, "__dict__", {}).items())))
+            fields = sorted(getattr(value, "__dict__", {}).items())
+            fields = [(name, each) for name, each in fields if name != "refractory" or np.any(each)]
+            return _bytes((type(value).__name__, fields))
     return type(value).__name__.encode()

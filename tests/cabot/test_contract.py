@@ -11,9 +11,20 @@ from contextlib import ExitStack
 import numpy as np
 import pytest
 
-from cabot import FLIF, Correlational, Network, OneToOne, Random, Simulator, to_brian2
+from cabot import (
+    FLIF,
+    STDP,
+    Correlational,
+    Modulated,
+    Network,
+    OneToOne,
+    Random,
+    Simulator,
+    to_brian2,
+)
+from cabot.circuits import Winners
 from cabot.cluster import Cluster, Runtime
-from tests.cabot.programs import assert_same
+from tests.cabot.programs import Busy, assert_same
 
 
 def network():
@@ -25,12 +36,16 @@ def network():
     net.connect(eye, hand, OneToOne(4))
     net.connect(eye, foot, OneToOne(4), delay=100)
     net.connect(ear, gut, Random(0.5, fan_out=20), Correlational(), delay=3)
+    mood = Winners(net, "self.mood", 10, 3, FLIF(np.arange(1, 11), noise=1, refractory=2)).cells
+    rewarded = Modulated(STDP(0.02, 0.01), by=mood[::2], against=ear[:9], tau=20)
+    net.connect(gut, gut, Random((0, 1), fan_out=5), rewarded, delay=(1, 3))
+    net.connect(ear, mood, Random(0.5, fan_out=1), STDP(0.1, 0.1))
     return net
 
 
 NET = network()
-EYE, HAND, FOOT, EAR, GUT = NET.subnets.values()
-FIXED, _, PLASTIC = NET.projections
+EYE, HAND, FOOT, EAR, GUT, _ = NET.subnets.values()
+FIXED, _, PLASTIC, REWARDED, _ = NET.projections
 
 
 @pytest.fixture(scope="module", params=[Simulator, Cluster])
@@ -38,7 +53,7 @@ def shared(request):
     """One for all the tests, since a cluster is slow to start."""
     with ExitStack() as stack:
         if request.param is Cluster:
-            stack.enter_context(Runtime(actors=4)).connect()
+            stack.enter_context(Runtime(actors=6)).connect()
         sim = stack.enter_context(request.param(NET, profile=True))
         yield sim, sim.state()
 
@@ -66,13 +81,15 @@ def meddle(sim):
     sim.play(EAR[:50], np.ones((40, 1)))
     sim.fire_at(EYE, [15, 30], [50, 60])
     sim.run(20)
+    sim.freeze(PLASTIC)
     sim.lesions = ["out.hand"]
 
 
 def test_a_cluster_offers_every_call_of_a_simulator(sim):
     offered = {name for name in dir(Simulator) if not name.startswith("_")}
     assert offered <= set(dir(sim))
-    assert (sim.neurons, sim.synapses, sim.threads, sim.part) == (500, 2200, 1, None)
+    synapses = 2300 + len(REWARDED.delay)
+    assert (sim.neurons, sim.synapses, sim.threads, sim.part) == (510, synapses, 1, None)
 
 
 def test_a_spike_arrives_after_its_delay(sim):
@@ -136,13 +153,13 @@ def test_a_lesioned_neuron_never_fires_until_it_is_healed(sim):
 
 def test_lesions_can_be_assigned_and_healed_in_part(sim):
     sim.clamp(EYE)
-    sim.lesions = ["in", "out.gut"]
+    sim.lesions = ["in", "out.gut", "self"]
     sim.run(5)
-    assert (sim.spikes, sim.lesions) == (0, ["in.ear", "in.eye", "out.gut"])
+    assert (sim.spikes, sim.lesions) == (0, ["in.ear", "in.eye", "out.gut", "self.mood"])
     assert sim.lesioned(EYE).all()
     sim.heal(EYE[7])
     sim.step()
-    assert (sim.fired(EYE).tolist(), sim.lesions) == ([7], ["in.ear", "out.gut"])
+    assert (sim.fired(EYE).tolist(), sim.lesions) == ([7], ["in.ear", "out.gut", "self.mood"])
 
 
 def test_set_weights_are_read_back_and_delivered(sim):
@@ -155,6 +172,29 @@ def test_set_weights_are_read_back_and_delivered(sim):
     assert sim.activation(HAND) == pytest.approx(np.arange(100) / 100)
     assert sim.matrix(EYE[50], HAND).sum() == 0.5
     assert set(FIXED.synapses().weights) == {4}
+
+
+def test_a_frozen_projection_rests_while_another_learns_from_a_third_part(sim):
+    local, changes = Simulator(NET), []
+    for act in ("freeze", "thaw"):
+        before = [sim.weights(each) for each in (REWARDED, PLASTIC)]
+        for each in (sim, local):
+            getattr(each, act)(REWARDED)
+            each.run(50)
+        after = [sim.weights(each) for each in (REWARDED, PLASTIC)]
+        changes += [(old != new).any() for old, new in zip(before, after, strict=True)]
+    assert changes == [False, True, True, True]
+    assert_same([sim.state()], local.state())
+
+
+def test_a_rule_of_ones_own_runs_wherever_the_network_does(sim):
+    net = Network()
+    cells = net.subnet("cells", 20, FLIF(spontaneous=0.1))
+    net.connect(cells, cells, Random(1, fan_out=5), Busy())
+    with type(sim)(net) as other, Simulator(net) as local:
+        for each in (other, local):
+            each.run(40)
+        assert_same([other.state()], local.state())
 
 
 def test_traces_hold_what_could_have_been_read_and_change_nothing(sim):
@@ -323,6 +363,9 @@ def test_progress_is_drawn_only_on_a_terminal(sim, monkeypatch, terminal):
         (lambda sim: sim.fire_at(EYE, [9.5], [5]), "cycles must be whole"),
         (lambda sim: sim.set_weights(PLASTIC, [1, 2]), "one value or 2000"),
         (lambda sim: sim.set_weights(FIXED, math.nan), "must be finite"),
+        (lambda sim: sim.set_weights(REWARDED, -1), "a weight must be between 0 and 1"),
+        (lambda sim: sim.freeze(FIXED), "has no learning rule"),
+        (lambda sim: sim.thaw(EYE), "expected a projection"),
         (lambda sim: sim.set_weights(EYE, 1), "expected a projection"),
         (lambda sim: sim.trace(EYE, "fatige"), "did you mean 'fatigue'"),
         (lambda sim: sim.trace(EYE, "weights"), "expected a projection"),

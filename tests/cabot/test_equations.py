@@ -13,10 +13,10 @@ from cabot import (
     Simulator,
 )
 from cabot.backend.state import combine_hashes
-from tests.cabot.programs import assert_same, events, networks, noisy_networks, perform
+from tests.cabot.programs import Busy, assert_same, events, networks, noisy_networks, perform
 
 F = np.float32
-CYCLES = 24
+CYCLES = 36  # more than a window of replayed learning
 
 
 @dataclass
@@ -26,6 +26,7 @@ class Synapse:
     weight: np.float32
     rule: object
     delay: int
+    frozen: bool = False
 
 
 class Plain:
@@ -66,6 +67,10 @@ class Plain:
         now = len(self.history)
         if method in ("lesions", "learning"):
             setattr(self, method, subject)
+            return
+        if method in ("freeze", "thaw"):
+            for synapse in self.synapses[subject]:
+                synapse.frozen = method == "freeze"
             return
         if method == "set_weights":
             for synapse, weight in zip(self.synapses[subject], *values, strict=True):
@@ -125,7 +130,7 @@ class Plain:
                 key = s.source, s.target[0].partition(".")[0]
                 totals[key] = totals.get(key, 0.0) + float(s.weight)
         for s in self.ordered:
-            if s.rule and s.target[0] not in self.lesions:
+            if s.rule and not s.frozen and s.target[0] not in self.lesions:
                 total = abs(totals.get((s.source, s.target[0].partition(".")[0]), 0))
                 s.weight = learnt(s.rule, s.weight, self.arrives(s), s.target in self.fired, total)
 
@@ -233,7 +238,7 @@ def test_a_saved_run_goes_on_alike(tmp_path, net, pause):
     sim = Simulator(net)
     play([sim], net, range(pause))
     sim.save(tmp_path / "brain")
-    loaded = Simulator.load(tmp_path / "brain")
+    loaded = Simulator.load(tmp_path / "brain", rules=[Busy])
     for each in (sim, loaded):
         each.run(CYCLES)
     assert_same([loaded.state()], sim.state())

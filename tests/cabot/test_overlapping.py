@@ -72,3 +72,18 @@ def test_shares_that_learning_has_mixed_are_refused():
     for misuse in (lambda: sim.weights(excite), lambda: sim.set_weights(inhibit, 0)):
         with pytest.raises(ValueError, match="learnt as one synapse"):
             misuse()
+    with pytest.raises(ValueError, match="cannot be frozen alone"):
+        sim.freeze(excite)
+
+
+def test_only_synapses_of_one_delay_are_shared():
+    net = Network()
+    a, b = net.subnet("a", 2), net.subnet("b", 2)
+    varied = net.connect(a, b, AllToAll(3), delay=[1, 2, 2, 3])
+    plain = net.connect(a, b, AllToAll(-1), delay=2)
+    sim = Simulator(net)
+    sim.set_weights(varied, [4, 5, 6, 7])
+    assert (sim.weights(varied).tolist(), set(sim.weights(plain))) == ([4, 5, 6, 7], {-1})
+    assert sim.matrix(a, b).toarray().tolist() == [[3, 4], [5, 6]]
+    sim.reset()
+    assert set(sim.weights(varied)) == {3}

@@ -15,7 +15,7 @@ from cabot.backend.kernels.spikes import (
     silence_of,
     spikes_of,
 )
-from cabot.backend.structs import BLOCK, FIXED, Record
+from cabot.backend.structs import BLOCK, Record
 
 
 @inlined
@@ -38,7 +38,7 @@ def mark_changes(pathway: Record, source: Record, target: Record, sent: int) -> 
             for j in range(starts[pool], starts[pool + 1]):
                 mark(target, block_of(runs[2 * j]), block_of(runs[2 * j + 1] - 1) + 1)
         return
-    reach, senders, fixed = ints(pathway.reach), words(pathway.senders), pathway.rule == FIXED
+    reach, senders, fixed = ints(pathway.reach), words(pathway.senders), pathway.kernel == 0
     for block in range(source.blocks):
         if (now[block] ^ then[block] if fixed else now[block] | then[block]) & senders[block]:
             mark(target, reach[2 * block], reach[2 * block + 1])

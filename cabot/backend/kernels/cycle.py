@@ -9,6 +9,7 @@ from cabot.backend.kernels.arrivals import (
 )
 from cabot.backend.kernels.deferred_noise import defer, fire_certain, resume
 from cabot.backend.kernels.intrinsics import (
+    call_at,
     inlined,
     kernel,
     load_acquire,
@@ -19,20 +20,23 @@ from cabot.backend.kernels.intrinsics import (
 )
 from cabot.backend.kernels.learning import fade, sum_weights
 from cabot.backend.kernels.neurons import row_of, update
+from cabot.backend.kernels.replay import record_cycle
 from cabot.backend.kernels.spikes import pattern_of, publish
 from cabot.backend.kernels.synapses import deliver, deliver_pools
+from cabot.backend.kernels.winners import compete
 from cabot.backend.structs import (
     ABANDONED,
     APART,
     BLOCK,
-    COMPENSATORY,
     DELIVER,
-    FIXED,
+    EVERY_SPAN,
+    LEARN_ONLY,
     PERIOD,
     PREPARE,
     PUBLISH,
+    REPLAY,
     RESUME,
-    SHORT_TERM,
+    TRANSMIT,
     UPDATE,
     Record,
     Table,
@@ -42,7 +46,7 @@ SPINS = 2000  # looks at a late thread before this one offers its core to others
 
 
 @inlined
-def prepare(subnets: Table, pathways: Table, subnet: Record, clock: Record, threads: int) -> None:
+def prepare(subnets: Table, pathways: Table, subnet: Record, tiles: Table, clock: Record) -> None:
     """Find a subnet's stale blocks and the spikes that reach them, and prepare to learn."""
     subnet.marked = False
     if subnet.disturbed:
@@ -56,7 +60,7 @@ def prepare(subnets: Table, pathways: Table, subnet: Record, clock: Record, thre
         pathway, source = pathways[p], subnets[pathways[p].source]
         sent = clock.cycle - pathway.delay
         now = pattern_of(source, sent)
-        if now != pattern_of(source, sent - subnet.period) or (now != 0 and pathway.rule != FIXED):
+        if now != pattern_of(source, sent - subnet.period) or (now != 0 and pathway.kernel):
             mark_changes(pathway, source, subnet, sent)
     if not subnet.marked:
         return
@@ -66,10 +70,12 @@ def prepare(subnets: Table, pathways: Table, subnet: Record, clock: Record, thre
         pathway.count, sent = 0, clock.cycle - pathway.delay
         if pattern_of(source, sent):
             list_arrivals(pathway, source, subnet, sent)
-            if pathway.rule == SHORT_TERM:
-                fade(pathway, clock, threads)
-            elif pathway.rule == COMPENSATORY and clock.owed:
-                sum_weights(pathways, p, threads)
+            if pathway.fades:
+                fade(pathway, clock, tiles.shape[1])
+            elif pathway.totals and clock.owed:
+                sum_weights(pathways, p, subnets, tiles, clock)
+            if pathway.replayed:
+                pathway.busy_until = clock.cycle + pathway.horizon
 
 
 @kernel
@@ -80,6 +86,32 @@ def clear_input(subnet: Record, tile: Record, cycle: int) -> None:
         low, neuron = stretch_from(subnet, neuron)
         for i in range(low, min(neuron, tile.end * BLOCK)):
             summed[i] = 0
+
+
+@inlined
+def take_input(
+    pathways: Table,
+    subnet: Record,
+    tile: Record,
+    clock: Record,
+    thread: int,
+    threads: int,
+    stages: int,
+) -> None:
+    """Learn, and sum a tile's input. With no update to follow, only the learning matters."""
+    delivering = subnet.marked and stages & DELIVER != 0
+    task = TRANSMIT if stages & UPDATE else LEARN_ONLY if stages & DELIVER else EVERY_SPAN
+    if delivering:
+        clear_input(subnet, tile, clock.cycle)
+    for p in range(subnet.first, subnet.last):
+        pathway = pathways[p]
+        due = delivering and pathway.count != 0
+        if pathway.replayed or (due and pathway.kernel and clock.owed):
+            call_at(pathway.kernel, (pathway, subnet, tile, clock, thread, threads, task))
+        elif due and pathway.pools:
+            deliver_pools(pathway, subnet, tile, clock.cycle)
+        elif due:
+            deliver(pathway, subnet, clock.cycle, thread, threads)
 
 
 @kernel
@@ -112,38 +144,44 @@ def execute(
 ) -> None:
     """Run some stages of `cycles` cycles, for one tile of the subnets from `first` to `last`.
 
-    All threads must call at once to deliver or update. Thread 0 alone does the other stages.
+    All threads must call at once to deliver, update or replay. Thread 0 alone does the rest.
     """
     clock, threads = clocks[0], tiles.shape[1]
-    shared = threads > 1 and stages & (DELIVER | UPDATE) != 0
+    shared = threads > 1 and stages & (DELIVER | UPDATE | REPLAY) != 0
     if thread:
-        stages &= DELIVER | UPDATE
+        stages &= DELIVER | UPDATE | REPLAY
     for _ in range(cycles):
-        for s in range(first, last if stages & (PREPARE | RESUME) else first):
+        for s in range(first, last if thread == 0 else first):
             subnet = subnets[s]
+            if subnet.replayed and stages & (PREPARE | REPLAY):
+                for p in range(subnet.first, subnet.last):
+                    record_cycle(pathways[p], subnets, subnet, clock, stages & PREPARE != 0)
             if stages & PREPARE:
-                prepare(subnets, pathways, subnet, clock, threads)
-            if subnet.leeway and (subnet.marked or stages & RESUME):
+                prepare(subnets, pathways, subnet, tiles, clock)
+            if subnet.leeway and ((subnet.marked and stages & PREPARE) or stages & RESUME):
                 resume(subnet, tiles[s, 0], clock.cycle, stages & RESUME != 0)
         if shared and not barrier(clock, thread, threads):
             return
         for s in range(first, last):
             subnet, tile = subnets[s], tiles[s, thread]
-            if stages & DELIVER and subnet.marked:
-                clear_input(subnet, tile, clock.cycle)
-                for p in range(subnet.first, subnet.last):
-                    if pathways[p].count and pathways[p].pools:
-                        deliver_pools(pathways[p], subnet, tile, clock.cycle)
-                    elif pathways[p].count:
-                        deliver(pathways[p], subnet, clock, thread, threads)
+            if stages & (DELIVER | REPLAY) and (subnet.marked or subnet.replayed):
+                take_input(pathways, subnet, tile, clock, thread, threads, stages)
             if stages & UPDATE and (subnet.marked or subnet.disturbed or tile.active):
+                if subnet.varied:
+                    if not subnet.winners:
+                        update(subnet, tile, clock.cycle, subnet.varied)
+                    continue
                 if subnet.memoryless and subnet.running and clock.cycle:
                     fire_certain(subnet, tile, clock.cycle)
-                update(subnet, tile, clock.cycle)
+                update(subnet, tile, clock.cycle, None)
                 if subnet.leeway and not subnet.memoryless and (clock.cycle + 1) % PERIOD == 0:
                     defer(subnet, tile, clock.cycle + 1)
         if shared:
             barrier(clock, thread, threads)
+        if clock.competing and stages & UPDATE and thread == 0:
+            for s in range(first, last):
+                if subnets[s].winners:
+                    compete(subnets[s], tiles[s], clock.cycle)
         if stages & PUBLISH:
             for s in range(len(subnets)):
                 subnet = subnets[s]

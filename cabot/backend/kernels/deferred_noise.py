@@ -96,7 +96,8 @@ def catch_up(subnet: Record, tile: Record, block: int, cycle: int, cycles: int) 
         store(low, lane, a - leeway)
         store(high, lane, a + leeway)
     for past in range(start, cycle):
-        given, inputs = perturb(subnet, tile, block, past), row_of(subnet, subnet.input, past)
+        given = perturb(subnet, tile, block, past, None)
+        inputs = row_of(subnet, subnet.input, past)
         for lane in range(0, BLOCK, LANES):
             summed, own = load(inputs, first + lane, LANES), load(given, lane, LANES)
             store(low, lane, kept(integrated(load(low, lane, LANES), leak, summed, own)))

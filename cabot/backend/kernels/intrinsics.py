@@ -75,6 +75,7 @@ ints = _pointer_to(types.int32)
 uints = _pointer_to(types.uint32)
 longs = _pointer_to(types.int64)
 words = _pointer_to(types.uint64)
+doubles = _pointer_to(types.float64)
 octets = _pointer_to(types.uint8)
 
 # Each reads the same 32 bits as the other kind of number.
@@ -116,6 +117,14 @@ def store_release(builder: Any, result: Any, counters: Any, index: Any, value: A
 def load_acquire(builder: Any, result: Any, counters: Any, index: Any) -> Any:
     """Read a counter that another thread sets with `store_release`."""
     return builder.load_atomic(builder.gep(counters, [index]), "acquire", 8)
+
+
+@operation(lambda address, arguments: types.void(address, arguments))
+def call_at(builder: Any, result: Any, address: Any, arguments: Any) -> None:
+    """Call the compiled function at an address, with a tuple of arguments."""
+    values = cgutils.unpack_tuple(builder, arguments, len(arguments.type.elements))
+    kind = ir.FunctionType(ir.VoidType(), [value.type for value in values])
+    builder.call(builder.inttoptr(address, kind.as_pointer()), values)
 
 
 @operation(lambda: types.int32())

@@ -6,7 +6,7 @@ from typing import Any
 from numba import float32, uint64
 
 from cabot.backend.kernels.intrinsics import floats, inlined, kernel, octets, shifted
-from cabot.backend.kernels.noise import perturb
+from cabot.backend.kernels.noise import parameter, perturb
 from cabot.backend.kernels.simd import (
     LANES,
     as_bits,
@@ -18,9 +18,17 @@ from cabot.backend.kernels.simd import (
     where,
 )
 from cabot.backend.kernels.spikes import spikes_of
-from cabot.backend.structs import BLOCK, CERTAIN, Record
-
-NEGLIGIBLE = 1e-9  # smaller activations become 0, so that they settle and are never subnormal
+from cabot.backend.structs import (
+    BLOCK,
+    CERTAIN,
+    DECAY,
+    FATIGUE,
+    NEGLIGIBLE,
+    RECOVERY,
+    REFRACTORY,
+    THRESHOLD,
+    Record,
+)
 
 
 @inlined
@@ -46,9 +54,23 @@ def kept(level: Any) -> Any:
     return where(magnitude(level) >= NEGLIGIBLE, level, filled(0, LANES))
 
 
+@inlined
+def respond(subnet: Record, i: int, cycle: int, given: Any) -> Any:
+    """For some neurons of a varied subnet: their level, that less fatigue, and which can fire."""
+    a = load(row_of(subnet, subnet.activation, cycle - 1), i, LANES)
+    a = a / load(parameter(subnet, DECAY, 0), i, LANES)
+    level = a + load(row_of(subnet, subnet.input, cycle), i, LANES) + given
+    margin = level - load(row_of(subnet, subnet.fatigue, cycle - 1), i, LANES)
+    ready = (load(row_of(subnet, subnet.resting, cycle - 1), i, LANES) < 1) | (given >= math.inf)
+    return level, margin, ready & (margin >= load(parameter(subnet, THRESHOLD, 0), i, LANES))
+
+
 @kernel
-def update(subnet: Record, tile: Record, cycle: int) -> None:
-    """Integrate, fire and tire. A block that ends as it did a period ago falls asleep."""
+def update(subnet: Record, tile: Record, cycle: int, varied: Any) -> None:
+    """Integrate, fire and tire. A block that ends as it did a period ago falls asleep.
+
+    Unless `varied` is None, this is compiled for neurons that differ or are refractory.
+    """
     activation = row_of(subnet, subnet.activation, cycle)
     fatigue = row_of(subnet, subnet.fatigue, cycle)
     last_activation = row_of(subnet, subnet.activation, cycle - 1)
@@ -65,15 +87,25 @@ def update(subnet: Record, tile: Record, cycle: int) -> None:
             continue
         given = shifted(external, block * BLOCK)
         if perturbed:
-            given = perturb(subnet, tile, block, cycle)
+            given = perturb(subnet, tile, block, cycle, varied)
         bits = new_activation = new_fatigue = uint64(0)
         for lane in range(0, BLOCK, LANES):
             i = block * BLOCK + lane
             a, f = load(last_activation, i, LANES), load(last_fatigue, i, LANES)
-            level = integrated(a, leak, load(summed, i, LANES), load(given, lane, LANES))
-            fires = level - f >= threshold
+            if varied is None:
+                level = integrated(a, leak, load(summed, i, LANES), load(given, lane, LANES))
+                fires = level - f >= threshold
+                f = where(fires, f + step, at_least(f - recovery, 0))
+            else:
+                level, _, fires = respond(subnet, i, cycle, load(given, lane, LANES))
+                rested = at_least(f - load(parameter(subnet, RECOVERY, 0), i, LANES), 0)
+                f = where(fires, f + load(parameter(subnet, FATIGUE, 0), i, LANES), rested)
+                resting = row_of(subnet, subnet.resting, cycle)
+                left = at_least(load(row_of(subnet, subnet.resting, cycle - 1), i, LANES) - 1, 0)
+                left = where(fires, load(parameter(subnet, REFRACTORY, 0), i, LANES), left)
+                new_fatigue |= as_bits(left != load(resting, i, LANES))
+                store(resting, i, left)
             a = where(fires, filled(0, LANES), kept(level))
-            f = where(fires, f + step, at_least(f - recovery, 0))
             new_activation |= as_bits(a != load(activation, i, LANES))
             new_fatigue |= as_bits(f != load(fatigue, i, LANES))
             bits |= as_bits(fires) << lane

@@ -9,9 +9,17 @@ from typing import Any
 
 from numba import float32, int32, uint64
 
-from cabot.backend.kernels.intrinsics import as_float, as_int, floats, inlined, kernel, shifted
+from cabot.backend.kernels.intrinsics import (
+    as_float,
+    as_int,
+    floats,
+    inlined,
+    kernel,
+    shifted,
+    words,
+)
 from cabot.backend.kernels.simd import LANES, load, store
-from cabot.backend.structs import BLOCK, Record
+from cabot.backend.structs import BLOCK, NOISE, THRESHOLD, Record
 
 GOLDEN = 0x9E3779B97F4A7C15
 PAIRS = BLOCK // 2
@@ -67,13 +75,22 @@ def normal_pair(high: Any, low: Any) -> tuple[Any, Any]:
     return radius * sine, (-radius if high < 0 else radius) * cosine
 
 
+@inlined
+def parameter(subnet: Record, row: int, block: int) -> Any:
+    """A block's part of one row of a varied subnet's table."""
+    return shifted(floats(subnet.varied), (row * subnet.blocks + block) * BLOCK)
+
+
 @kernel
-def perturb(subnet: Record, tile: Record, block: int, cycle: int) -> Any:
+def perturb(subnet: Record, tile: Record, block: int, cycle: int, varied: Any) -> Any:
     """A block's external input, with a cycle's spontaneous input and noise, in the tile's room."""
     given, perturbed = shifted(floats(subnet.external), block * BLOCK), floats(tile.room)
     if subnet.chance:
         key, chance, kick = draw(subnet.stream, cycle), subnet.chance, float32(2) * subnet.threshold
         for i in range(BLOCK):
+            if varied is not None:
+                chance = words(subnet.chances)[block * BLOCK + i]
+                kick = float32(2) * parameter(subnet, THRESHOLD, block)[i]
             lucky = draw(key, block * BLOCK + i) >> uint64(32) < chance
             perturbed[i] = given[i] + (kick if lucky else float32(0))
         given = perturbed
@@ -83,5 +100,9 @@ def perturb(subnet: Record, tile: Record, block: int, cycle: int) -> Any:
             bits = draw(key, block * PAIRS + k)
             normals[k], normals[PAIRS + k] = normal_pair(int32(bits >> uint64(32)), int32(bits))
         for i in range(0, BLOCK, LANES):
-            store(perturbed, i, load(given, i, LANES) + load(normals, i, LANES) * subnet.noise)
+            if varied is None:
+                noise = load(normals, i, LANES) * subnet.noise
+            else:
+                noise = load(normals, i, LANES) * load(parameter(subnet, NOISE, block), i, LANES)
+            store(perturbed, i, load(given, i, LANES) + noise)
     return perturbed

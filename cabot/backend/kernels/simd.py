@@ -36,13 +36,13 @@ class _Model(models.PrimitiveModel):
 @operation(lambda floats, _, width: Vector(width.literal_value)(floats, int64, width), literal=True)
 def load(builder: Any, result: Any, floats: Any, first: Any, width: Any) -> Any:
     """`floats[first : first + width]`, for a constant width."""
-    return builder.load(_place(builder, floats, first, result), align=4)
+    return builder.load(place_of(builder, floats, first, result), align=4)
 
 
 @operation(lambda _, width: Vector(width.literal_value)(float32, width), literal=True)
 def filled(builder: Any, result: Any, value: Any, width: Any) -> Any:
     """As `numpy.full`."""
-    return _assemble(builder, [value] * result.count)
+    return assemble(builder, [value] * result.count)
 
 
 @operation(lambda truths: types.uint64(truths))
@@ -54,14 +54,14 @@ def as_bits(builder: Any, result: Any, truths: Any) -> Any:
 @operation(lambda floats, _, vector: types.void(floats, int64, vector))
 def store(builder: Any, result: Any, floats: Any, first: Any, vector: Any) -> None:
     """Write a vector, from `floats[first]` on."""
-    builder.store(vector, _place(builder, floats, first, vector.type), align=4)
+    builder.store(vector, place_of(builder, floats, first, vector.type), align=4)
 
 
 @operation(lambda sums, indices, _, vector: types.void(sums, indices, int64, vector))
 def add_at(builder: Any, result: Any, sums: Any, indices: Any, first: Any, vector: Any) -> None:
     """Add a vector to the sums that `indices[first:]` name, which must all differ."""
     places = [builder.gep(sums, [i]) for i in _indices(builder, indices, first, vector.type.count)]
-    total = builder.fadd(_assemble(builder, [builder.load(at) for at in places]), vector)
+    total = builder.fadd(assemble(builder, [builder.load(at) for at in places]), vector)
     for k, place in enumerate(places):
         builder.store(builder.extract_element(total, INT(k)), place)
 
@@ -74,9 +74,9 @@ def bits_at(builder: Any, result: Any, bits: Any, indices: Any, first: Any, widt
         builder.load(builder.gep(bits, [builder.lshr(index, WORD(5))]))
         for index in _indices(builder, indices, first, result.count)
     ]
-    named = builder.load(_place(builder, indices, first, whole), align=4)
+    named = builder.load(place_of(builder, indices, first, whole), align=4)
     shifts = builder.and_(named, whole([31] * result.count))
-    return builder.trunc(builder.lshr(_assemble(builder, words), shifts), result)
+    return builder.trunc(builder.lshr(assemble(builder, words), shifts), result)
 
 
 @operation(lambda truths, yes, no: yes(truths, yes, no))
@@ -88,9 +88,21 @@ def where(builder: Any, result: Any, truths: Any, yes: Any, no: Any) -> Any:
 @operation(lambda vector, _: vector(vector, int64))
 def last_of(builder: Any, result: Any, vector: Any, count: Any) -> Any:
     """The vector with 0 in all but its last `count` places."""
-    wanted = _assemble(builder, [builder.trunc(count, INT)] * result.count)
-    kept = builder.icmp_signed("<", wanted.type(list(range(result.count))[::-1]), wanted)
-    return builder.select(kept, vector, result(None))
+    return builder.select(_below(builder, range(result.count)[::-1], count), vector, result(None))
+
+
+@operation(lambda vector, _: Vector(vector.width, truths=True)(vector, int64))
+def first_places(builder: Any, result: Any, vector: Any, count: Any) -> Any:
+    """For each place of a vector, whether it is among the first `count`."""
+    return _below(builder, range(result.count), count)
+
+
+@operation(lambda vector, _: Vector(vector.width, truths=True)(vector, int64))
+def has_bit(builder: Any, result: Any, vector: Any, bit: Any) -> Any:
+    """For each place of a vector, taken as 32 bits, whether one of those is set."""
+    mask = assemble(builder, [builder.shl(INT(1), builder.trunc(bit, INT))] * result.count)
+    masked = builder.and_(builder.bitcast(vector, mask.type), mask)
+    return builder.icmp_unsigned("!=", masked, mask.type(None))
 
 
 @operation(lambda vector: vector(vector))
@@ -122,7 +134,7 @@ def _define(function: Any, emit: Callable[[Any, Any, Any], Any], truths: bool = 
         (vector, kind), (left, right) = signature.args, arguments
         if not isinstance(kind, Vector):
             number = context.cast(builder, right, kind, float32)
-            right = _assemble(builder, [number] * vector.width)
+            right = assemble(builder, [number] * vector.width)
         return emit(builder, left, right)
 
 
@@ -131,6 +143,7 @@ _define(operator.sub, ir.IRBuilder.fsub)
 _define(operator.mul, ir.IRBuilder.fmul)
 _define(operator.truediv, ir.IRBuilder.fdiv)
 _define(operator.or_, ir.IRBuilder.or_, truths=True)
+_define(operator.and_, ir.IRBuilder.and_, truths=True)
 _define(operator.xor, ir.IRBuilder.xor, truths=True)
 _define(operator.lt, lambda builder, a, b: builder.fcmp_ordered("<", a, b), truths=True)
 _define(operator.ge, lambda builder, a, b: builder.fcmp_ordered(">=", a, b), truths=True)
@@ -139,7 +152,12 @@ _define(at_most, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", 
 _define(at_least, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 
 
-def _place(builder: Any, pointer: Any, first: Any, kind: Any) -> Any:
+def _below(builder: Any, numbers: range, count: Any) -> Any:
+    counts = assemble(builder, [builder.trunc(count, INT)] * len(numbers))
+    return builder.icmp_signed("<", counts.type(list(numbers)), counts)
+
+
+def place_of(builder: Any, pointer: Any, first: Any, kind: Any) -> Any:
     return builder.bitcast(builder.gep(pointer, [first]), kind.as_pointer())
 
 
@@ -148,8 +166,11 @@ def _indices(builder: Any, indices: Any, first: Any, count: int) -> list[Any]:
     return [builder.zext(builder.load(place), WORD) for place in places]
 
 
-def _assemble(builder: Any, values: list[Any]) -> Any:
+def assemble(builder: Any, values: list[Any]) -> Any:
     vector = ir.VectorType(values[0].type, len(values))(ir.Undefined)
+    if all(value is values[0] for value in values):
+        first = builder.insert_element(vector, values[0], INT(0))
+        return builder.shuffle_vector(first, vector, ir.VectorType(INT, len(values))(None))
     for k, value in enumerate(values):
         vector = builder.insert_element(vector, value, INT(k))
     return vector

@@ -6,12 +6,10 @@ from numba import float32, int64
 
 from cabot.backend.kernels.arrivals import stretch_from
 from cabot.backend.kernels.intrinsics import floats, inlined, ints, kernel, prefetch, uints
-from cabot.backend.kernels.learning import learnt
 from cabot.backend.kernels.neurons import row_of
 from cabot.backend.kernels.rows import look_ahead, span_of
-from cabot.backend.kernels.simd import add_at, bits_at, last_of, load, store
-from cabot.backend.kernels.spikes import slot_of
-from cabot.backend.structs import BLOCK, COMPENSATORY, FIXED, Record
+from cabot.backend.kernels.simd import add_at, last_of, load, store
+from cabot.backend.structs import BLOCK, Record
 
 NEXT = 1  # how many spikes early its targets' sums are asked for
 
@@ -46,11 +44,16 @@ def add_to_run(summed: Any, i: int, end: int, amount: Any) -> None:
 
 
 @inlined
-def ask_for_sums(pathway: Record, summed: Any, row: int) -> None:
-    """Fetch the summed input of each target of a span."""
-    first, _, count = span_of(pathway, row)
-    for j in range(first, first + count):
-        prefetch(summed, uints(pathway.targets)[j])
+def next_span(pathway: Record, summed: Any, k: int, thread: int, threads: int) -> Any:
+    """The span of the kth spike. What later ones will need is asked for meanwhile."""
+    spikes = uints(pathway.spikes)
+    if pathway.lines:
+        look_ahead(pathway, pathway, k, thread, threads)
+    if pathway.fetch_sums and k + NEXT < pathway.count:
+        first, _, count = span_of(pathway, spikes[k + NEXT] * threads + thread)
+        for j in range(first, first + count):
+            prefetch(summed, uints(pathway.targets)[j])
+    return span_of(pathway, spikes[k] * threads + thread)
 
 
 @inlined
@@ -63,41 +66,38 @@ def first_at_least(values: Any, low: int, high: int, wanted: int) -> int:
     return low
 
 
-def in_vectors_of(width: int) -> Any:
-    """A kernel that goes along a span from its jth synapse, while whole vectors are left."""
+def in_vectors(width: int, learnt: Any = None) -> Any:
+    """A kernel that adds a span's weights from its jth on, while whole vectors are left."""
 
-    def transmit(arrays: Any, span: Any, j: int, lesson: Any) -> int:
-        targets, weights, summed, bits = arrays
-        first, place, count = span
+    def fixed(arrays: Any, at: int, place: int, lesson: Any) -> Any:
+        return load(arrays[1], place, width)
+
+    weights_at = learnt or inlined(fixed)
+
+    def add(arrays: Any, span: Any, j: int, lesson: Any) -> int:
+        (targets, _, summed), (first, place, count) = arrays, span
         while j + width <= count:
-            weight = load(weights, place + j, width)
-            if lesson is not None:
-                weight = learnt(weight, bits_at(bits, targets, first + j, width), lesson)
-            add_at(summed, targets, first + j, weight)
-            if lesson is not None:
-                store(weights, place + j, weight)
+            add_at(summed, targets, first + j, weights_at(arrays, first + j, place + j, lesson))
             j += width
         return j
 
-    return inlined(transmit)
+    return inlined(add)
 
 
-eights, fours, ones = in_vectors_of(8), in_vectors_of(4), in_vectors_of(1)
+eights, fours, ones = in_vectors(8), in_vectors(4), in_vectors(1)
 
 
 @inlined
-def transmit(arrays: Any, span: Any, lesson: Any) -> None:
-    """Add a span's weights to its targets, after learning the lesson if there is one."""
-    targets, weights, summed, _ = arrays
-    first, place, count = span
-    if lesson is None and count > 8:
+def transmit(arrays: Any, span: Any) -> None:
+    """Add a span's weights to its targets."""
+    (targets, weights, summed), (first, place, count) = arrays, span
+    if count > 8:
         # The last vector overlaps the one before, as adding a few zeros is cheaper than branching.
-        eights(arrays, (first, place, count - 1), int64(0), lesson)
+        eights(arrays, (first, place, count - 1), int64(0), None)
         weight = load(weights, place + count - 8, 8)
         add_at(summed, targets, first + count - 8, last_of(weight, (count - 1) % 8 + 1))
-        return
-    j = eights(arrays, span, int64(0), lesson)
-    ones(arrays, span, fours(arrays, span, j, lesson), lesson)
+    else:
+        ones(arrays, span, fours(arrays, span, int64(0), None), None)
 
 
 @inlined
@@ -111,30 +111,18 @@ def transmit_to_stale(arrays: Any, span: Any, target: Record) -> None:
             return
         first = j if low <= targets[j] else first_at_least(targets, j, end, low)
         j = end if high > targets[end - 1] else first_at_least(targets, first, end, high)
-        transmit(arrays, (first, first + offset, j - first), None)
+        transmit(arrays, (first, first + offset, j - first))
 
 
 @kernel
-def deliver(pathway: Record, target: Record, clock: Record, thread: int, threads: int) -> None:
-    """Add the weights of the arriving spikes to one tile's neurons, after learning from them."""
-    fired = uints(int64(target.bits) + 8 * slot_of(target, clock.cycle - 1) * target.row)
-    summed = row_of(target, target.input, clock.cycle)
-    arrays = uints(pathway.targets), floats(pathway.weights), summed, fired
-    rule = pathway.rule if clock.owed else FIXED
-    gain = loss = pathway.rate
-    ceiling, least, most = pathway.ceiling, pathway.least, pathway.most
+def deliver(pathway: Record, target: Record, cycle: int, thread: int, threads: int) -> None:
+    """Add the weights of the arriving spikes to one tile's neurons."""
+    summed = row_of(target, target.input, cycle)
+    arrays = uints(pathway.targets), floats(pathway.weights), summed
     all_stale = stretch_from(target, 0) == (0, target.blocks * BLOCK)
     for k in range(pathway.count):
-        if pathway.lines:
-            look_ahead(pathway, pathway, k, thread, threads)
-        if pathway.fetch_sums and k + NEXT < pathway.count:
-            ask_for_sums(pathway, summed, uints(pathway.spikes)[k + NEXT] * threads + thread)
-        span = span_of(pathway, uints(pathway.spikes)[k] * threads + thread)
-        if rule != FIXED:  # then the whole span is stale
-            if rule == COMPENSATORY:
-                gain, loss = floats(pathway.gains)[k], floats(pathway.losses)[k]
-            transmit(arrays, span, (rule, gain, loss, ceiling, least, most))
-        elif all_stale:
-            transmit(arrays, span, None)
+        span = next_span(pathway, summed, k, thread, threads)
+        if all_stale:
+            transmit(arrays, span)
         else:
             transmit_to_stale(arrays, span, target)

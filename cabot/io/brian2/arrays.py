@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from cabot.backend.state import State
 from cabot.backend.wiring import Wiring
-from cabot.learning import Compensatory, ShortTerm
+from cabot.learning import Compensatory, Modulated, ShortTerm, unmodulated
 from cabot.network import Network
 
 MOST = 2**31 - 1  # Brian2 counts neurons, synapses and a stimulus's cycles in 32 bits
@@ -28,7 +28,10 @@ class Arrays:
         self._pieces: defaultdict[str, list[NDArray[Any]]] = defaultdict(list)
         self._axons = 0
         self.plays = 0
-        for name in net.subnets:
+        for number, (name, subnet) in enumerate(net.subnets.items()):
+            for parameter, values in subnet.neuron.arrays.items():
+                column = parameter.replace("refractory", "refractory_cycles")
+                self._add(f"parameters/{number}", **{column: values})
             self._add_neurons(name)
             self._add_forced(name)
             self._add_plays(name)
@@ -61,6 +64,7 @@ class Arrays:
             A=state[f"activation/{name}"],
             F=state[f"fatigue/{name}"],
             drive=state[f"drive/{name}"],
+            resting=state.get(f"resting/{name}", np.float32(0)),
             fired=self._fired(name),
             clamped=state[f"clamp/{name}"],
             lesioned=state[f"lesioned/{name}"] | state.get(f"dead/{name}", False),
@@ -76,7 +80,11 @@ class Arrays:
         axons = np.arange(self._axons, self._axons + len(senders), dtype=np.int32)
         self._axons += len(senders)
         first = self._starts[wiring.source] + sources[senders]
-        short_term = isinstance(wiring.rule, ShortTerm)
+        rule, zero = unmodulated(wiring.rule), np.zeros(1, np.float32)
+        faded, x, y = (
+            state.get(f"{kind}/{wiring.name}", zero[:0])
+            for kind in ("faded", "source_traces", "target_traces")
+        )
         lessons = int(state["lessons"][0]) - int(state["owed"][0])
         part = self._net.parts.index(self._net.subnets[wiring.target].part)
         self._add(
@@ -85,9 +93,13 @@ class Arrays:
             first=first,
             count=np.diff(sources)[senders],
             frozen=state[f"lesioned/{wiring.target}"],
-            silence=lessons - state[f"faded/{wiring.name}"][senders] if short_term else 0,
-            family=NO_FAMILY if pools or short_term else first + np.int64(part * MOST),
-            compensatory=isinstance(wiring.rule, Compensatory),
+            silence=lessons - faded[senders] if len(faded) else 0,
+            x=x[senders] if len(x) else zero,
+            modulation=state.get(f"modulation/{wiring.name}", zero),
+            family=NO_FAMILY
+            if pools or isinstance(rule, ShortTerm)
+            else first + np.int64(part * MOST),
+            compensatory=isinstance(rule, Compensatory),
         )
         self._add(
             "synapses",
@@ -95,7 +107,14 @@ class Arrays:
             first=self._starts[wiring.target] + targets[matrix.indices],
             count=np.diff(targets)[matrix.indices],
             w=state.get(f"weights/{wiring.name}", matrix.data),
+            y=y[matrix.indices] if len(y) else zero,
+            eligibility=state.get(f"eligibility/{wiring.name}", zero),
+            plastic=~state.get(f"frozen/{wiring.name}", np.zeros(1, np.bool_)),
         )
+        if isinstance(wiring.rule, Modulated):
+            for side, group in ("by", wiring.rule.by), ("against", wiring.rule.against):
+                neurons = self._starts[group.subnet.name] + group.indices if group else senders[:0]
+                self._add(f"modulators/{number}", **{side: neurons})
         for wait, counts in self._in_flight(wiring, sources):
             flying = np.flatnonzero(counts := counts[senders])
             self._add("in_flight", axon=axons[flying], number=counts[flying], wait=wait)

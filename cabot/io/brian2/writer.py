@@ -4,22 +4,30 @@ import hashlib
 import math
 import tempfile
 import zipfile
-from dataclasses import fields
+from dataclasses import asdict, fields
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from cabot.backend.pathway import rule_parameters
 from cabot.backend.state import State
 from cabot.backend.wiring import Wiring, wire
+from cabot.equations import shipped_kind
 from cabot.groups import Subnet
 from cabot.io.brian2.arrays import MOST, Arrays
-from cabot.io.storage import RULE_NAMES, Location
-from cabot.neurons import FLIF
+from cabot.io.storage import Location
+from cabot.learning import (
+    LEAST_WEIGHT,
+    SHIPPED,
+    Compensatory,
+    Correlational,
+    Modulated,
+    Rule,
+    unmodulated,
+)
 
-FORMAT = 1
+FORMAT = 2
 MODEL, ARRAYS = "model.py", "arrays.npz"
 LONGEST_NAME = 65_000  # bytes; a zip file's member has a name of at most 65,535
 
@@ -42,6 +50,9 @@ def to_brian2(sim: Any, folder: Location) -> None:
         raise ValueError(f"cannot export {net.neurons:,} neurons: Brian2 needs 1 to {MOST:,}")
     for name in net.subnets:
         _check_name(name)
+    for rule in (unmodulated(each.learning) for each in net.projections):
+        if rule and not shipped_kind(rule):
+            raise ValueError(f"cannot export {type(rule).__name__}, which is a rule of your own")
     _check_folder(folder)
     state = sim.state()
     wirings = [each for each in wire(net) if each.matrix.nnz]
@@ -91,22 +102,41 @@ def _checksum(program: bytes) -> str:
 
 
 def _subnet_row(subnet: Subnet) -> str:
-    parameters = {field.name: getattr(subnet.neuron, field.name) for field in fields(FLIF)}
+    parameters = asdict(subnet.neuron) | dict.fromkeys(subnet.neuron.arrays)
+    if (refractory := parameters.pop("refractory")) != 0:
+        parameters["refractory_cycles"] = refractory
     return f"    {str(subnet.name)!r}: Subnet({subnet.size}, {_keywords(parameters)}),\n"
 
 
 def _pathway_row(wiring: Wiring) -> str:
     words = f"{str(wiring.source)!r}, {str(wiring.target)!r}, delay={wiring.delay}"
-    if rule := wiring.rule:
-        kind = next(name for each, name in RULE_NAMES.items() if isinstance(rule, each))
-        words += f", rule={kind.replace('-', '_')!r}, {_keywords(rule_parameters(rule))}"
+    if wiring.rule:
+        kind = shipped_kind(unmodulated(wiring.rule))
+        name = next(name for name in SHIPPED if SHIPPED[name] is kind).replace("-", "_")
+        words += f", rule={name!r}, {_keywords(_rule_parameters(wiring.rule))}"
     return f"    Pathway({words}),{'  # pooled' if wiring.pools else ''}\n"
 
 
-def _keywords(numbers: dict[str, float]) -> str:
+def _rule_parameters(rule: Rule) -> dict[str, Any]:
+    """The numbers of the model's `Pathway`."""
+    match rule:
+        case Modulated():
+            own = _rule_parameters(rule.rule)
+            return own | {"most": min(own["most"], own["ceiling"]), "tau": rule.tau}
+        case Correlational():
+            least, most = LEAST_WEIGHT, math.inf
+        case Compensatory(margin=margin):
+            least, most = max(margin, LEAST_WEIGHT), max(rule.ceiling - margin, LEAST_WEIGHT)
+        case _:
+            least, most = getattr(rule, "floor", 0), rule.ceiling
+    names = {field.name for field in fields(shipped_kind(rule) or rule)} - {"margin", "floor"}
+    return {k: v for k, v in asdict(rule).items() if k in names} | {"least": least, "most": most}
+
+
+def _keywords(numbers: dict[str, Any]) -> str:
+    texts = {name: repr(None if each is None else float(each)) for name, each in numbers.items()}
     return ", ".join(
-        f"{name}={'np.inf' if math.isinf(value) else repr(float(value)).removesuffix('.0')}"
-        for name, value in numbers.items()
+        f"{name}={text.removesuffix('.0').replace('inf', 'np.inf')}" for name, text in texts.items()
     )
 
 

@@ -66,7 +66,7 @@ def test_runs_at_once_with_no_home_compile_once_and_write_nothing_in_the_install
     files = sorted(install.rglob("*"))
     first = "".join(finish(process) for process in [start(install), start(install)])
     assert "Compiling the engine" in first
-    assert first.count("data saved") == first.count("data loaded") == 4
+    assert first.count("data saved") == first.count("data loaded") == 7
     assert not re.search("Compiling|saved", finish(start(install)))
     assert sorted(install.rglob("*")) == files
     assert homeless.stat().st_mode & 0o777 == 0o700

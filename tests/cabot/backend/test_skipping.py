@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from cabot import FLIF, Explicit, Network, Pooled, Simulator
+from cabot import FLIF, Explicit, Modulated, Network, Pooled, Simulator
 from cabot.circuits import Circuit
-from tests.cabot.programs import NAMES, assert_same, events, perform, rules
+from tests.cabot.programs import NAMES, TIMED, assert_same, events, perform, rules
 
 CYCLES = 200
 neurons = st.builds(
@@ -17,10 +17,13 @@ neurons = st.builds(
     decay=st.sampled_from([1, 1.5, 2, 2, math.inf, math.inf]),
     fatigue=st.sampled_from([0, 0.25]),
     recovery=st.just(3),
+    refractory=st.sampled_from([0, 0, 0, 2]),
     noise=st.sampled_from([0, 0, 0.02, 0.05, 0.2]),
 )
 names = st.sampled_from(NAMES)
-routes = st.tuples(names, names, st.just("pooled") | rules, st.sampled_from([1, 2, 9]))
+routes = st.tuples(
+    names, names, st.just("pooled") | st.just(TIMED) | rules, st.sampled_from([1, 2, 9])
+)
 
 
 @st.composite
@@ -36,13 +39,15 @@ def rhythmic_networks(draw):
             net.connect(ring, subnet[first : first + 40], Pooled(rng.normal(-1, 3), phases))
     for source, target, rule, delay in draw(st.lists(routes, min_size=2, max_size=6)):
         source, target = net.subnets[source], net.subnets[target]
+        if rule is TIMED and draw(st.booleans()):
+            rule = Modulated(rule, net.subnets["b"][:40], tau=30)
         for _ in range(6):
             ends = [g[rng.integers(g.size) :][: rng.integers(1, 150)] for g in (source, target)]
             if rule == "pooled":
                 net.connect(*ends, Pooled(rng.normal(0.1, 0.2)), delay=delay)
             else:
-                pairs = rng.integers([len(end) for end in ends], size=(60, 2))
-                net.connect(*ends, Explicit(*pairs.T, rng.random(60) * 2), rule, delay)
+                pairs = np.unique(rng.integers([len(end) for end in ends], size=(60, 2)), axis=0)
+                net.connect(*ends, Explicit(*pairs.T, rng.random(len(pairs)) * 2), rule, delay)
     return net
 
 
@@ -53,7 +58,7 @@ def rare_events(net, cycle):
         yield "fire_at", net.subnets["a.ring"], 0, 0
     if cycle in (150, 151):
         for event in events(net, cycle):
-            if event[0] != "set_weights" or not event[1].pooled:
+            if event[0] not in ("set_weights", "freeze", "thaw"):
                 yield event
     if rng.random() < 0.04:
         subnet = net.subnets[NAMES[rng.integers(3)]]

@@ -21,8 +21,8 @@ def test_a_network_shows_its_subnets_and_the_projections_of_each_pair():
     for delay in (2, 9):
         net.connect(eye, hand, Pooled(1), delay=delay)
     assert rows(net) == [
-        ["eye", "1,000", "4", "2", "0", "0", "0", "0.5"],
-        ["hand", "2", "4", "2", "0", "0", "0", "0"],
+        ["eye", "1,000", "4", "2", "0", "0", "0", "0.5", "0"],
+        ["hand", "2", "4", "2", "0", "0", "0", "0", "0"],
         ["eye", "hand", "2 Pooled, 1 AllToAll", "2 fixed, 1 ShortTerm", "1 to 9"],
     ]
     assert repr(net) == "<network of 1,002 neurons in 2 subnets, 3 projections>"

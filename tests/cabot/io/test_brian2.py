@@ -12,9 +12,11 @@ from hypothesis import Phase, given, settings, strategies as st
 
 from cabot import (
     FLIF,
+    STDP,
     AllToAll,
     Compensatory,
     Correlational,
+    Modulated,
     Network,
     OneToOne,
     Pooled,
@@ -24,7 +26,8 @@ from cabot import (
     to_brian2,
 )
 from cabot.backend.wiring import wire
-from tests.cabot.programs import events, networks, perform
+from cabot.circuits import Winners
+from tests.cabot.programs import SHIPPED, Busy, events, perform, plastic_networks
 
 PYTHON = Path(__file__).parents[3] / "build" / "brian2" / "bin" / "python"
 needs_brian2 = pytest.mark.skipif(not PYTHON.exists(), reason="`make brian2` installs Brian2")
@@ -61,13 +64,18 @@ def learners():
     """Every rule at two delays, with figures that float32 cannot hold, among fixed synapses."""
     net = Network(3)
     one = net.subnet("a.one", 90, FLIF(4.1, 1.3, fatigue=0.7, recovery=0.3))
-    two = net.subnet("a.two", 70, FLIF(3.3, 2, fatigue=0.9, recovery=0.4))
-    other = net.subnet("b", 50, FLIF(0.3, math.inf, fatigue=0.2, recovery=0.1))
+    each = {"threshold": np.linspace(2.9, 3.7, 70), "refractory": np.arange(70) % 3}
+    two = net.subnet("a.two", 70, FLIF(**each, fatigue=0.9, recovery=0.4))
+    other = Winners(net, "b", 50, 6, FLIF(0.3, math.inf, fatigue=0.2, recovery=0.1)).cells
     tonic = net.subnet("tonic", 7, FLIF(fatigue=1.1, recovery=3, spontaneous=1))
     rules = Correlational(0.07, 1.3), Compensatory(0.03, 9, 1.7), ShortTerm(0.13, 0.011, 0.05), None
     for rule in rules:
         for source, target, delay in (one, two, 1), (two, one, 4), (one, one, 2), (one, other, 3):
             net.connect(source, target, Random((-0.5, 0.6), fan_out=9), rule, delay)
+    timed = STDP(0.013, 0.017, 2.3, 3.1, ceiling=0.6)
+    modulated = [Modulated(rule, one[::3], two[:20], tau=9.1) for rule in (*rules[:3], timed)]
+    for rule in (timed, Modulated(timed, other, tau=0.7), *modulated):
+        net.connect(one, two, Random((0, 0.25), fan_out=3), rule, delay=(1, 2))
     net.connect(tonic, one, Pooled(0.13))
     net.connect(one[5:65], two[::2], Pooled(-0.07, pools=3), delay=6)
     net.connect(other, one[10:], Pooled(-0.03), delay=100)
@@ -83,6 +91,10 @@ def test_a_learning_network_runs_on_with_the_same_spikes_and_the_same_bits(tmp_p
     sim.drive(one, rng.uniform(0, 2, 90))
     sim.run(130)
     sim.clamp(two[:3])
+    sim.clamp(other[7])
+    for projection in net.projections[:-3:5]:
+        if projection.learning:
+            sim.freeze(projection)
     sim.lesion(two[2:9])
     sim.play(one[[4, 9, 4]], rng.normal(1, 2, (30, 3)))
     sim.play(one, rng.normal(0, 1, (50, 90)))
@@ -104,7 +116,7 @@ def test_a_learning_network_runs_on_with_the_same_spikes_and_the_same_bits(tmp_p
 
 @needs_brian2
 @settings(max_examples=3, phases=[Phase.generate])  # each takes Brian2 a few seconds
-@given(networks(), st.integers(5, 40))
+@given(plastic_networks(rules=SHIPPED), st.integers(5, 40))
 def test_any_network_runs_on_alike_whatever_was_done_to_it(tmp_path, net, cycles):
     sim = Simulator(net)
     for _ in range(cycles):
@@ -195,6 +207,12 @@ def redelayed():
     return sim
 
 
+def own_rule():
+    net = pair()
+    net.connect(*net.subnets.values(), OneToOne(1), Busy())
+    return Simulator(net)
+
+
 def far_ahead():
     sim = Simulator(pair())
     sim.fire_at(sim.net.subnets["cells"], [2**31], [0])
@@ -211,6 +229,7 @@ def far_ahead():
         (lambda: Simulator(pair("a\udc80")), r"subnet 'a\\udc80'"),
         (changed, "has been changed"),
         (redelayed, "has been changed"),
+        (own_rule, "Busy, which is a rule of your own"),
         (far_ahead, "fire_at's spike of 'cells'"),
     ],
 )
