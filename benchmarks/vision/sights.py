@@ -15,9 +15,10 @@ import random
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from string import ascii_uppercase
 
 import numpy as np
-from PIL import Image, ImageDraw
+from PIL import Image, ImageDraw, ImageFont
 
 from launch.inspect.vision_bench import VisionBench
 from world.layout import Layout
@@ -51,6 +52,12 @@ def drawing(rng: random.Random, outlined: bool) -> Image.Image:
         box = x, y, x + rng.randint(20, 40), y + rng.randint(20, 40)
         shape = rng.choice([pen.ellipse, pen.rectangle])
         shape(box, outline=ink, width=5) if outlined else shape(box, fill=ink)
+    return picture
+
+
+def letter(character: str) -> Image.Image:
+    picture, font = Image.new("L", (96, 96), 255), ImageFont.load_default(90)
+    ImageDraw.Draw(picture).text((48, 48), character, 0, font, "mm", stroke_width=2)
     return picture
 
 
@@ -90,20 +97,19 @@ class Pupil:
 
 
 def trials(pupil: Pupil, photographs: Photographs, rng: random.Random) -> Iterator[Trial]:
-    sets = {
-        "photographs of 8 kinds": [
-            photographs.draw(rng, kind) for kind in rng.sample(range(10), 8)
-        ],
-        "filled drawings": [drawing(rng, False) for _ in range(8)],
-        "outline drawings": [drawing(rng, True) for _ in range(8)],
+    kinds, letters = rng.sample(range(10), 10), rng.sample(ascii_uppercase, 16)
+    sets = {  # eight to teach, and then eight that are not taught
+        "photographs": [photographs.draw(rng, kind) for kind in kinds[:8] + kinds[8:] * 4],
+        "filled drawings": [drawing(rng, False) for _ in range(16)],
+        "outline drawings": [drawing(rng, True) for _ in range(16)],
+        "letters": [letter(character) for character in letters],
     }
     for name, pictures in sets.items():
-        pupil.learn(list(enumerate(pictures)))
-        for word, picture in [*enumerate(pictures)] * 2:
-            yield f"{name}: named rightly", pupil.names(picture) == word
-        for _ in range(8):
-            named = pupil.names(drawing(rng, "outline" in name)) is not None
-            yield f"{name}: an untaught drawing gets a name", named
+        pupil.learn(list(enumerate(pictures[:8])))
+        for word, picture in [*enumerate(pictures[:8])] * 2:
+            yield f"8 {name}: named rightly", pupil.names(picture) == word
+        for picture in pictures[8:]:
+            yield f"8 {name}: an untaught one gets a name", pupil.names(picture) is not None
 
     pupil.learn([(word, photographs.draw(rng, rng.choice(GARMENTS))) for word in range(8)])
     for _ in range(8):

@@ -6,8 +6,6 @@
 It is feed-forward: a port is right as many cycles after the receptors as its lag, and then steady.
 """
 
-from functools import partial
-
 from cabot.circuits import Circuit
 from cabot_common.files import InputError, Settings
 from cabot_common.scene import KINDS as KINDS, PATTERNS as PATTERNS, SHAPES as SHAPES
@@ -21,7 +19,7 @@ from subsystems.vision.panels import PANELS
 from subsystems.vision.ports import WHERE as WHERE, Ports
 from subsystems.vision.receptors import build_contrast
 from subsystems.vision.retina import build_retina
-from subsystems.vision.sights.memory import SightMemory, heard
+from subsystems.vision.sights.memory import SightMemory
 from subsystems.vision.sights.shifter import Shifter
 from subsystems.vision.sights.signs import build_signs
 from subsystems.vision.v1 import build_v1
@@ -52,12 +50,8 @@ def build(circuit: Circuit, settings: Settings) -> None:
     ports.signs(signs, doorways.corridor)
 
     memory = SightMemory(maps, config.sights)
-    shifter = Shifter(maps, signs, partial(heard, memory.attending))
-    memory.wire(
-        shifter.sheet(
-            [contrast.black, contrast.dark, contrast.deep, contrast.dim, *contrast.shades]
-        )
-    )
+    planes = [contrast.black, contrast.deep, contrast.dim, *contrast.shades]
+    memory.wire(Shifter(maps, signs, memory.attending).sheet(planes, memory.storing), retina.specks)
     circuit.monitor(circuit.input("control.interrupt"))
 
 

@@ -71,6 +71,8 @@ class Where(Strict):
 
 class Sights(Strict):
     examples: Annotated[int, Field(ge=1, le=500)]
+    same_dark: Annotated[float, Field(ge=0, le=2)]
+    same_light: Annotated[float, Field(ge=0, le=2)]
     dark_tolerance: Annotated[float, Field(ge=0, le=2)]
     light_tolerance: Annotated[float, Field(ge=0, le=2)]
     shades: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], Field(max_length=6)]

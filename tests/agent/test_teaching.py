@@ -5,7 +5,8 @@ import math
 
 import pytest
 
-from cabot_common.files import SHIPPED
+from cabot_common.files import SHIPPED, Settings
+from launch.session import Session
 from world.layout import load_layout
 
 ZIGZAG = "zigzag means turn left 5 degrees then forward 10 cm then turn right 10 degrees"
@@ -87,6 +88,15 @@ def test_taught_words_are_in_the_brain_and_survive_damage(agent):
     assert does(agent, "zigzag", "refused") == []
     assert does(agent, "hop means left", "failed") == []
     assert does(agent, "left 5 degrees") == ["left"]
+
+
+def test_a_full_memory_for_sights_takes_lessons_again_once_a_word_is_forgotten():
+    settings = Settings([], ["vision.sights.examples=2"])
+    with Session(SHIPPED / "worlds" / "signs.toml", settings=settings) as agent:
+        lines = ["this is a shoe"] * 3 + ["forget shoe", "this is a shoe"]
+        statuses = [agent.say(line).status for line in lines]
+        assert statuses == ["done", "done", "refused", "done", "done"]
+        assert agent.say("what do you see?").reply == "I see the shoe"
 
 
 def test_sights_are_named_told_apart_gone_to_and_forgotten(born):

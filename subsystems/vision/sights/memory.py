@@ -1,35 +1,34 @@
 """Learning and recognising what the standard sheet holds.
 
-Each lesson recruits an example in `taught`. The sheet fires for one cycle, as on and off cells,
-and an example that fires in that very cycle has its synapses from those cells potentiated for good.
-Later, every cell that differs from its lesson leaves it one step further below its threshold. A
-ramp then raises all alike, so the nearest fires first. The sheet is silent by then, so none learns.
+Each lesson recruits a slot, whose example is a neuron in `taught` for each shift of the picture.
+The sheet fires for one cycle, as on and off cells, and an example that fires as their spikes arrive
+has its synapses from them potentiated. Later, every cell that differs from its lesson leaves it one
+step further below its threshold. A ramp then raises all alike, so the nearest fires first.
 """
 
+import math
 from itertools import product
 
 import numpy as np
 
-from cabot import FLIF, AllToAll, Group, Pooled, ShortTerm
-from cabot.circuits import Assembly
-from cabot.circuits.requests import Requests
+from cabot import FLIF, STDP, AllToAll, Group, Pooled
+from cabot.circuits import Assembly, Memory
+from cabot.circuits.requests import ECHO, Requests
 from subsystems.vision.config import Sights
-from subsystems.vision.maps import BOTH, COPIES, DETECTOR, VETO, Field, Map, Maps
-from subsystems.vision.sights.shifter import DEPTH
+from subsystems.vision.maps import BOTH, COPIES, VETO, Map, Maps, heard
+from subsystems.vision.sights.shifter import DEPTH, GRID, INNER, SHIFTS
 
-HALVES = [f"{half}.{number}" for half, number in product(("row", "column"), range(1, 7))]
+AXES, NUMBERS = ("row", "column"), range(1, 7)
 """A taught word is named by the row and the column of its cell."""
 
 INTEGRATOR = FLIF(threshold=1, decay=1)
 STEP = 10.0  # thresholds for each cell that differs, so that noise hardly counts
-RAMP = 4  # steps a cycle
+HASTE = 3  # steps a cycle by which the ramp of one steepens, once no example is near
 FORCE = 1e6  # thresholds, which fire an example whatever it holds
-SLACK = 6  # cells that may differ even in a blank picture
-
-
-def heard(source: Assembly, places: int) -> Field:
-    """An assembly, as a field of so many readers."""
-    return Field(source.cells, places, lambda weight, _: Pooled(weight / source.width))
+NOISY, ALLOWANCE = 15, 8  # with so many specks in view, so many more cells may differ
+TAU = 0.2  # cycles: so short that a race, which follows the sheet by four, teaches nothing
+PLASTICITY = STDP(STEP, STEP * math.exp(1 / TAU), TAU, TAU, ceiling=STEP)
+"""Firing as a spike arrives potentiates its synapse fully; firing a cycle earlier erases it."""
 
 
 class SightMemory:
@@ -37,132 +36,171 @@ class SightMemory:
 
     Attributes:
         attending: On while the standard sheet is needed.
+        storing: On while its shifts are.
     """
 
     def __init__(self, maps: Maps, config: Sights) -> None:
-        self._maps, self._circuit, self._config = maps, maps.circuit, config
-        self._requests = Requests(maps.circuit, "planning", "sight", ("read", "learn", "forget"))
-        self.attending = self._requests.note("attending")
-        self._pointer = {half: self._requests.context(f"line.cell.{half}") for half in HALVES}
+        self._maps, self._config = maps, config
+        self._circuit = circuit = maps.circuit
+        self._requests = requests = Requests(
+            circuit, "planning", "sight", ("read", "learn", "forget")
+        )
+        self.attending, self.storing = requests.note("attending"), requests.note("storing")
+        halves = [f"{axis}.{number}" for axis, number in product(AXES, NUMBERS)]
+        self._word = {half: requests.context(f"line.cell.{half}") for half in halves}
+        self._store = circuit.gate("steps")
+        self._reading, self._lesson, self._wipe = (circuit.gate("steps") for _ in range(3))
+        """Pulses that fire the standard sheet: leniently, exactly, and all of it."""
+        self._examples = circuit.subnet("taught", len(SHIFTS) * config.examples, INTEGRATOR)
 
-    def wire(self, sheet: Map) -> None:
-        circuit, requests, count = self._circuit, self._requests, self._config.examples
-        self._examples = circuit.subnet("taught", count, INTEGRATOR)
-        self._limits = circuit.subnet("limits", 2, INTEGRATOR)
-        self._racing = circuit.latch("stage/racing")
-        self._build_names()
+        self._names = Memory(circuit, "naming")
+        self._slots = self._names.recruit(config.examples, self._store, self._word)
+        self._broad = [circuit.latch("broad") for _ in self._slots]
+        """Its word has been taught with unlike pictures, and so stands for a kind of thing."""
+        self._members, self._listing = Memory(circuit, "members"), requests.note("listing")
+        for number, slot in enumerate(self._slots):
+            self._members.value(str(number), slot.taken)
+        self._members.bind(
+            requests.step(self._word[f"row.{row}"], self._word[f"column.{column}"], self._listing)
+            for row, column in product(NUMBERS, NUMBERS)
+        )
+
+    def wire(self, sheet: Map, specks: Map) -> None:
+        requests = self._requests
         with requests.only(requests.doing["forget"]):
             self._forget()
         with requests.only(unless=requests.doing["forget"]):
-            start, lead = requests.pulse(DEPTH + 3), requests.pulse(1)
-            circuit.ignite(start, self.attending)
-            self._give(start, [self._examples, self._limits], FORCE)  # a spike empties them
-            strobe = requests.pulse(2)
-            self._score(sheet, strobe)
-            self._learn(lead)
-            with requests.only(requests.doing["read"]):
-                self._race()
+            named = self._race(*self._compare(sheet), specks)
+            with requests.only(requests.doing["learn"]):
+                self._learn(named)
         requests.finish("sight.done")
 
-    def _build_names(self) -> None:
-        """A cue for each example, which fires if it wins and recalls its word's row and column."""
-        maps, net, count = self._maps, self._circuit.net, self._config.examples
-        examples, order = Map(self._examples[:]), np.arange(count)
-        fields = [examples.chosen(np.eye(count)), heard(self._racing, count)]
-        later = examples.chosen(order > order[:, None])  # of two that tie, the later wins
-        self._cues = maps.add("naming", fields, 1.5, [later])
-        net.connect(self._examples, self._cues.cells, Pooled(VETO), delay=2)
+    def _compare(self, sheet: Map) -> tuple[Group, Group]:
+        """Let each example hear its own shift. Return the on and off cells of the unshifted one.
 
-        self._teaching = self._circuit.gate("steps")
-        self._words = {
-            half: maps.add("naming", [heard(self._teaching, 1), heard(it, 1)], 1.5).cells
-            for half, it in self._pointer.items()
-        }
-        strong = DETECTOR.threshold * 3 / COPIES
-        for cells in self._words.values():
-            net.connect(self._cues.cells, cells, AllToAll(0), _for_good(strong))
-
-    def _score(self, sheet: Map, strobe: Assembly) -> None:
+        In a reading, a cell fires only if it would in a lesson with the picture a shade paler or
+        darker. So a difference of one shade costs nothing.
+        """
         maps, net, places = self._maps, self._circuit.net, np.arange(sheet.places)
-        each, flash = sheet.listed(places, places, len(places)), heard(strobe, len(places))
-        on = maps.add("standard", [each, flash], BOTH + 0.3, copies=1).cells
-        off = maps.add("standard", [flash], unless=[each], copies=1).cells
-        standard = on.subnet
-        net.connect(standard, self._examples, AllToAll(0), _for_good(STEP))
-        net.connect(standard, self._examples, Pooled(-STEP))
-        # Two more run in the race. One wins if no example is near enough to be the same thing.
-        shares = self._config.dark_tolerance, self._config.light_tolerance
-        for limit, (part, share) in enumerate(zip((on, off), shares, strict=True)):
-            net.connect(part, self._limits[[limit]], Pooled(-STEP * share))
-        self._give(strobe, [self._limits], -STEP * SLACK)
-
-    def _learn(self, lead: Assembly) -> None:
-        """Fire the first free example with the sheet, two cycles after `lead`, and then its cue."""
-        circuit, requests = self._circuit, self._requests
-        used = [circuit.latch("examples") for _ in range(self._config.examples)]
-        full = requests.note("full")
-        free = [
-            circuit.gate(
-                "steps", [requests.doing["learn"], self.attending, *used[:n][-1:]], unless=it
-            )
-            for n, it in enumerate(used)
+        size, plane = len(places), GRID * len(SHIFTS) * len(INNER)
+        own = sheet.listed(places, places, size)
+        darker = sheet.listed(places[plane:], places[:-plane], size)
+        paler = sheet.listed(places[:-plane], places[plane:], size)
+        pulses = [
+            heard(self._reading, size),
+            2 * heard(self._lesson, size),
+            9 * heard(self._wipe, size),
         ]
-        circuit.ignite(requests.step(lead, requests.doing["learn"]), self._teaching)
-        for number, (mark, is_next) in enumerate(zip(used, free, strict=True)):
-            taught = requests.step(lead, is_next)
-            self._give(taught, [self._examples[[number]]], FORCE)
-            self._give(taught, [self._cue(number).cells], FORCE, delay=2)
-            circuit.ignite(taught, mark)
-        circuit.ignite(requests.step(lead, requests.doing["learn"], used[-1]), full)
-        requests.answer("sight.full", full)
+        on = maps.add("standard", [own, darker, *pulses], 2.4, copies=1).cells
+        off = maps.add("standard", [-2 * own, -1 * paler, *pulses], copies=1).cells
+        self._give(self._reading, [off[:plane]], -FORCE)
+        shifts, count = places // len(INNER) % len(SHIFTS), len(self._slots)
+        for shift in range(len(SHIFTS)):
+            cells = on.subnet[np.flatnonzero(np.tile(shifts, 2) == shift)]
+            examples = self._examples[shift * count : (shift + 1) * count]
+            net.connect(cells, examples, AllToAll(0), PLASTICITY)
+            net.connect(cells, examples, Pooled(-STEP))
+        return on[np.flatnonzero(shifts == 0)], off[np.flatnonzero(shifts == 0)]
 
-    def _race(self) -> None:
-        circuit, requests = self._circuit, self._requests
-        circuit.ignite(requests.now, self._racing)
-        self._give(self._racing, [self._examples, self._limits], STEP * RAMP)
-        ends = [_assembly(self._cues.cells, COPIES), _assembly(self._limits[:], 1)]
-        over = circuit.gate("clock", self._racing, any_of=ends)
-        circuit.extinguish([*ends, over], self._racing)
+    def _race(self, on: Group, off: Group, specks: Map) -> dict[str, Assembly]:
+        """Have the nearest example recall its word, and return a note for each half of that.
+
+        Limits run in the race too. After a near one only broad examples run on, until a far one.
+        """
+        circuit, requests, config = self._circuit, self._requests, self._config
+        limits, racing = circuit.subnet("limits", 0, INTEGRATOR), circuit.latch("stage/racing")
+
+        def limit(cells: Group, share: float) -> Assembly:
+            runner = limits.grow(COPIES)
+            circuit.net.connect(cells, runner, Pooled(-STEP * share))
+            return _assembly(runner)
+
+        near = limit(on, config.same_dark), limit(off, config.same_light)
+        far = limit(on, config.dark_tolerance), limit(off, config.light_tolerance)
+        noisy = self._maps.add("signs", [specks.everywhere()], NOISY)
+        allowance = self._maps.add("signs", [noisy.everywhere(), heard(self._reading, 1)], BOTH)
+        self._give(_assembly(allowance.cells), [limits], -ALLOWANCE * STEP)
+        start, past_near = requests.pulse(DEPTH + 3), requests.note("past_near")
+        circuit.ignite(start, self.attending)
+        self._give(start, [self._examples, limits], FORCE)  # a spike empties them
+        circuit.ignite(requests.pulse(6), self._reading)
+        circuit.ignite(requests.now, racing)
+        self._give(racing, [self._examples, limits], STEP)
+        self._give(requests.step(racing, past_near), [self._examples, limits], HASTE * STEP)
+        circuit.ignite(requests.step(racing, any_of=near), past_near)
+
+        winners = self._winners(racing)
+        for number, (slot, broad) in enumerate(zip(self._slots, self._broad, strict=True)):
+            circuit.ignite(_assembly(winners[number :: len(self._slots)]), slot.recall)
+            for reason, unless in (self.attending, slot.used), (past_near, broad):
+                self._give(requests.step(reason, unless=unless), [self._example(number)], -1000)
+        over = circuit.gate("clock", racing, any_of=[_assembly(winners), *far])
+        circuit.extinguish([_assembly(winners), over], racing)
         circuit.extinguish(over, over, cycles=4)
-        circuit.net.connect(self._limits, self._cues.cells, Pooled(VETO), delay=2)
         requests.now = over
-        requests.pulse(2)
-        for half, cells in self._words.items():
-            note = requests.note(half)
-            circuit.ignite(requests.step(_assembly(cells, COPIES), requests.doing["read"]), note)
-            requests.answer(f"sight.{half}", note)
+        requests.pulse(10)
+        named = requests.notes("named", self._word)
+        requests.copy(self._names.values, named, self.attending)
+        for half, note in named.items():
+            requests.answer(f"sight.{half}", note, requests.doing["read"])
+        return named
+
+    def _winners(self, racing: Assembly) -> Group:
+        """Cells for each slot. Those of one alone fire: of two that tie, the later."""
+        count, examples = len(self._slots), Map(self._examples[:], len(SHIFTS))
+        later = examples.chosen(np.arange(count) > np.arange(count)[:, None])
+        resting = heard(self._circuit.negation("rules", racing), count)
+        own = len(SHIFTS) * examples.chosen(np.eye(count))
+        winners = self._maps.add("winners", [own], unless=[later, resting]).cells
+        for delay in 1, 2, 3, 4:
+            self._circuit.net.connect(winners, winners, Pooled(VETO), delay=delay)
+        return winners
+
+    def _learn(self, named: dict[str, Assembly]) -> None:
+        """Recruit a slot, erase its example with the whole sheet, and teach it the picture."""
+        circuit, requests, step = self._circuit, self._requests, self._requests.step
+        members, unlike, full = (
+            self._members.values.values(),
+            *map(requests.note, ("unlike", "full")),
+        )
+        circuit.ignite(requests.pulse(ECHO), [self.storing, self._listing])
+        pulse = requests.pulse(1)
+        circuit.ignite(pulse, self._store)
+        for half, note in named.items():
+            missed = step(self.storing, self._word[half], unless=note)
+            circuit.ignite(step(pulse, missed, step(any_of=members)), unlike)
+        for number, slot in enumerate(self._slots):
+            circuit.ignite(slot.taken, self._wipe)
+            for delay in 2, 9:  # just before the wipe arrives, and just as the picture does
+                self._give(slot.taken, [self._example(number)], FORCE, delay)
+        circuit.ignite(self._wipe, self._lesson, delay=6)
+        circuit.ignite(step(circuit.gate("steps", self._store, cycles=3), unless=self._wipe), full)
+        requests.answer("sight.full", full)
+        requests.pulse(10)
+        broadening = step(requests.pulse(8), unlike, unless=full)
+        for member, broad in zip(members, self._broad, strict=True):
+            circuit.ignite(step(broadening, member), broad)
 
     def _forget(self) -> None:
-        """Have each example recall its word in turn, and bar those of this word from every race."""
+        """Have the word recall its slots, free them, and unlearn them."""
         circuit, requests = self._circuit, self._requests
-        alike: dict[str, list[Assembly]] = {"row": [], "column": []}
-        for half, cells in self._words.items():
-            same = requests.step(_assembly(cells, COPIES), self._pointer[half])
-            alike[half.partition(".")[0]].append(same)
-        matched = requests.step(*(requests.step(any_of=it) for it in alike.values()))
-        for number in range(self._config.examples):
-            turn, retired = requests.pulse(2), circuit.latch("examples")
-            self._give(turn, [self._cue(number).cells], FORCE)
-            circuit.ignite(requests.step(matched, circuit.gate("clock", turn, cycles=5)), retired)
-            barred = requests.step(retired, self.attending)
-            self._give(barred, [self._examples[[number]]], -FORCE / 1000)
-        requests.pulse(8)
+        circuit.ignite(requests.pulse(ECHO), self._listing)
+        pulse, members = requests.pulse(), self._members.values.values()
+        for member, slot, broad in zip(members, self._slots, self._broad, strict=True):
+            circuit.extinguish(requests.step(pulse, member), [slot.used, broad])
+        self._members.forget(requests.stage("forget", 2 * ECHO).on)
 
-    def _cue(self, number: int) -> Assembly:
-        return _assembly(self._cues.cells[number :: self._config.examples], COPIES)
+    def _example(self, slot: int) -> Group:
+        return self._examples[slot :: len(self._slots)]
 
     def _give(
         self, source: Assembly, targets: list[Group], thresholds: float, delay: int = 1
     ) -> None:
         for cells in targets:
-            weight = thresholds * cells.subnet.neuron.threshold / source.width
-            self._circuit.net.connect(source.cells, cells, Pooled(weight), delay=delay)
+            self._circuit.net.connect(
+                source.cells, cells, Pooled(thresholds / source.width), delay=delay
+            )
 
 
-def _for_good(weight: float) -> ShortTerm:
-    """One coincidence raises a weight fully, and it never falls."""
-    return ShortTerm(rate=weight, fall=0, floor=0, ceiling=weight)
-
-
-def _assembly(cells: Group, width: int) -> Assembly:
-    return Assembly("", cells, cells, width)
+def _assembly(cells: Group) -> Assembly:
+    return Assembly("", cells, cells, COPIES)

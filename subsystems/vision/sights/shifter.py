@@ -7,14 +7,16 @@ the wider. Every step has cells for each choice, and the edges shut all choices 
 A shade of grey is the number of planes that fire at a place, from the palest to the darkest.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import eye_array, kron
 
-from subsystems.vision.maps import AHEAD, BOTH, COLUMNS, HORIZON, SHEET, SIDE, Field, Map, Maps
+from cabot.circuits import Assembly
+from subsystems.vision.maps import AHEAD, BOTH, COLUMNS, HORIZON, SHEET, SIDE, Map, Maps, heard
 from subsystems.vision.sights.signs import Signs
 
 GRID = 12  # cells along each side of the standard sheet
@@ -24,22 +26,27 @@ EVEN = 20  # columns across a whole sign, before its slant is undone
 HEIGHTS, WIDTHS = range(6, 24), range(9, 42)
 STRIDE = 5  # the left edge is moved by so many columns at a time, and then by the rest
 SLANTS = np.linspace(-0.24, 0.24, 7)  # by which the left edge is higher than the mean of both
-DEPTH = 11  # cycles from attending until the sheet is steady
+INNER = np.arange(1.0, GRID - 1)  # the columns that the rim never bleeds into
+SHIFTS = 0, -0.33, 0.33, -0.7, 0.7  # columns, since an edge is found only to the nearest cell
+DEPTH = 13  # cycles from attending until the sheet is steady
 
 Weights = NDArray[np.float64]
 
 
 class Shifter:
-    """Silent unless `attending`, which gives a field for so many readers."""
+    """Silent unless `attending` is on."""
 
-    def __init__(self, maps: Maps, signs: Signs, attending: Callable[[int], Field]) -> None:
-        self._maps, self._signs, self._attending = maps, signs, attending
+    def __init__(self, maps: Maps, signs: Signs, attending: Assembly) -> None:
+        self._maps, self._signs, self._attending = maps, signs, partial(heard, attending)
         board = maps.add("signs/board", [rim.here for rim in signs.rims.values()])
         self._left = self._edge("left", board, -1, COLUMNS <= AHEAD)
         self._right = self._edge("right", board, 1, COLUMNS >= AHEAD - 1)
 
-    def sheet(self, planes: Sequence[Map]) -> Map:
-        """Return GRID × GRID cells for each plane in turn, for the sign that covers the centre."""
+    def sheet(self, planes: Sequence[Map], shifting: Assembly) -> Map:
+        """Return the sign at the centre, as planes × GRID rows × SHIFTS × INNER columns.
+
+        The shifts are all nil, unless `shifting` is on.
+        """
         count, every = len(planes), np.arange(SHEET)
         fields = [
             plane.listed(every, every + n * SHEET, count * SHEET) for n, plane in enumerate(planes)
@@ -54,6 +61,9 @@ class Shifter:
         rows = [kron(_bands(HORIZON - high, 2 * high, SIDE), eye_array(SIDE)) for high in HEIGHTS]
         view = self._step(view, shades, rows, [self._signs.rims[high] for high in HEIGHTS])
         reach = WIDTHS.stop + STRIDE
+        shifted, unshifted = np.add.outer(SHIFTS, INNER).ravel(), np.tile(INNER, len(SHIFTS))
+        shift = self._maps.add("shifter", [heard(shifting, 1)])
+        stay = self._maps.add("shifter", [self._attending(1)], unless=[shift.everywhere()])
         for planar, matrices, chosen in (
             (same, [np.eye(reach, SIDE, by) for by in range(0, AHEAD + 1, STRIDE)], self._coarse()),
             (same, [np.eye(WIDTHS.stop, reach, by) for by in range(STRIDE)], self._fine()),
@@ -63,6 +73,7 @@ class Shifter:
                 self._widths(),
             ),
             (shades, [_bands(0, EVEN, EVEN, slant) for slant in SLANTS], self._slants()),
+            (shades, [_shares(at, GRID, at + 1) for at in (shifted, unshifted)], [shift, stay]),
         ):
             view = self._step(
                 view, planar, [kron(eye_array(GRID), each) for each in matrices], chosen

@@ -4,11 +4,12 @@ import random
 
 import pytest
 from hypothesis import given, strategies as st
+from PIL import Image
 
 from benchmarks.vision.sights import drawing, view
-from cabot_common.files import Settings
+from cabot_common.files import SHIPPED, Settings
 from launch.inspect.vision_bench import VisionBench
-from world.layout import Layout
+from world.layout import Layout, load_layout
 from world.local import LocalWorld
 
 PICTURES = [drawing(random.Random(seed), outlined=False) for seed in range(6)]
@@ -68,17 +69,52 @@ def test_recognising_teaches_nothing_and_forgetting_spares_other_words(pupil):
     learnt = pupil.sim.matrix(*subnets)
     pupil.see(sign(4.5, 20, PICTURES[2]))
     assert pupil.recognise() == 3
-    assert (pupil.sim.matrix(*subnets) != learnt).nnz == 0
+    assert abs(pupil.sim.matrix(*subnets) - learnt).max() < 1e-6 * abs(learnt).max()
     pupil.forget(3)
     for word, picture in zip((None, 4, None), PICTURES, strict=False):
         pupil.see(sign(4, picture=picture))
         assert pupil.recognise() == word
 
 
-def test_it_says_when_it_is_full_and_a_lesion_takes_the_sights_away():
+def test_a_picture_is_not_given_the_name_of_one_that_is_somewhat_like_it(pupil):
+    pictures = [each.image for each in load_layout(SHIPPED / "worlds" / "signs.toml").signs]
+    for taught in pictures:
+        pupil.sim.reset()
+        for metres in 3, 4:  # a second lesson on the same picture must not make it lax
+            pupil.see(sign(metres, picture=taught))
+            pupil.teach(0)
+        for picture in pictures:
+            pupil.see(sign(4.5, picture=picture))
+            assert pupil.recognise() == (0 if picture is taught else None)
+
+
+def test_a_word_that_is_taught_with_unlike_pictures_takes_in_new_ones(pupil):
+    tree, cup = (
+        Image.open(SHIPPED / "worlds" / "pictures" / f"{name}.png") for name in ("tree", "cup")
+    )
+    for picture, named in (tree, None), (PICTURES[0], 5):
+        pupil.see(sign(3, picture=picture))
+        pupil.teach(5)
+        pupil.see(sign(4.5, picture=cup))
+        assert pupil.recognise() == named
+
+
+def test_it_says_when_it_is_full_and_uses_again_what_it_forgets():
     with VisionBench(Settings([], ["vision.sights.examples=2"])) as pupil:
         pupil.see(sign(4))
         assert [pupil.teach(word) for word in range(3)] == [True, True, False]
         assert pupil.recognise() == 1  # the later of two lessons that are alike
+        for picture in PICTURES[1:]:
+            pupil.forget(1)
+            pupil.see(sign(3, picture=picture))
+            assert pupil.recognise() is None
+            assert [pupil.teach(word) for word in (1, 2)] == [True, False]
+            for shown, word in zip(
+                PICTURES[:2], (0, 1 if picture is PICTURES[1] else None), strict=True
+            ):
+                pupil.see(sign(4, picture=shown))
+                assert pupil.recognise() == word
+            pupil.see(sign(4, picture=picture))
+            assert pupil.recognise() == 1
         pupil.sim.lesions = ["vision.taught"]
         assert pupil.recognise() is None
