@@ -10,7 +10,7 @@ import numpy as np
 
 from cabot import checks, streams
 from cabot.checks import Indices
-from cabot.connectors import Connector, Pooled
+from cabot.connectors import Connector, Matrix, Pooled
 from cabot.display import tables
 from cabot.equations import check_weights, equations
 from cabot.groups import Group, Subnet
@@ -114,7 +114,10 @@ class Network:
         name = _stream_name(source, target) if connector.random or varied else ""
         stream = self._stream("connect", name) if connector.random else None
         if bounded or varied:
-            weights = Projection(source, target, connector, stream=stream).synapses().weights
+            draft = Projection(source, target, connector, stream=stream)
+            weights = (
+                connector.matrix.data if type(connector) is Matrix else draft.synapses().weights
+            )
             if learning:
                 check_weights(learning, weights)
             if varied:

@@ -15,13 +15,13 @@ from statistics import median
 
 import numpy as np
 
-from benchmarks.engine import building, limits, ours
+from benchmarks.engine import building, idle, limits, ours
 from benchmarks.engine.peers import ROOT, TITLES, can_run, peer
 from benchmarks.engine.workload import FAN_OUT, ONE_SPIKE, RULES, Row
 from launch.commands.flags import at_least
 
-TABLES = ["speed", "threads", "building", "limits"]
-MODES = ["C++", "ANNarchy", "1.1.0"]
+TABLES = ["speed", "threads", "building", "idle", "limits"]
+MODES = ["C++", "ANNarchy", "1.0.0"]
 ANSWERS = dict(zip(["no", "yes", "stdp", "modulated"], ["", *RULES], strict=True))
 SIZES = [100_000, 1_000_000]
 ROWS = [
@@ -29,7 +29,7 @@ ROWS = [
     Row(100_000, percent=1),
     Row(100_000),
     Row(100_000, percent=10),
-    *(Row(100_000, learning=rule) for rule in RULES),
+    Row(100_000, learning=RULES[0]),
     Row(100_000, delays=4),
     Row(100_000, noise=0.05),
     Row(30_000, fan_out=1000),
@@ -127,6 +127,14 @@ def build_costs(args: argparse.Namespace) -> None:
         )
 
 
+def idle_costs(args: argparse.Namespace) -> None:
+    head(["Neurons", "Learning", "A silent cycle, µs", "Synapses that are still eligible"])
+    for learning in args.learning or ANSWERS:
+        neurons = (args.neurons or SIZES)[0]
+        seconds, eligible = idle.measure(neurons, ANSWERS[learning])
+        line([f"{neurons:,}", learning, f"{1e6 * seconds:.2f}", f"{eligible:.0%}"])
+
+
 def memory_limits(args: argparse.Namespace) -> None:
     sizes = args.neurons or SIZES
     columns = [limits.measure(neurons) for neurons in sizes]
@@ -162,7 +170,9 @@ def main() -> None:
     args = parser.parse_args()
 
     agreed = "speed" not in args.tables or speed(args)
-    for name, table in (("threads", threads), ("building", build_costs), ("limits", memory_limits)):
+    for name, table in zip(
+        TABLES[1:], (threads, build_costs, idle_costs, memory_limits), strict=True
+    ):
         if name in args.tables:
             table(args)
     if not agreed:

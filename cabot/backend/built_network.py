@@ -53,9 +53,10 @@ class BuiltNetwork:
         rhythmic = {each.target for each in wirings if _feeds_assemblies(each, net)}
         periods = {name: PERIOD if name in rhythmic else 1 for name in net.subnets}
         recalled = dict.fromkeys(net.subnets, 1)
-        for wiring in wirings:
-            cycles = wiring.delay + periods[wiring.target]
-            recalled[wiring.source] = max(recalled[wiring.source], cycles)
+        for source, cycles in [
+            (each.source, each.delay + periods[each.target]) for each in wirings
+        ]:
+            recalled[source] = max(recalled[source], cycles)
         self.populations = {
             each.name: Population(
                 each,
@@ -69,6 +70,7 @@ class BuiltNetwork:
         }
         self.own = {name: each for name, each in self.populations.items() if each.here}
         self.pathways = [self._pathway(wiring) for wiring in wirings]
+        del wirings  # and with them any weights that have been copied
         self.subnets = np.zeros(len(subnets), structs.SUBNET)
         self.tiles = np.zeros((len(subnets), threads), structs.TILE)
         self.clocks = np.zeros(1, structs.CLOCK)

@@ -49,10 +49,16 @@ def unpack_network(data: bytes) -> Network:
         subnet = net.subnets[name]
         return Group(subnet, subnet.indices[slice(*where)] if type(where) is tuple else where)
 
+    def rule(packed: Any) -> Any:
+        if type(packed) is not tuple:
+            return packed
+        by, *against = (group(*members) for members in packed[2:])
+        return learning.Modulated(packed[0], by, against[0] if against else None, packed[1])
+
     net.labels = {name: group(*members) for name, members in labels}
     net.projections = [
-        Projection(group(*source), group(*target), patterns[pattern], *rest)
-        for source, target, pattern, *rest in projections
+        Projection(group(*source), group(*target), patterns[pattern], rule(learns), *rest)
+        for source, target, pattern, learns, *rest in projections
     ]
     return net
 
@@ -66,12 +72,18 @@ def _projections(projections: list[Projection]) -> tuple[list[Any], list[Any]]:
             _group(p.source),
             _group(p.target),
             numbers[id(p.connector)],
-            p.learning,
+            _rule(p.learning),
             p.stream,
             p.delay,
         )
         for p in projections
     ]
+
+
+def _rule(rule: learning.Rule | None) -> Any:
+    if isinstance(rule, learning.Modulated):
+        return rule.rule, rule.tau, *map(_group, rule.groups)
+    return rule
 
 
 def _group(group: Group) -> tuple[str, Any]:

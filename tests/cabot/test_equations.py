@@ -12,8 +12,18 @@ from cabot import (
     ShortTerm,
     Simulator,
 )
+from cabot.backend.description import pack_network, unpack_network
 from cabot.backend.state import combine_hashes
-from tests.cabot.programs import Busy, assert_same, events, networks, noisy_networks, perform
+from tests.cabot.programs import (
+    SHIPPED,
+    Busy,
+    assert_same,
+    events,
+    networks,
+    noisy_networks,
+    perform,
+    plastic_networks,
+)
 
 F = np.float32
 CYCLES = 36  # more than a window of replayed learning
@@ -242,6 +252,15 @@ def test_a_saved_run_goes_on_alike(tmp_path, net, pause):
     for each in (sim, loaded):
         each.run(CYCLES)
     assert_same([loaded.state()], sim.state())
+
+
+@settings(max_examples=10)
+@given(plastic_networks(rules=SHIPPED))
+def test_a_cached_description_runs_alike(net):
+    sims = [Simulator(each) for each in (net, unpack_network(pack_network(net)))]
+    for sim in sims:
+        play([sim], sim.net, range(9))
+    assert_same([sims[0].state()], sims[1].state())
 
 
 @given(noisy_networks, st.booleans())
