@@ -27,15 +27,13 @@ def watch(elements: Populations, call: list[Assembly], failing: Assembly) -> Non
     link(net, alarm, alarm, 4 * VOTE)
     link(net, alarm, [failing], -4 * REST)
     for subnet in subnets:
-        sentinels, enough, too_few = (
-            _whole(subnet.grow(SENTINELS * elements.size)),
-            judges(),
-            judges(),
-        )
+        sentinels = _whole(subnet.grow(SENTINELS * elements.size))
+        some, enough, too_few = judges(), judges(), judges()
         link(net, call, sentinels, elements.size * VOTE)
         link(net, sentinels, enough, VOTE)
         link(net, tonic, enough, FIRE - LEAST * VOTE)
-        link(net, sentinels, too_few, FIRE / STRAYS, delay=2)
+        link(net, sentinels, some, FIRE / STRAYS)
+        link(net, some, too_few, 4 * FIRE)
         link(net, enough, too_few, VETO)
         link(net, too_few, alarm, 4 * VOTE)
     # If it is the tonic neurons that have died, every gate errs at once, with no call.
