@@ -15,8 +15,7 @@ MODELS = {
     "matching": "cabot_models.matching.experiment:MatchingConfig",
     "novelty": "cabot_models.novelty.experiment:NoveltyConfig",
     "parser": "subsystems.parser.config:ParserConfig",
-    "planning": "subsystems.planning.language:PlanningConfig",
-    "plans": "subsystems.planning.language:PlanFiles",
+    "planning": "subsystems.planning.config:PlanningConfig",
     "pong": "cabot_models.pong.match:PongConfig",
     "reinforcement": "subsystems.reinforcement.config:ReinforcementConfig",
     "rules": "cabot_models.rules.experiment:RulesConfig",
@@ -32,5 +31,7 @@ def check_sections(settings: Settings) -> None:
     for section in changed:
         if section in MODELS and not settings.is_users(section):
             settings.get(section, resolve_name(MODELS[section]))
+    if "plans" in changed:
+        resolve_name("subsystems.planning.reading:read_sources")(settings)
     if changed.keys() & {"lexicon", "grammar"} and "core" in settings.packs:
         resolve_name("subsystems.parser.language.reading:read_language")(settings)

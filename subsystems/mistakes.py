@@ -9,8 +9,8 @@ from cabot_common.files import InputError, Settings, suggest
 from subsystems.parser.language.grammar import Language
 from subsystems.parser.language.mistakes import grammar_mistakes
 from subsystems.parser.language.reading import read_language
-from subsystems.planning.listing import Listing
-from subsystems.planning.mistakes import plan_mistakes
+from subsystems.planning.language.program import Program
+from subsystems.planning.reading import read_plans, read_sources
 
 
 def find_mistakes(
@@ -24,45 +24,42 @@ def find_mistakes(
     built = ours.intersection(net.parts)
     heard_by = cache(ports_heard_by)
 
-    def heard(fact: str, shipped: bool) -> bool:
-        # A shipped plan may be speaking to a subsystem that is left out, or has been replaced.
-        if shipped and built != subsystems.keys():
-            return True
+    def heard(fact: str) -> bool:
         listeners = sorted(subsystems, key=lambda name: name not in net.parts)
         try:
-            return any(f"planning.{fact}" in heard_by(name) for name in listeners)
+            ports = (port for name in listeners for port in heard_by(name))
+            return any(f"{port}.".startswith(f"planning.{fact}.") for port in ports)
         except InputError:  # in a subsystem that is left out, and so no concern of this run
             return True
 
-    listing = None
-    if "planning" in ours and built & {"parser", "planning"}:
-        with suppress(InputError):  # likewise, when the parser runs alone
-            listing = Listing(settings)
     if "parser" in built:
         language = read_language(settings)
         yield from grammar_mistakes(settings, language)
-        if listing:
-            yield from _ignored_by_planning(settings, language, listing)
-    if listing and "planning" in built:
-        yield from plan_mistakes(listing, heard)
+        if "planning" in ours:
+            with suppress(InputError):  # in the plans, which are no concern of the parser alone
+                yield from _unplanned(settings, language, Program(read_sources(settings)[0]))
+    if "planning" in built:
+        plans = read_plans(settings)
+        yield from read_sources(settings)[1]
+        yield from (f"{place}: {text}" for place, text in plans.warnings)
+        read = [
+            n
+            for n, fact in plans.program.facts.items()
+            if n not in plans.unread or fact.place.source.shipped
+        ]
+        for name, place in plans.unread.items():
+            if not place.source.shipped and not heard(name):
+                cure = suggest(name, read) or "; test it in an `if`, or drop it"
+                state = "set and never tested" if name in plans.program.facts else "never tested"
+                yield f"{place}: the fact {name!r} is {state}{cure}"
 
 
-def _ignored_by_planning(settings: Settings, language: Language, listing: Listing) -> Iterator[str]:
-    """The acts and values that the parser can put in a case frame, and planning cannot hear."""
-    grammar, plans = language.grammar, listing.merged.plan
-    commands = [name for name, plan in plans.items() if plan.command]
-    for name, clause in grammar.clauses.items():
-        if clause.act and clause.act not in commands:
-            cure = suggest(clause.act, commands) or "; write one, with command = true"
-            if clause.act in plans:
-                cure = f"; give the plan {clause.act!r} command = true"
+def _unplanned(settings: Settings, language: Language, program: Program) -> Iterator[str]:
+    """The acts that the parser can put in a case frame, and no command carries out."""
+    for name, clause in language.grammar.clauses.items():
+        if clause.act and clause.act not in program.commands:
+            cure = suggest(clause.act, program.commands) or "; write one, and mark it @command"
+            if clause.act in program.plans:
+                cure = f"; mark the plan {clause.act!r} @command"
             where = settings.locate("grammar", "clauses", name, "act")
             yield f"{where}: no plan carries out the act {clause.act!r}{cure}"
-    for table in ("verb_slots", "noun_slots"):
-        for slot, values in getattr(grammar, table).items():
-            known = listing.config.slots.get(slot, [])
-            if lost := [value for value in values.split() if value not in known]:
-                yield (
-                    f"{settings.locate('grammar', table, slot)}: plans never learn of "
-                    f"{', '.join(map(repr, lost))}; add to the list planning.slots.{slot}"
-                )

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 BLOCK = re.compile(r"^( *)```(\w*)\n(.*?)^\1```", re.DOTALL | re.MULTILINE)
-FILE_NAME = re.compile(r"# (\w+\.(?:py|toml))\n")
+FILE_NAME = re.compile(r"# (\w+\.(?:py|toml|plan))\n")
 
 
 def blocks(page: Path) -> list[tuple[str, str]]:

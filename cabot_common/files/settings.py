@@ -91,10 +91,8 @@ class Settings:
 
     def shipped_layers(self, section: str) -> list[Layer]:
         """What our files say of a section."""
-        file, folder = SHIPPED / f"{section}.toml", SHIPPED / section
+        file = SHIPPED / f"{section}.toml"
         layers = [(f"configs/{file.name}", shipped_table(file))] if file.is_file() else []
-        for path in sorted(folder.glob("*.toml")):
-            layers.append((f"configs/{section}/{path.name}", {path.stem: shipped_table(path)}))
         packs = self.agent.shipped if section != "agent" else ()
         return layers + [(source, pack[section]) for source, pack in packs if section in pack]
 

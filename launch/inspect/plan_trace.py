@@ -1,19 +1,19 @@
-"""Name each rule of the plans as its module ignites."""
+"""Name each statement of the plans as the module that carries it out ignites."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from cabot import Network
 from cabot.base import BaseSimulator
 from cabot_common.files import InputError, Settings
 from launch.runtime.ports import PortReader
-from subsystems.planning.language import Rule
-from subsystems.planning.listing import Listing, WrittenRule
+from subsystems.planning.language.program import Place
+from subsystems.planning.reading import read_plans
 
-MODULES = "planning.module/"
+MODULES, VARIABLES = "planning.module/", "planning.variable/"
 
 
 class PlanTrace:
-    """Call `update` after every cycle, and `show` is given a line for each rule that fires.
+    """Call `update` after every cycle, and `show` is given a line for each statement that runs.
 
     `groups` are the neurons that it reads. `note` says what it cannot tell, if anything.
     """
@@ -22,49 +22,57 @@ class PlanTrace:
         self, net: Network, settings: Settings, sim: BaseSimulator, show: Callable[[str], None]
     ) -> None:
         self._sim, self._show = sim, show
-        modules = {
-            label.removeprefix(MODULES): cells
-            for label, cells in net.labels.items()
-            if label.startswith(MODULES)
-        }
-        self._reader = PortReader(modules)
-        self.groups = self._reader.groups
+        self._modules, self._variables = (
+            PortReader(
+                {
+                    label.removeprefix(prefix): cells
+                    for label, cells in net.labels.items()
+                    if label.startswith(prefix)
+                }
+            )
+            for prefix in (MODULES, VARIABLES)
+        )
+        self.groups = [*self._modules.groups, *self._variables.groups]
         self._on: frozenset[str] = frozenset()
-        self._rules, self.note = _rules(settings), ""
+        self._statements, self.note = _statements(settings), ""
+        modules = {label.removeprefix(MODULES) for label in net.labels if label.startswith(MODULES)}
         if not modules:
             self.note = "this agent has no plans to trace"
-        elif self._rules.keys() != modules.keys():
-            self._rules = {name: f"module {name}" for name in modules}
+        elif self._statements.keys() != modules:
+            self._statements = {}
             self.note = (
                 "this brain was built from other plans than today's, so the trace names its "
-                "modules, as plan.step.number, and not the rules in the files"
+                "modules, and not the statements in the files"
             )
 
     def update(self) -> None:
         """Take note of the cycle that has just run."""
-        on = self._reader.read(self._sim)
+        on = self._modules.read(self._sim)
         ignited, self._on = on - self._on, on
         for module in sorted(ignited):
-            self._show(f"  cycle {self._sim.cycle}: {self._rules[module]}")
+            held = self._variables.read(self._sim)
+            lines = [_describe(*statement, held) for statement in self._statements.get(module, ())]
+            for line in filter(None, dict.fromkeys(lines or [f"module {module}"])):
+                self._show(f"  cycle {self._sim.cycle}: {line}")
 
 
-def _rules(settings: Settings) -> dict[str, str]:
-    """What each module stands for. A written rule has a module for each of its copies."""
+def _statements(settings: Settings) -> dict[str, list[tuple[str, Place]]]:
+    """What each module carries out: statements, each with its plan."""
     try:
-        groups = Listing(settings).groups
+        plans = read_plans(settings)
     except InputError:  # a saved brain's settings need not suit today's files
         return {}
     return {
-        f"{name}.{number}": _describe(settings, rule, copy)
-        for name, rules in groups.items()
-        for number, (rule, copy) in enumerate(
-            ((rule, copy) for rule in rules for copy in rule.copies), start=1
-        )
+        rule.name: [
+            (plans.statements.get(at, rule.name.partition(":")[0]), at) for at in rule.places
+        ]
+        for rule in plans.rules
     }
 
 
-def _describe(settings: Settings, rule: WrittenRule, copy: Rule) -> str:
-    place = "reflex" if rule.plan is None else f"plan {rule.plan}, step {rule.step}, rule"
-    keys = copy.model_dump(by_alias=True, exclude_defaults=True)
-    text = "; ".join(key if value is True else f"{key} {value}" for key, value in keys.items())
-    return f"{settings.source(*rule.key)}: {place} {rule.number}: {text or 'nothing'}"
+def _describe(plan: str, place: Place, held: Collection[str]) -> str:
+    if place.source.origins is not None:
+        return place.text
+    own = sorted(name.partition(":")[2] for name in held if name.startswith(f"{plan}:"))
+    values = ", ".join(name for name in own if not name.startswith("return"))
+    return f"{place.source.name}:{place.line}: {plan}({values}): {place.text}"

@@ -8,23 +8,16 @@ its first move makes the other one free.
 from collections.abc import Sequence
 
 from cabot.circuits import Assembly, Circuit, Memory
-from subsystems.planning.facts import Facts
-from subsystems.planning.routines import ROUTINE_FACTS, SAVED, hold_routines
+from subsystems.planning.facts import HAS_MOVED, Facts
+from subsystems.planning.routines import PUSH, SAVED, hold_routines
 
 REPLAY = "agenda.replay"
 """The fact that queues the last line that made a move, in place of the line in hand."""
-HAS_MOVED = "own.has_moved"
-"""What a plan calls there being such a line."""
+FORGET = "agenda.forget"
+"""The fact after which there is no such line."""
 FETCH_CYCLES = 3
 """From `fetch.N` until the frame's facts are on."""
 BANKS = ("a", "b")
-
-
-def agenda_facts(clauses: int) -> list[str]:
-    """`queued.N` says that the line has a clause N, and `fetch.N` makes facts of its frame."""
-    numbers = range(1, clauses + 1)
-    numbered = [f"{name}.{number}" for name in ("queued", "fetch") for number in numbers]
-    return [REPLAY, *ROUTINE_FACTS, *numbered]
 
 
 class Agenda:
@@ -37,7 +30,8 @@ class Agenda:
         self._circuit = circuit
         self._free = {bank: circuit.latch(f"banks/{bank}.free") for bank in BANKS}
         self._in_hand = {bank: circuit.latch(f"banks/{bank}.in_hand") for bank in BANKS}
-        self._has_moved = facts.own(HAS_MOVED, circuit.latch("banks/has_moved"))
+        self._has_moved = facts[HAS_MOVED]
+        circuit.extinguish(facts[FORGET], self._has_moved)
         circuit.ignite(circuit.birth, self._free[BANKS[0]])
 
         reading = [circuit.input(f"parser.clause.{number + 1}") for number in range(clauses)]
@@ -50,12 +44,14 @@ class Agenda:
         circuit.extinguish(storing, [facts[feature] for feature in features], cycles=3)
         cues = [cue for bank in BANKS for cue in self._bank(bank, reading, facts)]
         memory.bind(cues)
-        circuit.extinguish(hold_routines(circuit, facts, memory, clauses), cues)
+        self._fed = [facts[name] for name in features]
+        if PUSH in facts.latches:
+            circuit.extinguish(hold_routines(circuit, facts, memory, clauses), cues)
+            self._fed += [facts[name] for name in facts.matching(SAVED)]
 
         queued = [facts[f"queued.{number + 1}"] for number in range(clauses)]
         for port, fact in zip(reading, queued, strict=True):
             circuit.ignite(port, fact)
-        self._fed = [facts[name] for name in (*features, *facts.matching(SAVED))]
 
     def wire(self, moved: Assembly, ended: Assembly) -> None:
         """Say what marks the line in hand as one to repeat, and what ends it."""

@@ -1,109 +1,89 @@
-"""What the planner knows: latched facts, signs that follow from them, counters and ports."""
+"""What the planner knows: latches, counters, ports, and the gates that combine them."""
 
-import fnmatch
 from collections.abc import Iterable
 
 from cabot.circuits import Assembly, Circuit, Counter
 from cabot_common.files import InputError, suggest
-from subsystems.planning.language import PlanFile, PlanningConfig, expand, terms
+from subsystems.planning.language.compiler import matching
+from subsystems.planning.language.expressions import counter
+from subsystems.planning.language.formulas import Atom, Formula, Some, ordered, terms
+from subsystems.planning.language.rules import Compiled
+from subsystems.planning.language.values import is_local
 
-DAMAGED = "own.damaged"
-"""What a plan calls the planner's `Circuit.failing`."""
+DAMAGED, HAS_MOVED = "own.damaged", "own.has_moved"
+OWN = {
+    DAMAGED: "The planner is too badly damaged to be trusted.",
+    HAS_MOVED: 'There is a line for "again" to repeat.',
+}
+"""The planner's own assemblies that plans may test."""
 
 
 class Facts:
-    """Every name that a rule may test. Facts and signs are also outputs, as `planning.name`."""
+    """The assembly for each name and formula. Facts are also outputs, as `planning.name`."""
 
-    def __init__(
-        self, circuit: Circuit, config: PlanningConfig, plans: PlanFile, latched: Iterable[str]
-    ) -> None:
-        self._circuit = circuit
-        self._hears = config.hears
-        self._definitions: dict[str, dict[str, None]] = {}
-        for sign, alternatives in plans.signs.items():
-            for alternative in alternatives:
-                for name, condition in expand([sign, alternative], config.tables):
-                    self._definitions.setdefault(name, {})[condition] = None
-
+    def __init__(self, circuit: Circuit, plans: Compiled) -> None:
+        self._circuit, self._plans = circuit, plans
+        self.latches = {
+            name: circuit.latch(f"variable/{name}")
+            if is_local(name)
+            else circuit.output(name, circuit.latch(f"fact/{name}"))
+            for name in plans.latches
+        }
+        counted = {name for rule in plans.rules for name in (*rule.count, *rule.reset)}
         self.counters = {
             name: Counter(circuit, f"counter/{name}", limit)
             for name, limit in plans.counters.items()
+            if name in counted or name in plans.program.facts
         }
-        self._known = {name: counter.full for name, counter in self.counters.items()}
-        self._depths: dict[str, int] = {name: it.cycles - 1 for name, it in self.counters.items()}
-        self.latches: dict[str, Assembly] = {}
-        for name in dict.fromkeys(latched):
-            if name in self._definitions or name in self.counters or self._is_port(name):
-                raise InputError(f"{name!r} is a sign, counter or port, which no rule can set")
-            self.latches[name] = circuit.output(name, circuit.latch(f"fact/{name}"))
-        self._known |= self.latches
-        self.own(DAMAGED, circuit.failing)
-        for name in list(self._definitions):
-            self[name]
-
-    @property
-    def depth(self) -> int:
-        """The cycles that the slowest sign takes to follow a change."""
-        return max(self._depths.values(), default=0)
+        self.ports: dict[str, Assembly] = {}
+        self._named = self.latches | {counter(n).name: c.full for n, c in self.counters.items()}
+        self._named |= {DAMAGED: circuit.failing, HAS_MOVED: circuit.latch("banks/has_moved")}
+        self._gates: dict[Formula, Assembly] = {}
+        self._labels = {formula: name for name, formula in reversed(plans.derived.items())}
+        for name, formula in plans.derived.items():
+            circuit.output(name, self.gate(formula))
 
     def __getitem__(self, name: str) -> Assembly:
-        if name in self._known:
-            return self._known[name]
-        if name in self._definitions:
-            return self._sign(name)
-        if self._is_port(name):
-            return self._circuit.input(name)
-        raise InputError(f"nothing sets or defines {name!r}{suggest(name, self._known)}")
+        if name not in self._named:
+            self._named[name] = self.ports[name] = self._port(name)
+        return self._named[name]
 
-    def own(self, name: str, assembly: Assembly) -> Assembly:
-        """Let rules test an assembly of the planner's own circuits."""
-        self._known.setdefault(name, assembly)
-        return assembly
+    def matching(self, patterns: str) -> list[str]:
+        """The facts in a list such as `seen.*, not seen.door`."""
+        return matching(patterns, self.latches)
 
-    def condition(self, text: str) -> tuple[list[Assembly], list[Assembly]]:
-        """The assemblies that a condition wants on, and those that it wants off."""
-        on, off = terms(text)
-        return [self[name] for name in on], [self[name] for name in off]
+    def condition(self, formula: Formula, widest: int) -> tuple[list[Assembly], list[Assembly]]:
+        """At most so many assemblies that a formula needs on, and those that it needs off."""
+        on, off = (ordered(side) for side in terms(formula))
+        if len(on) > widest:
+            return [self.gate(formula)], []
+        return [*map(self.gate, on)], [*map(self.gate, off)]
 
-    def matching(self, text: str) -> list[str]:
-        """The latched facts and counters in a list such as `seen.*, not seen.door`."""
-        wanted, spared = (
-            [n for name in side for n in self._matching(name)] for side in terms(text)
-        )
-        return [name for name in wanted if name not in spared]
-
-    def _matching(self, pattern: str) -> list[str]:
-        clearable = [*self.latches, *self.counters]
-        found = fnmatch.filter(clearable, pattern)
-        if not found:
-            raise InputError(f"no fact or counter {pattern!r}{suggest(pattern, clearable)}")
-        return found
-
-    def _is_port(self, name: str) -> bool:
-        return name.partition(".")[0] in self._hears
-
-    def _sign(self, name: str) -> Assembly:
-        """A gate that is on while any of its alternatives holds."""
-        circuit = self._circuit
-        # Taking the definition away makes a sign that depends on itself an unknown name.
-        conditions = self._definitions.pop(name)
-        alternatives, depth = [], 0
-        for text in conditions:
-            on, off = self.condition(text)
-            lag = max(
-                (self._depths.get(term, 0) for side in terms(text) for term in side), default=0
-            )
-            if len(conditions) == 1:
-                sign = circuit.gate(f"sign/{name}", when=on or circuit.always, unless=off)
-                lag += sign.cycles - 1
-            elif len(on) == 1 and not off:
-                alternatives.append(on[0])
+    def gate(self, formula: Formula) -> Assembly:
+        """An assembly that is on while a formula holds."""
+        if isinstance(formula, Atom):
+            return self[formula.name]
+        if formula not in self._gates:
+            circuit, label = self._circuit, self._labels.get(formula)
+            name = f"derived/{label}" if label else "derived"
+            if isinstance(formula, Some):
+                gate = circuit.gate(name, any_of=[*map(self.gate, ordered(formula.of))])
             else:
-                alternatives.append(circuit.gate("sign", when=on or circuit.always, unless=off))
-                lag += alternatives[-1].cycles
-            depth = max(depth, lag + 1)
-        if alternatives:
-            sign = circuit.gate(f"sign/{name}", any_of=alternatives)
-        self._depths[name] = depth
-        self._known[name] = circuit.output(name, sign)
-        return sign
+                on, off = self.condition(formula, widest=len(terms(formula)[0]))
+                gate = circuit.gate(name, when=on or circuit.always, unless=off)
+            self._gates[formula] = gate
+        return self._gates[formula]
+
+    def _port(self, name: str) -> Assembly:
+        place, offered = self._plans.ports.get(name), self._circuit.offered(name.partition(".")[0])
+        if place is None:
+            raise InputError(f"the planner needs the fact {name!r}, which no plan file declares")
+        if offered is not None and name not in offered and not place.source.shipped:
+            raise InputError(f"{place}: there is no port {name!r}{self._cure(name, offered)}")
+        return self._circuit.input(name, where=str(place))
+
+    def _cure(self, name: str, offered: Iterable[str]) -> str:
+        within = [port for port in offered if port.startswith(f"{name}.")]
+        if (anywhere := f"in_view.{name.partition('.')[2]}") in self._plans.derived:
+            return f"; did you mean {anywhere!r}?"
+        return f"; test one of {', '.join(within[:6])}" if within else suggest(name, offered)

@@ -1,6 +1,6 @@
 """Taught routines: their case frames, and the stack by which one returns from another.
 
-configs/plans/teach.toml drives both. It points at a taught word's cell with `line.cell.*`.
+configs/packs/teaching.plan drives both. It points at a taught word's cell with `line.cell.*`.
 """
 
 from itertools import product
@@ -14,14 +14,13 @@ ERASE, COPY, MARK_LAST = "routine.erase", "routine.copy", "routine.mark_last"
 PUSH, POP = "routine.push", "routine.pop"
 """The `SAVED` facts are learnt, or recalled, at the level `line.depth.N`."""
 LAST = "last_clause"
-ROUTINE_FACTS = [ERASE, COPY, MARK_LAST, PUSH, POP, LAST]
-SAVED = f"line.cell.*, queued.*, again.*, repeating, {LAST}"
+SAVED = f"line.cell.*, queued.*, line.turns.*, {LAST}"
 
 
 def hold_routines(circuit: Circuit, facts: Facts, frames: Memory, clauses: int) -> Assembly:
     """Let `fetch.N` recall from a routine. Return a gate that is on while it is not the agenda."""
     circuit.pulsed("routines", "stack", "saving")
-    levels = [facts[name] for name in facts.matching("line.depth.*, not line.depth.0")]
+    levels = [facts[name] for name in facts.matching("line.depth.*")]
     in_use = circuit.gate("pointing", any_of=[*levels, facts[ERASE], facts[COPY]])
     rows, columns = (facts.matching(f"line.cell.{half}.*") for half in ("row", "column"))
     fetches = [facts[f"fetch.{number + 1}"] for number in range(clauses)]

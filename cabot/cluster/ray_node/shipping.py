@@ -12,7 +12,7 @@ from typing import Any
 from cabot.cluster.ray_node.internals import upload
 from cabot_common.system import PROJECT
 
-SUFFIXES = (".py", ".toml")
+SUFFIXES = (".py", ".toml", ".plan")
 
 
 def shipped(packages: tuple[str, ...]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The trace names the rules that fire as their files number them."""
+"""The trace names the statements that run, with their plans, lines and variables."""
 
 import re
 
@@ -7,9 +7,10 @@ from launch.cli import main
 from launch.inspect.plan_trace import PlanTrace
 from launch.session import Session
 
+SMALL = ["vision", "cognitive_map", "reinforcement", "teaching"]
 STOP = """[plans.obey.plan.stop.steps]
 start = [
-    { if = "aim.{where}, lost", then = "end" },
+    { if = "way.{side}, lost", then = "end" },
     { set = "lsot", say = "phew", then = "end" },
 ]"""
 
@@ -20,10 +21,11 @@ def test_a_user_s_rule_is_traced_and_so_is_it_in_a_saved_brain(tmp_path, monkeyp
     run = ["cabot3", "--local", "--headless", "--trace-plans", "--say", "stop"]
     line = "mine.toml: plan stop, step start, rule 2: set lsot; say phew; then end\n"
 
-    assert main([*run, "--config", "mine.toml", "--save", "mine.brain"]) == 0
+    small = [f"--without={name}" for name in SMALL]
+    assert main([*run, *small, "--config", "mine.toml", "--save", "mine.brain"]) == 0
     printed = capsys.readouterr()
     assert printed.out.count(line) == 1
-    assert re.match(r"> stop\n  cycle \d+: configs/plans/obey.toml: reflex \d: if ", printed.out)
+    assert re.match(r"> stop\n  cycle \d+: configs/packs/core.plan:\d+: attend\(\): ", printed.out)
     assert len(re.findall("^warning: mine.toml: .*'lsot'", printed.err, re.MULTILINE)) == 1
 
     (tmp_path / "mine.toml").unlink()
@@ -33,15 +35,15 @@ def test_a_user_s_rule_is_traced_and_so_is_it_in_a_saved_brain(tmp_path, monkeyp
 
 def test_every_move_is_traced_once_and_a_brain_of_other_plans_gets_labels():
     lines, labels = [], []
-    other = Settings(assignments=["plans.move.plan.turn.steps.five=[]"])
-    with Session() as session:
-        trace = PlanTrace(session.net, Settings(), session.sim, lines.append)
+    settings, other = Settings(without=SMALL), Settings(without=[*SMALL, "moving"])
+    with Session(settings=settings) as session:
+        trace = PlanTrace(session.net, settings, session.sim, lines.append)
         stale = PlanTrace(session.net, other, session.sim, labels.append)
         session.watchers += [trace.update, stale.update]
-        session.say("turn right 15 degrees")
-    moves = [line for line in lines if "do right.small" in line]
-    assert len(moves) == 3
-    assert all("move.toml: plan turn, step five, rule 1: if way.right;" in it for it in moves)
+        session.say("turn right 30 degrees")
+    moves = [line for line in lines if 'do(f"{way}.small"' in line]
+    assert len(moves) == 6
+    assert all(re.search(r"moving.plan:\d+: turn\(.*way=right\): do", line) for line in moves)
     assert not trace.note
     assert "other plans" in stale.note
-    assert sum(line.endswith(": module turn.five.2") for line in labels) == 3
+    assert sum(": module turn:" in line for line in labels) >= 6
