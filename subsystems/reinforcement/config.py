@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from pydantic import Field, NonNegativeFloat
+from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from cabot import FLIF
 from cabot_common.files import Strict
@@ -36,6 +36,22 @@ class Learning(Strict):
     rate: float = Field(ge=0, le=1)
 
 
+class Plasticity(Strict):
+    rate: NonNegativeFloat
+    trace: float = Field(ge=0.01, lt=1)
+
+
+class ActorCriticConfig(Strict):
+    tilings: int = Field(ge=1, le=1000)
+    side: int = Field(ge=2, le=50)
+    discount: float = Field(ge=0, le=1)
+    greatest_error: PositiveFloat
+    greatest_preference: PositiveFloat
+    noise: PositiveFloat
+    critic: Plasticity
+    actor: Plasticity
+
+
 class ReinforcementConfig(Strict):
     review_cycles: int = Field(ge=10, le=200)
     stimulus: Module
@@ -44,6 +60,7 @@ class ReinforcementConfig(Strict):
     explore: MixedModule
     strength: Strengths
     learning: Learning
+    actor_critic: ActorCriticConfig
 
     def with_ceiling(self, ceiling: float) -> Self:
         """The same circuit, in which what is learnt counts for more or less against explore."""
