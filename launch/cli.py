@@ -17,6 +17,9 @@ COMMANDS: dict[str, tuple[str, str]] = {
     "replay": ("replay", "run the whole agent again from a log, and compare the two runs"),
     "plot": ("plot", "draw the spikes of a recording"),
 
+    # Other agents
+    "learn": ("learn", "learn a Gymnasium task from its reward"),
+
     # Several machines
     "node": ("node", "make this machine a node of a Ray cluster"),
 

@@ -12,6 +12,7 @@ MODELS = {
     "context": "cabot_models.context.experiment:ContextConfig",
     "control": "subsystems.control:ControlConfig",
     "doors": "cabot_models.doors.experiment:DoorsConfig",
+    "learn": "launch.evaluation.episodes:LearnConfig",
     "matching": "cabot_models.matching.experiment:MatchingConfig",
     "novelty": "cabot_models.novelty.experiment:NoveltyConfig",
     "parser": "subsystems.parser.config:ParserConfig",

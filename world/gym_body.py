@@ -47,6 +47,8 @@ class GymBody(Body):
         """The action that answers the latest observation, once there is one."""
         self.text: str | None = None
         """That of the latest observation in this episode."""
+        self.episodes = 0
+        """How many have ended. The neurons are not told."""
 
     @classmethod
     def declare(cls, settings: Settings) -> Declaration:
@@ -67,7 +69,7 @@ class GymBody(Body):
                 senses[f"{part.name}.{n}"] = (
                     OneOf(range(int(low), int(high) + 1))
                     if part.discrete
-                    else Level(low, high if high > low else low + 1, BANDS)
+                    else Level(low, high, BANDS)
                 )
         return senses
 
@@ -91,7 +93,7 @@ class GymBody(Body):
             reward=float(reward),
             cost=-float(reward),
         )
-        self.chosen, self.text = None, text
+        self.chosen, self.text, self.episodes = None, text, self.episodes + ended
 
     def age(self) -> None:
         """The observation is no longer fresh."""
@@ -104,10 +106,11 @@ class GymBody(Body):
         self.chosen = self._numbers[action]
 
     def state(self) -> dict[str, Any]:
-        return {"sensed": dict(self._sensed), "text": self.text}
+        return {"sensed": dict(self._sensed), "text": self.text, "episodes": self.episodes}
 
     def restore(self, state: Mapping[str, Any]) -> None:
         self._sensed, self.text = Senses(state["sensed"]), state["text"]
+        self.episodes = int(state["episodes"])
 
     @classmethod
     def _named(cls, task: Task) -> Sequence[str]:

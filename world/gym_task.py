@@ -64,6 +64,14 @@ class Task(Strict):
     actions: tuple[int, int] = (0, 1)
     values: Range = (-100, 100)
 
+    def fits(self, observation_space: Any, action_space: Any) -> bool:
+        """Whether these are its spaces, but for the bounds of a `Box`."""
+        bounds = [pair for part in self.parts if not part.discrete for pair in part.ranges]
+        try:
+            return self == describe_task(observation_space, action_space, bounds, self.values)
+        except InputError:
+            return False
+
 
 def describe_task(observation_space: Any, action_space: Any, bounds: Any, values: Any) -> Task:
     """The task that has these spaces. The arguments are those of `GymAgent`."""
@@ -85,8 +93,9 @@ def describe_task(observation_space: Any, action_space: Any, bounds: Any, values
             if wide := [n for n, pair in enumerate(ranges) if max(map(abs, pair)) >= UNBOUNDED]:
                 raise InputError(
                     f"{_name(path)}: nothing bounds its dimensions {str(wide)[1:-1]:.60}; give "
-                    f"`bounds`, a (low, high) pair for each of the {boxes} dimensions"
+                    f"`bounds` or --bounds, a low and a high for each of the {boxes} dimensions"
                 )
+            ranges = tuple((low, high if high > low else low + 1) for low, high in ranges)
             parts.append(Part(path=path, ranges=ranges, discrete=False))
         elif isinstance(space, spaces.Discrete | spaces.MultiDiscrete):
             counts = np.ravel(space.n if isinstance(space, spaces.Discrete) else space.nvec)

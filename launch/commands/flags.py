@@ -65,13 +65,14 @@ def add_lesion(add: Callable[..., Action]) -> None:
     add("--lesion", action="append", default=[], metavar="NAME", help=meaning)
 
 
-def add_damage(add: Callable[..., Action]) -> None:
-    """`--kill` and `--noise`, by this `add_argument`."""
+def add_damage(add: Callable[..., Action], *only: Kind) -> None:
+    """`--kill` and `--noise`, or just one of them, by this `add_argument`."""
     flags: dict[Kind, tuple[str, str]] = {
         "kill": ("F", "kill this fraction of the neurons"),
         "noise": ("SD", "add Gaussian noise, as a fraction of the threshold, to the neurons"),
     }
-    for kind, (amount, meaning) in flags.items():
+    for kind in only or flags:
+        amount, meaning = flags[kind]
         add(
             f"--{kind}",
             action="append",
