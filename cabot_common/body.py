@@ -85,7 +85,7 @@ class Declaration:
         return [port for name in self.senses for port in self.ports_of(name).values()]
 
     def ports_of(self, name: str) -> dict[Any, str]:
-        """The ports of one sense, by the value or band for which each is on."""
+        """The ports of the sense `name`, by the value or band for which each is on."""
         match self.senses[name]:
             case OneOf(values):
                 return {value: f"body.{name}.{value}" for value in values}
@@ -117,7 +117,7 @@ class Body(ABC):
 
     @classmethod
     def declare(cls, settings: Settings) -> Declaration:
-        """What it senses and does. Override this if that depends on the settings."""
+        """What it senses and does. Override this if that depends on the `settings`."""
         return Declaration(cls.senses, cls.actions, cls.constants)
 
     @abstractmethod
@@ -126,14 +126,14 @@ class Body(ABC):
 
     @abstractmethod
     def act(self, action: str) -> None:
-        """Do one of its actions."""
+        """Do `action`, which is one of its `actions`."""
 
     def truth(self) -> Truth:
         """What is really so. It is logged with each action and each outcome."""
         return Truth()
 
     def log_entry(self, action: str) -> dict[str, Any]:
-        """What the log says of the action that has just been done."""
+        """What the log says of the `action` that has just been done."""
         return {"action": action}
 
     def state(self) -> dict[str, Any]:
@@ -141,15 +141,15 @@ class Body(ABC):
         return deepcopy(vars(self))
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        """Go back to a `state()`."""
+        """Go back to a `state` that `state()` gave."""
         vars(self).update(deepcopy(state))
 
     def read_directive(self, name: str, words: Iterable[str]) -> dict[str, Any]:
-        """Check the words after one of its `directives`, and return the arguments of `direct`."""
+        """Check the `words` after the directive `name`, and return the arguments of `direct`."""
         raise InputError(f"this body takes no @{name}")
 
     def direct(self, name: str, **arguments: Any) -> bool:
-        """Carry out a directive, and return whether that may have changed what it senses."""
+        """Carry out the directive `name` with its `arguments`. Return whether to sense again."""
         raise InputError(f"this body takes no @{name}")
 
     @property

@@ -131,7 +131,7 @@ class Spikes(NamedTuple):
 
 
 class Recording:
-    """A file written by `--record`.
+    """The file at `path`, which `--record` wrote.
 
     `subnets` has each subnet's size, `labels` each named assembly's subnet and neurons, and
     `cycles` is the range recorded. `run` is the log's `start` event, with the seed, settings and
@@ -168,7 +168,7 @@ class Recording:
             raise self._damaged() from error
 
     def chunks(self, subnet: str, cycles: range | None = None) -> Iterator[Spikes]:
-        """A subnet's spikes, a piece at a time, so that any length fits in memory."""
+        """The spikes of a `subnet` in all or some `cycles`, in pieces that fit in memory."""
         if subnet not in self.subnets:
             raise InputError(
                 f"{self.path}: {subnet} is not recorded{suggest(subnet, self.subnets)}"
@@ -187,7 +187,7 @@ class Recording:
             raise self._damaged() from error
 
     def spikes(self, name: str, cycles: range | None = None) -> Spikes:
-        """The spikes of a subnet, or of a labelled assembly, over all or some cycles."""
+        """The spikes of the subnet or labelled assembly `name`, over all or some `cycles`."""
         subnet, members = self.labels.get(name, (name, None))
         none = np.zeros(0, np.int64)
         pieces = [Spikes(none, none)]
@@ -197,7 +197,7 @@ class Recording:
         return Spikes(*map(np.concatenate, zip(*pieces, strict=True)))
 
     def spike_trains(self, name: str) -> list[Any]:
-        """A `neo.SpikeTrain` for each neuron of a subnet or assembly. Cycle 1 is at 0 ms."""
+        """A `neo.SpikeTrain` for each neuron of the subnet or assembly `name`, from 0 ms."""
         try:
             import neo
             from quantities import Hz

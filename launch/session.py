@@ -184,7 +184,7 @@ class Session(Loop):
         return session
 
     def save(self, path: str | Path) -> None:
-        """Write the brain and its world as `--save` does, whole or not at all."""
+        """Write the brain and its world to `path` as `--save` does, whole or not at all."""
         lesions = self.sim.lesions
         save_run(Path(path), self.net, self.snapshot(), lesions, self.settings, self._noise)
 
@@ -219,11 +219,11 @@ class Session(Loop):
         self.direct("place", x=x, y=y, heading=heading)
 
     def mirror(self, on: bool) -> None:
-        """Swap the agent's left and right turns, or put them back, without telling it."""
+        """Swap the agent's left and right turns if `on`, or else put them back, untold."""
         self.direct("mirror", on=on)
 
     def say(self, text: str) -> Outcome:
-        """Type a command, and run until it has its outcome.
+        """Type the `text` of a command, and run until it has its outcome.
 
         Raises:
             InputError: For `help`, which is no command.
@@ -235,7 +235,7 @@ class Session(Loop):
         return self.outcomes[command]
 
     def play(self, script: str) -> list[Outcome]:
-        """Run the text of a script, and return its commands' outcomes in the order typed."""
+        """Run the text of a `script`, and return its commands' outcomes in the order typed."""
         lines = parse_script(script, self.body)
         check_names(lines, self.net)
         first = len(self.events)
@@ -244,7 +244,7 @@ class Session(Loop):
 
     @_whole
     def reset(self, layout: Where = None) -> None:
-        """Start again with a blank brain, in this or another world, without building it anew.
+        """Start again with a blank brain, in this world or in `layout`, without building it anew.
 
         It has the damage that the session was made with, and none that was done since.
         """

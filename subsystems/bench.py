@@ -59,7 +59,7 @@ class Bench:
         self._pushed: list[Group] = []
 
     def ignite(self, *targets: Target) -> None:
-        """Turn these on: a latch by one push, and anything else until it is extinguished."""
+        """Turn `targets` on: a latch by one push, and anything else until it is extinguished."""
         for cells in self._cells(targets):
             if cells.subnet.neuron == LATCH:
                 self._push(cells[:WIDTH], FIRE)
@@ -69,7 +69,7 @@ class Bench:
                 self.sim.clamp(cells, True)
 
     def extinguish(self, *targets: Target) -> None:
-        """Put out a latch, or let go of anything else."""
+        """Put out the `targets` that are latches, and let go of any others."""
         for cells in self._cells(targets):
             if cells.subnet.neuron == LATCH:
                 self._push(cells, VETO)
@@ -79,18 +79,18 @@ class Bench:
                 self.sim.clamp(cells, False)
 
     def pulse(self, *targets: Target, cycles: int = 1) -> None:
-        """Ignite these, run for some cycles, and extinguish them."""
+        """Ignite the `targets`, run for some `cycles`, and extinguish them."""
         self.ignite(*targets)
         self.run(cycles)
         self.extinguish(*targets)
 
     def drive(self, target: Target, current: ArrayLike) -> None:
-        """Add a current to these neurons in every cycle from now on."""
+        """Add a `current` to the neurons of `target` in every cycle from now on."""
         for cells in self._cells([target]):
             self.sim.drive(cells, current)
 
     def run(self, cycles: int = 1) -> None:
-        """Let some cycles pass."""
+        """Let some `cycles` pass."""
         if self._pushed and cycles:
             self.sim.step()
             cycles -= 1
@@ -99,7 +99,7 @@ class Bench:
         self.sim.run(cycles)
 
     def is_on(self, target: Target) -> bool:
-        """Whether this assembly, or some neuron of this subnet, fired in the last cycle."""
+        """Whether `target`, or some neuron of it if it is a subnet, fired in the last cycle."""
         if isinstance(target, Subnet) or target in self.net.subnets:
             return any(len(self.sim.fired(cells)) for cells in self._cells([target]))
         return any(map(self._is_on, self._cells([target])))
@@ -109,23 +109,23 @@ class Bench:
         return {name for name, cells in self._outputs.items() if self._is_on(cells)}
 
     def assert_ignites(self, target: Target, within: int) -> int:
-        """Run until it is on, and return how many cycles that took."""
+        """Run until `target` is on, `within` so many cycles, and return how many it took."""
         return self._await(target, True, within, "did not ignite")
 
     def assert_goes_out(self, target: Target, within: int) -> int:
-        """Run until it is off, and return how many cycles that took."""
+        """Run until `target` is off, `within` so many cycles, and return how many it took."""
         return self._await(target, False, within, "did not go out")
 
     def assert_silent(self, target: Target, cycles: int) -> None:
-        """Run for some cycles, in none of which it may be on."""
+        """Run for some `cycles`, in none of which `target` may be on."""
         self._hold(target, False, cycles, "ignited")
 
     def assert_stays_on(self, target: Target, cycles: int) -> None:
-        """Run for some cycles, in all of which it must be on."""
+        """Run for some `cycles`, in all of which `target` must be on."""
         self._hold(target, True, cycles, "went out")
 
     def play(self, cues: Iterable[Cue | str], cycles: int) -> dict[str, list[Interval]]:
-        """Follow a schedule, and return when each port or labelled assembly that fired was on.
+        """Follow `cues` for some `cycles`, and return when each port or label was on.
 
         Cycles count from the start of the schedule.
         """

@@ -35,7 +35,7 @@ class ActivityIntervals:
         self._cycle = 0
 
     def update(self, sim: Simulator) -> None:
-        """Take note of the cycle that has just run."""
+        """Take note of the cycle that `sim` has just run."""
         if self._watch is None or self._watch[0] is not sim:
             self._watch = sim, sim.watch(self._groups)
         reached = np.flatnonzero(self._watch[1].counts() >= self._quorums)

@@ -33,7 +33,7 @@ AT_EACH_END = 0.05
 
 
 def standard_layout(seed: int) -> Layout:
-    """Draw the standard world of a seed.
+    """Draw the standard world of a `seed`.
 
     It is a ring of four rooms with one object in each, as `python -m launch world` writes it.
     """
@@ -58,7 +58,7 @@ def standard_layout(seed: int) -> Layout:
 
 
 def varied_layout(seed: int) -> Layout:
-    """Draw the standard world of a seed in other light, with noise, tiles and turned objects."""
+    """Draw the standard world of a `seed` in other light, with noise, tiles and turned objects."""
     layout, rng = standard_layout(seed), random.Random(f"varied world {seed}")
     noise = round(draw_length(rng, 0, 100 * MOST_NOISE) / 100, 3)
     look = Look.model_validate({"walls": rng.choice(["smooth", "tiled"]), "noise": noise})

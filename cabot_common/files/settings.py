@@ -66,7 +66,7 @@ class Settings:
         return settings
 
     def within(self, agent: str | Path | None, without: Iterable[str]) -> Self:
-        """The same changes, made to the agent of this file, and without these parts."""
+        """The same changes, made to the agent of the file `agent`, and `without` these parts."""
         first = read_agent(agent) if agent else []
         return self.from_changes([*first, *self.changes, *_without_parts(without)])
 
@@ -86,18 +86,18 @@ class Settings:
         return self.agent.subsystems
 
     def layers(self, section: str) -> list[Layer]:
-        """What each file says of a section, in the order of merging."""
+        """What each file says of a `section`, in the order of merging."""
         return [*self.shipped_layers(section), *self.users_layers(section)]
 
     def shipped_layers(self, section: str) -> list[Layer]:
-        """What our files say of a section."""
+        """What our files say of a `section`."""
         file = SHIPPED / f"{section}.toml"
         layers = [(f"configs/{file.name}", shipped_table(file))] if file.is_file() else []
         packs = self.agent.shipped if section != "agent" else ()
         return layers + [(source, pack[section]) for source, pack in packs if section in pack]
 
     def users_layers(self, section: str) -> list[Layer]:
-        """What the user's files and assignments say of a section."""
+        """What the user's files and assignments say of a `section`."""
         return [
             (source, change[section])
             for source, change in self.changes
@@ -128,11 +128,11 @@ class Settings:
         return validate(merge(section, shipped, users), model, sources, within=(section,))
 
     def is_users(self, subsystem: str) -> bool:
-        """Whether the agent has a subsystem of this name that the user's own code describes."""
+        """Whether the agent has this `subsystem`, and the user's own code describes it."""
         return not self.subsystems.get(subsystem, "subsystems.").startswith("subsystems.")
 
     def source(self, *key: str | int) -> str:
-        """The file or `--set` that last gave a key, which starts with its section."""
+        """The file or `--set` that last gave a `key`, which starts with its section."""
         section = str(key[0])
         for layers in (self.users_layers, self.shipped_layers):
             for source, table in reversed(layers(section)):
@@ -142,7 +142,7 @@ class Settings:
         return f"configs/{section}.toml"
 
     def locate(self, *key: str | int) -> str:
-        """A key's source and the key itself, as a message about it begins."""
+        """The source of a `key` and the key itself, as a message about it begins."""
         source = self.source(*key)
         change = dict(self.changes).get(source, {})
         if key[0] == "agent" and key[1] in AGENT_KEYS and change.get("format") == FORMAT:
@@ -150,7 +150,7 @@ class Settings:
         return f"{source}: {name_field(key)}"
 
     def find(self, reference: str, *key: str) -> Any:
-        """Import the `module:name` that a key gives. The module may lie beside the key's file."""
+        """Import the `reference`, as module:name, that a `key` gives. It may lie by its file."""
         source = self.source(*key)
         is_file = source in dict(self.changes) and not source.startswith("--")
         folders = {str(Path(source).parent.resolve())} - {*sys.path} if is_file else set()

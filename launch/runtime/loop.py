@@ -80,22 +80,22 @@ class Loop:
         self.attempt(self._take_input)
 
     def attempt(self, action: Callable[[], Result]) -> Result:
-        """Do one part of a step. A loop that can lose a process may have to do it again."""
+        """Do an `action` that is part of a step. If a process is lost, it may be done again."""
         return action()
 
     def idle(self, cycles: int) -> None:
-        """Run so many cycles, whatever happens in them."""
+        """Run so many `cycles`, whatever happens in them."""
         for _ in range(cycles):
             self.step()
 
     def wait(self, command: int | None = None) -> None:
-        """Run until a command has its outcome, or every command if none is named."""
+        """Run until the `command` of this id has its outcome, or else until every one has."""
         waiting = self._conversation.waiting
         while waiting(command):
             self.step()
 
     def type(self, text: str) -> int | None:
-        """Type a line, without waiting. Return its id, or None for `help`, which is no command."""
+        """Type a line of `text`, without waiting. Return its id, or None for `help`."""
         text = text.encode(errors="replace").decode()
         if text.strip(" .?!").casefold() == "help":
             self._notice(help_text(self.settings) if self._speller else DEAF)
@@ -103,14 +103,14 @@ class Loop:
         return self._type(text, self.cycle + self.max_cycles)
 
     def direct(self, name: str, **arguments: Any) -> None:
-        """Change the world by one of the body's directives, without telling the agent."""
+        """Change the world by the body's directive `name` and its `arguments`, untold."""
         self.nerves.settle()
         if self.body.direct(name, **arguments):
             self.nerves.sense()
         self._emit(name, **arguments)
 
     def kill(self, doses: Doses) -> None:
-        """Kill a fraction of the living neurons: `0.1`, `"parser=0.2"` or `[0.1, "vision=0"]`."""
+        """Kill living neurons, by `doses` such as `0.1`, `"parser=0.2"` or `[0.1, "vision=0"]`."""
         doses = read_doses(doses, "kill")
         killed = kill_neurons(self.sim, by_subnet(self.net, doses, "@kill"))
         dead = count_dead(self.sim)
@@ -128,7 +128,7 @@ class Loop:
         return Snapshot(self.sim.state(), rest)
 
     def restore(self, snapshot: Snapshot) -> None:
-        """Go back to a snapshot."""
+        """Go back to a `snapshot`."""
         self.sim.restore(snapshot.brain)
         self._restore_rest(snapshot.rest)
 
@@ -138,7 +138,7 @@ class Loop:
             self._emit("command", id=line.id, text=line.text, resumed=True)
 
     def publish(self, event: Event) -> None:
-        """Give an event to the listeners."""
+        """Give an `event` to the listeners."""
         for listener in self.listeners:
             listener(event)
 
