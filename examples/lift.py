@@ -1,6 +1,6 @@
 """A body of one's own: a lift. lift.toml makes an agent of it, with the pack in floors.toml.
 
-python -m launch cabot3 --agent examples/lift.toml --say "go to floor three, then open"
+python -m launch cabot3 --agent examples/lift.toml --say "go to floor three, then open the doors"
 """
 
 from cabot.body import Body, Flag, OneOf, Senses, Truth

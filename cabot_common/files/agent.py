@@ -35,7 +35,7 @@ class Agent:
         subsystems: For each, the function that describes it, as `module:function`.
         packs: Each by its name, after the file that it is in.
         shipped: The changes of those packs that are ours.
-        notes: A line for each thing that is left out because something else is.
+        notes: Says what is left out because something else is, if anything.
     """
 
     config: AgentConfig
@@ -80,13 +80,13 @@ def choose_parts(changes: Sequence[Layer], locate: Callable[..., str]) -> Agent:
                     cure = suggest(need, [*present, *known]) or "; add it to the agent's file"
                 raise InputError(f"{where}: {name} needs {need!r}, which the agent lacks{cure}")
 
-    gone = _named_without(layers, present, [*known, *ours["subsystems"]])
-    notes = []
+    named = _named_without(layers, present, [*known, *ours["subsystems"]])
+    gone = list(named)
     for lost in gone:  # which grows, so that what needs these goes too
-        needing = (name for name, (_, wanted) in needs.items() if lost in _parts(wanted))
-        if more := [name for name in needing if name in present and name not in gone]:
-            gone += more
-            notes.append(f"without {lost}, these are left out too: {', '.join(more)}")
+        needing = [name for name, (_, wanted) in needs.items() if lost in _parts(wanted)]
+        gone += [name for name in needing if name in present and name not in gone]
+    others = ", ".join(name for name in present if name in gone and name not in named)
+    notes = [f"without {', '.join(named)}, these are left out too: {others}"] if others else []
     return Agent(
         config,
         {name: function for name, function in subsystems.items() if name not in gone},
