@@ -115,7 +115,7 @@ class GymBody(Body):
     @classmethod
     def _named(cls, task: Task) -> Sequence[str]:
         first, last = task.actions
-        if len(cls.action_names) not in (0, count := last - first + 1):
+        if len(cls.action_names) not in (0, count := last - first + 1) and task != Task():
             raise InputError(f"this brain has {len(cls.action_names)} actions, not {count}")
         return cls.action_names or [str(action) for action in range(first, last + 1)]
 

@@ -57,7 +57,8 @@ def choose_parts(changes: Sequence[Layer], locate: Callable[..., str]) -> Agent:
         if name not in known:
             hint = suggest(name, known) or f"; ours are {', '.join(known)}; yours ends in .toml"
             raise InputError(f"{locate('agent', 'packs')}: there is no pack {name!r}{hint}")
-    shipped = [layer for name in ours["packs"] if name in listed for layer in shipped_pack(name)]
+    order = dict.fromkeys([*ours["packs"], *listed])  # CABot3's own come first, in its order
+    shipped = [layer for name in order if name in listed for layer in shipped_pack(name)]
     packs: dict[str, tuple[str, Pack]] = {}
     for source, change in (*shipped, *changes):
         if "pack" in change and not source.lower().endswith(".plan"):
