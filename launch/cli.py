@@ -14,6 +14,7 @@ from launch import __version__
 COMMANDS: dict[str, tuple[str, str]] = {
     # The agent
     "cabot3": ("cabot3", "run the agent"),
+    "babyai": ("babyai", "run a second agent, in BabyAI's grid world"),
     "replay": ("replay", "run the whole agent again from a log, and compare the two runs"),
     "plot": ("plot", "draw the spikes of a recording"),
 

@@ -19,22 +19,31 @@ exit status: 0 the run ended, 1 a failure while running, 2 bad input, 130 Ctrl-C
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog, parser.formatter_class = EXAMPLES, argparse.RawDescriptionHelpFormatter
+    add_run_arguments(parser)
+
+
+def add_run_arguments(parser: argparse.ArgumentParser, walks: bool = True) -> None:
+    """The flags of any agent's run, and if it `walks` in the 3D world, those of that world."""
+    parser.set_defaults(world=None, new_world=None, world_ticket=None)
     file: dict[str, Any] = {"type": Path, "metavar": "FILE"}
 
     add = parser.add_argument_group("the agent and its world").add_argument
-    add("--world", **file, help="a world file (default: the paper's four rooms)")
+    if walks:
+        add("--world", **file, help="a world file (default: the paper's four rooms)")
     add("--seed", type=at_least(0), metavar="N", help="one seed gives one result (default: 0)")
     add_lesion(add)
     add_damage(add)
     add("--load", **file, help="start from a saved brain, in its world")
-    add("--new-world", **file, help="put the brain of --load in this world, without telling it")
+    if walks:
+        add("--new-world", **file, help="put the brain of --load in this world, without telling it")
 
     commands = parser.add_argument_group("commands")
     add = commands.add_mutually_exclusive_group().add_argument
     add("--say", action="append", metavar="TEXT", help="run this line and end; repeatable")
     add("--script", **file, help="run this file's lines and end")
     add = commands.add_argument
-    add("--headless", action="store_true", help="no window; read standard input if given no lines")
+    meaning = "no window" + "; read standard input if given no lines" * walks
+    add("--headless", action="store_true", help=meaning)
     add_max_cycles(add)
     add(
         "--speed",
@@ -52,7 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME",
-        help="a subsystem or subnet to record; repeatable (default: all but vision)",
+        help="a subsystem or subnet to record; repeatable (default: all but the one that sees)",
     )
     add("--trace-plans", action="store_true", help="print each rule of the plans as it fires")
     add("--profile", action="store_true", help="print each subsystem's time computing and waiting")
@@ -61,7 +70,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--local", action="store_true", help="all the subsystems in this process, with no Ray")
     add("--address", help="join the Ray cluster at HOST:PORT, or with auto this machine's")
     add("--placement", **file, help="say on which node each subsystem runs")
-    add("--world-ticket", **file, help="use the world that `python -m world` serves elsewhere")
+    if walks:
+        add("--world-ticket", **file, help="use the world that `python -m world` serves elsewhere")
     add("--no-recovery", action="store_true", help="end the run if one of its processes is lost")
 
 
