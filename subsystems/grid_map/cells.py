@@ -26,6 +26,11 @@ lay from its starting pose. A thing takes those four with it when it is `moved`.
 """
 
 
+def around(sheets: Sequence[Layer]) -> list[Layer]:
+    """The four neighbours of each cell, in each of these sheets."""
+    return [sheet.at(step) for sheet in sheets for step in STEPS.values()]
+
+
 class Cells:
     """A sheet of latches for each feature and mark.
 
@@ -107,7 +112,7 @@ class Cells:
         marked += [self[side][np.tensordot(step, offsets, 1) > 0] for side, step in STEPS.items()]
         for cells in marked:
             layers.link(clearing, cells, SET, delay=2)
-        layers.link([self["home"].at(step) for step in STEPS.values()], self["home"], EXCITE)
+        layers.link(around([self["home"]]), self["home"], EXCITE)
         layers.link([self["unseen"], self["wall"], *self.doors], self["home"], VETO)
         return clearing
 

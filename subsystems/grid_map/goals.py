@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from cabot_common.body import Declaration
-from subsystems.grid_map.cells import CORNERS, DOORS, SHEET, STEPS, Cells
+from subsystems.grid_map.cells import CORNERS, DOORS, SHEET, STEPS, Cells, around
 from subsystems.grid_map.layers import VETO, Layer, Layers
 
 
@@ -26,13 +26,11 @@ def find_goals(layers: Layers, cells: Cells, body: Declaration, resting: Layer) 
     things, colours = body.constants["things"], body.constants["colours"]
 
     def lacking(asked: list[Layer], sheets: list[Layer]) -> Layer:
-        return layers.gate("mismatch", asked, sheets, SHEET)
+        """In the subnet of the match, which a lesion of these alone would make true everywhere."""
+        return layers.gate("match", asked, sheets, SHEET)
 
     def ask(slot: str, values: list[str]) -> dict[str, Layer]:
         return {value: layers.input(f"planning.sought.{slot}.{value}") for value in values}
-
-    def around(sheets: list[Layer], steps: list[tuple[int, int]] = [*STEPS.values()]) -> list[Layer]:  # noqa: B006
-        return [sheet.at(step) for sheet in sheets for step in steps]
 
     shapes, sides = ask("shape", [*things, "thing", "door"]), ask("place", [*STEPS])
     others = ask("colour", colours) | ask("state", ["locked", "unlocked"])
@@ -53,7 +51,8 @@ def find_goals(layers: Layers, cells: Cells, body: Declaration, resting: Layer) 
     not_floor = [cells.solid, *cells.doors]
     not_beside = layers.negation(kinds["beside"])
     # A thing that is put in a space shuts no door and cuts off no cell.
-    crowded = around([*cells.things, *cells.doors, cells["unseen"]]) + around(cells.things, [*CORNERS])
+    crowded = around([*cells.things, *cells.doors, cells["unseen"]])
+    crowded += [sheet.at(corner) for sheet in cells.things for corner in CORNERS]
     wanted = [
         goal("thing", [match], [layers.negation(kinds["thing"])]),
         goal("beside", around([match]), [*not_floor, not_beside]),

@@ -14,17 +14,18 @@ from minigrid.core.constants import COLORS
 from numpy.typing import NDArray
 
 from cabot_common.files.text import printable
-from world.babyai.body import COLOURS, FEATURES, OWN_CELL, VIEW
+from world.babyai.body import COLOURS, FEATURES, VIEW
 from world.babyai.level import LevelBody
 from world.protocol import Closed, Pace, Step, Typed, UserEvent
 from world.telemetry import AssemblyRow
 
 SIZE, PANEL, MARGIN, LINE = (1200, 800), 374, 20, 21
-GROUND, FLOOR, WALL, TEXT, FAINT, LIT = "#14161b", "#000000", "#646464", "#e6e6e6", "#8a90a0", "#ffc857"  # fmt: skip
-UNSEEN = "#232733"
+GROUND, FLOOR, WALL, UNSEEN = "#14161b", "#000000", "#646464", "#232733"
+TEXT, FAINT, LIT = "#e6e6e6", "#8a90a0", "#ffc857"
 SPEEDS = 0.05, 0.1, 0.25, 0.5, 1, 2, 4, 8, math.inf
 KEYS = "Enter: send    Tab: next episode    F5: pause    F6: one cycle    F7, F8: slower, faster"
 FONT = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
+OWN = VIEW // 2, VIEW - 1  # the agent's cell in the picture of its view
 LONGEST = 500  # characters in a typed line
 
 Sheets = Mapping[str, NDArray[Any]]
@@ -56,7 +57,7 @@ class Window:
         pygame.key.set_repeat(400, 40)
         self._body, self._speed, self._paused = body, speed, False
         self._line, self.wants_next = "", False
-        self._said: deque[str] = deque(maxlen=5)
+        self._said: deque[str] = deque(maxlen=6)
 
     def __enter__(self) -> Self:
         return self
@@ -97,7 +98,11 @@ class Window:
         lefts = [MARGIN + number * (PANEL + MARGIN) for number in range(3)]
         pose = env.agent_pos, env.agent_dir
         level, seed = self._body.episode or ("", 0)
-        titles = f"{level}, seed {seed}", "The map in its neurons", "The route's wave, from gold"
+        titles = (
+            f"{level}, seed {seed}",
+            "The map in its neurons",
+            "The route's wave, from white to blue",
+        )
         for left, title in zip(lefts, titles, strict=True):
             self._write(title, left, MARGIN)
         frame = env.get_frame(tile_size=tile).swapaxes(0, 1)
@@ -107,12 +112,13 @@ class Window:
 
         top += PANEL + MARGIN // 2
         self._write("What it sees", MARGIN, top)
-        sheets = np.reshape(self._body.sense()["view"], (-1, VIEW, VIEW))[:, ::-1].swapaxes(1, 2)  # type: ignore[type-var, arg-type]
-        view = dict(zip(FEATURES, sheets, strict=True))
+        sheets = np.asarray(self._body.sense()["view"]).reshape(-1, VIEW, VIEW)
+        view = dict(zip(FEATURES, sheets[:, ::-1].swapaxes(1, 2), strict=True))
         view["unseen"] = view["seen"] == 0
-        self._cells(view, (MARGIN, top + LINE + 4), 24, ((OWN_CELL[1], VIEW - 1), 3))
-        self._rows(rows, 2 * MARGIN + 24 * VIEW, top)
-        self._conversation(SIZE[1] - 9 * LINE)
+        view["unseen"][OWN] = False
+        self._cells(view, (MARGIN, top + LINE + 4), 20, (OWN, 3))
+        self._rows(rows, 2 * MARGIN + 20 * VIEW, top)
+        self._conversation(SIZE[1] - 9 * LINE - 12)
         pygame.display.flip()
 
     def _press(self, key: int, control: bool) -> UserEvent | None:
@@ -150,7 +156,7 @@ class Window:
         def box(x: int, y: int) -> pygame.Rect:
             return pygame.Rect(corner[0] + x * tile, corner[1] + y * tile, tile - 1, tile - 1)
 
-        screen, draw, shades = self._screen, pygame.draw, matplotlib.colormaps["plasma_r"]
+        screen, draw, shades = self._screen, pygame.draw, matplotlib.colormaps["GnBu"]
         for x, y in np.ndindex(sheets["wall"].shape):
             has, cell = {name for name, sheet in sheets.items() if sheet[x, y]}, box(x, y)
             ground: Any = UNSEEN if "unseen" in has else WALL if "wall" in has else FLOOR
@@ -174,13 +180,14 @@ class Window:
                     draw.circle(screen, FLOOR, cell.center, stroke)
         centre = pygame.Vector2(box(*pose[0]).center)
         tips = (pygame.Vector2(0.45 * tile, 0).rotate(90 * pose[1] + a) for a in (0, 135, -135))
-        draw.polygon(screen, "white", [centre + tip for tip in tips])
+        draw.polygon(screen, "orangered", [centre + tip for tip in tips])
 
     def _rows(self, rows: Sequence[AssemblyRow], left: int, top: int) -> None:
         for number, row in enumerate(rows):
             x, y = left + 110, top + number * (LINE + 6)
             self._write(row.title, left, y, FAINT)
-            for name, lit in row.assemblies:
+            # A step is named by its plan and its line, and a plan may be at several.
+            for name, lit in {name.partition(":")[0]: lit for name, lit in row.assemblies}.items():
                 x = self._write(name, x, y, LIT if lit else FAINT) + 12
 
     def _conversation(self, top: int) -> None:
@@ -191,7 +198,7 @@ class Window:
         self._write(f"The level's mission: {verdict}; {steps}; {pace}", MARGIN, top, FAINT)
         for number, line in enumerate(self._said, start=1):
             self._write(line, MARGIN, top + number * LINE)
-        self._write(f"> {self._line[-130:]}_", MARGIN, top + 6 * LINE + 6, LIT)
+        self._write(f"> {self._line[-130:]}_", MARGIN, top + 7 * LINE + 4, LIT)
         self._write(KEYS, MARGIN, SIZE[1] - LINE - 6, FAINT)
 
     def _write(self, text: str, x: int, y: int, colour: str = TEXT) -> int:

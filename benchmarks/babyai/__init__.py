@@ -1,0 +1,1 @@
+"""The BabyAI agent on the published levels."""
