@@ -108,6 +108,8 @@ class LevelRun(Run):
         if not has_display():
             notify("note: no display would open a window, so this runs as with --headless")
             return False
+        if "cognitive_map.wave" not in self._loop.net.subnets:
+            raise InputError("the window shows the map, which this agent lacks; add --headless")
         self._pacer.speed = self._flags.speed or 1
         window = self._stack.enter_context(Window(self._body, self._pacer.speed))
         self._display = Display(self._loop, window)
