@@ -70,6 +70,7 @@ def taught():
 # The line, the reply, a walk after which that is true, and one after which it is not.
 WALKS = [
     ("turn left", "I turned left", [NORTH], [(0, 0, 80)]),
+    ("veer left", "I turned left", [(0, 0, 30)], [NORTH]),
     ("turn around", "I turned around", [NORTH, WEST], [NORTH]),
     ("go north 2 feet", "I walked north", [(0, 0.6, 90)], [(0, 0.9, 90)]),
     ("move backward", "I walked backward", [(-1, 0, 0)], [(1, 0, 0)]),

@@ -13,13 +13,14 @@ CLAUSES = (
     "turn {hand}",
     "turn {hand} {degrees} degrees",
     "turn around",
+    "veer {hand}",
     "face {point}",
     "move {way}",
     "move forward {length}",
     "move backward {length}",
     "go {point} {length}",
 )
-CLAUSE = r"(turn|face|move|go) (around|forward|backward|left|right|{})(?: ([\d.]+) ([a-z]+))?"
+CLAUSE = r"(turn|veer|face|move|go) (around|forward|backward|left|right|{})(?: ([\d.]+) ([a-z]+))?"
 CLAUSE = CLAUSE.format("|".join(sorted(COMPASS, key=len, reverse=True)))
 TURNS = {"left": 90, "right": -90, "around": 180}
 UNITS = {"metres": 1, "feet": 0.3}
@@ -46,7 +47,7 @@ def moves_of(clauses: str) -> list[Move]:
             moves.append(("face", COMPASS[way]))
         elif way in TURNS:
             degrees = float(number) if unit == "degrees" else abs(TURNS[way])
-            moves.append(("turn", math.copysign(degrees, TURNS[way])))
+            moves.append(("turn", math.copysign(30 if verb == "veer" else degrees, TURNS[way])))
         if verb in ("move", "go"):
             metres = float(number) * UNITS[unit] if number else 1
             moves.append(("walk", -metres if way == "backward" else metres))
