@@ -79,6 +79,14 @@ def test_lines_typed_without_waiting_do_not_spoil_a_lesson(agent):
     assert [it["action"] for it in agent.events if it["event"] == "action"] == MOVES * 2
 
 
+@pytest.mark.parametrize("interruption", ["+150 stop", "+300 xyzzy"])
+def test_a_new_name_whose_lesson_is_cut_short_is_not_learnt_at_all(agent, interruption):
+    lesson, _ = agent.play(f"this room is the den\n{interruption}")
+    assert lesson.status != "done"
+    assert agent.say("what have I taught you?").reply == "you have taught me nothing yet"
+    assert agent.say("this room is the den").status == "done"
+
+
 def test_taught_words_are_in_the_brain_and_survive_damage(agent):
     agent.say(ZIGZAG)
     with copy.deepcopy(agent) as twin:

@@ -59,7 +59,7 @@ class Lessons:
         self.restart = self._synonym(head)
         self.changing = self._latch("changing")
         circuit.ignite(head, self.changing)
-        self.waiting = self._hand_over()
+        self.waiting = self._hand_over(lookup.missed)
         circuit.extinguish(clear, [*self._latches, *cells.letters.latches])
 
     def _latch(self, name: str) -> Assembly:
@@ -129,12 +129,17 @@ class Lessons:
             circuit.ignite(ending, words.ports[name], delay=turn * words.cycles)
         return ending
 
-    def _hand_over(self) -> Assembly:
+    def _hand_over(self, missed: Assembly) -> Assembly:
         """Offer `lesson` while the frames that the planner has are a routine's, to be kept."""
         circuit = self._circuit
         set_goal = circuit.input("control.set_goal")
         waiting, lesson = circuit.latch("handed_over/waiting"), circuit.latch("handed_over/lesson")
-        circuit.ignite(circuit.gate(HELD, [set_goal, self.changing]), waiting)
+        handing = circuit.gate(HELD, [set_goal, self.changing])
+        circuit.ignite(handing, waiting)
+        # Once the planner lets the parser go, the next new word takes the same free cell.
+        overwritten = circuit.output("taught.overwritten", circuit.latch("handed_over/overwritten"))
+        circuit.ignite(missed, overwritten)
+        circuit.extinguish(handing, overwritten)
         circuit.ignite(circuit.gate(HELD, [set_goal, self.begun]), lesson)
         finished = [circuit.input("control.parse"), circuit.input("planning.idle")]
         circuit.extinguish(circuit.gate(HELD, finished), [waiting, lesson])
