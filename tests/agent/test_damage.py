@@ -47,7 +47,7 @@ def test_with_too_many_dead_it_says_so_and_does_not_move(agent, part, status):
     assert re.search(".*".join(GIVING_UP.split()), outcome.reply)
 
 
-@pytest.mark.parametrize("subnet", ["parser.semantics", "parser.frame", "parser.tonic"])
+@pytest.mark.parametrize("subnet", ["parser.semantics", "parser.tonic", "planning.match"])
 def test_it_notices_damage_to_one_subnet(agent, subnet):
     pose = agent.pose
     agent.kill({subnet: 0.5})
