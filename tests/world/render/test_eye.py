@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, strategies as st
 from panda3d.core import TransformState
 
+from cabot_common.legacy.runs import world_state
 from cabot_common.system import PROJECT
 from world.layout import Layout, default_layout
 from world.local import LocalWorld
@@ -85,7 +86,7 @@ def test_noise_is_fresh_in_each_frame_and_follows_from_the_state():
 def test_a_state_of_the_first_release_is_seen_as_it_was_then():
     state = LocalWorld(LAYOUT).state()
     del state["layout"]["look"], state["frames"]
-    world = LocalWorld.from_state(state)
+    world = LocalWorld.from_state(world_state(state))
     frames = [world.place(x, 0, h).frame for x in (-5, 3, 9, 13, 17) for h in range(0, 360, 30)]
     assert hashlib.sha256(np.array(frames).tobytes()).hexdigest()[:16] == "2e2b80f4e6851b98"
 
@@ -121,6 +122,7 @@ LOOK = """
 import hashlib
 from panda3d import core
 from cabot_common.files import SHIPPED
+from cabot_common.legacy.runs import world_state
 from world.layout import Layout, load_layout
 from world.render.eye import Eye
 data = load_layout(SHIPPED / "worlds" / "signs.toml").as_data()
