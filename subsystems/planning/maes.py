@@ -58,7 +58,8 @@ class MaesNet:
 
         self.moved = circuit.gate("clock", any_of=self._actions.values())
         """Pulses after every action."""
-        circuit.extinguish(self.ended, [*facts.latches.values(), *self._goals.values()])
+        passing = [latch for name, latch in facts.latches.items() if not name.startswith("memory.")]
+        circuit.extinguish(self.ended, [*passing, *self._goals.values()])
         for name, pulses in self._counts.items():
             facts.counters[name].wire(pulses, [self.ended, *self._resets[name]])
 

@@ -172,7 +172,6 @@ def never_left(attempt: Attempt) -> str | None:
 
 @command("back", "go back to the start", possible=mapped)
 @statement("I am back in the room where I began")
-@statement("as far as I know, I am still in the room where I began")
 def went_home(attempt: Attempt) -> str | None:
     return missed(attempt.walk, [Goal(room) for room in sorted(attempt.history.homes)])
 

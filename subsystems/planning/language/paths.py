@@ -37,7 +37,7 @@ from subsystems.planning.language.values import Cases, boolean, cases, is_local,
 TEST_LAG, COPY_LAG = 4, 7  # the cycles that gates have to settle in, without slowing every decision
 MOST_REPEATED = 2  # rules that are made again for each path that joins, rather than made a step
 MOST_COPIES = 8  # the same for the gates that assignments need
-LASTING = "line.", "queued.", "busy"
+LASTING = "memory.", "line.", "queued.", "busy"
 """The beginnings of the facts that outlast a clause."""
 GIVE_UP = Act(words=tuple(UNABLE.split()), report="failed")
 INSTANT = "assign", "skip", "reset", "count", "change", "end_clause"
