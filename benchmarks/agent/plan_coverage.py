@@ -68,7 +68,12 @@ _damaged: list[BaseSimulator] = []
 
 def run(module: str, arguments: list[str], fired: set[str]) -> None:
     """Run a module as `python -m` would."""
-    begin_session, begin_bench, kill, reset = Session.__init__, Bench.__init__, Session.kill, Session.reset
+    begin_session, begin_bench, kill, reset = (
+        Session.__init__,
+        Bench.__init__,
+        Session.kill,
+        Session.reset,
+    )
 
     @wraps(begin_session)
     def session(self: Session, *args: Any, **options: Any) -> None:

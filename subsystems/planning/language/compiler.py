@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import Any
 
 from cabot_common.files import InputError, suggest
-from subsystems.planning.language.expressions import Evaluator, Setting
+from subsystems.planning.language.expressions import Evaluator, Setting, UnassignedError
 from subsystems.planning.language.flow import FAILING, Graphs, Node
 from subsystems.planning.language.formulas import (
     FALSE,
@@ -106,10 +106,14 @@ class _Compiler:
         variables, fresh, stale = self._variables, dict.fromkeys(roots), dict[Node, None]()
         readers: dict[str, dict[Node, None]] = defaultdict(dict)
         errors: dict[Node, InputError] = {}
-        while queue := fresh or stale:
-            del queue[start := next(iter(queue))]
+        unassigned: dict[Node, str] = {}
+        while queue := fresh or stale or ({} if errors else unassigned):
+            start = next(iter(queue))
+            if queue is unassigned:  # such as the result of a plan that always fails
+                variables.allow(unassigned[start], None)
+            for waiting in (fresh, stale, errors, unassigned):
+                waiting.pop(start, None)
             variables.asked, variables.grown, self._trails[start] = set(), set(), []
-            errors.pop(start, None)
             try:
                 with located(start.place):
                     for trail in Paths(self._graphs, start):
@@ -118,6 +122,8 @@ class _Compiler:
                             raise InputError(f"this needs over {MOST_RULES} rules; divide it")
             except InputError as error:
                 errors[start] = error
+            except UnassignedError as error:
+                unassigned[start] = error.args[0]
             for name in variables.asked:
                 readers[name][start] = None
             for name in sorted(variables.grown):
@@ -125,8 +131,8 @@ class _Compiler:
             fresh |= {
                 n: None for t in self._trails[start] for n in t.resume if n not in self._trails
             }
-        if errors:  # a variable that was never given a value only follows from another error
-            raise min(errors.values(), key=lambda error: "nothing gives" in str(error))
+        if errors:
+            raise next(iter(errors.values()))
 
     def _kept(self, trail: Trail) -> Trail:
         """The trail with only the assignments that matter, whose values are then allowed for."""

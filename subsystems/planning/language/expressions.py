@@ -64,6 +64,10 @@ PURE: dict[str, Callable[..., Any]] = {
 }
 
 
+class UnassignedError(Exception):
+    """A variable has been read before any rule that assigns to it has been found."""
+
+
 @dataclass(frozen=True)
 class Setting:
     """What plans may know of their agent.
@@ -200,7 +204,7 @@ class Evaluator:
         if dot and name.partition(".")[0] in self.program.derived:
             return self.member(self.lookup(whole), key_of(member))
         if is_local(name):
-            raise InputError(f"nothing gives {name.partition(':')[2]!r} a value")
+            raise UnassignedError(name)
         raise InputError(f"there is no fact or value {name!r}{suggest(name, self._names())}")
 
     def _is_port(self, name: str) -> bool:

@@ -12,7 +12,7 @@ from itertools import islice
 from typing import Any
 
 from cabot_common.files import InputError, suggest
-from subsystems.planning.language.expressions import Path, Scope
+from subsystems.planning.language.expressions import Path, Scope, UnassignedError
 from subsystems.planning.language.flow import UNABLE, Graphs, Node
 from subsystems.planning.language.formulas import (
     FALSE,
@@ -297,7 +297,7 @@ class Paths:
         while node.kind in ("assign", "skip", "reset", "count"):
             try:
                 further = self._instant(node, replace(trail, known=Knowledge()))
-            except InputError:  # it may be a step that is never taken
+            except (InputError, UnassignedError):  # it may be a step that is never taken
                 break
             new = {n: v for n, v in further.pending.items() if v is not trail.pending.get(n, ...)}
             read = (a.name for v in new.values() for c, _ in cases(v) for a in atoms(c))
