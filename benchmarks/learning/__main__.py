@@ -1,6 +1,6 @@
 """The learner in five tasks, beside a random policy and Stable-Baselines3's PPO.
 
-    python -m benchmarks.learning --peer
+    python -m benchmarks.learning --peer 5
 
 Each run is `python -m launch learn` in a process of its own. A figure is the median, over the
 seeds, of the mean return in the last tenth of the episodes. PPO has its default parameters and as
@@ -37,15 +37,21 @@ OTHERS = {  # only when named
 }
 
 
-def run(python: str | Path, *words: str) -> dict[str, Any]:
+def run(kept: Path | None, python: str | Path, *words: str) -> dict[str, Any]:
     """What a module prints as JSON, with its process's seconds and greatest memory."""
+    results = json.loads(kept.read_text()) if kept and kept.exists() else {}
+    if (key := " ".join(words)) in results:
+        return results[key]
     with subprocess.Popen([python, "-m", *words], cwd=ROOT, stdout=subprocess.PIPE) as process:
         printed = process.stdout.read()  # type: ignore[union-attr]
         _, status, usage = os.wait4(process.pid, 0)
     if status:
-        raise SystemExit(f"{' '.join(words)} failed")
+        raise SystemExit(f"{key} failed")
     seconds = usage.ru_utime + usage.ru_stime
-    return json.loads(printed) | {"seconds": seconds, "megabytes": usage.ru_maxrss / 1024}
+    results[key] = json.loads(printed) | {"seconds": seconds, "megabytes": usage.ru_maxrss / 1024}
+    if kept:
+        kept.write_text(json.dumps(results))
+    return results[key]
 
 
 def summary(runs: list[dict[str, Any]]) -> str:
@@ -58,18 +64,21 @@ def main() -> None:
     parser.add_argument("runs", nargs="*", help=f"some of {', '.join(RUNS | OTHERS)}")
     parser.add_argument("--seed", type=int, default=0, help="the first")
     parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--peer", action="store_true", help="run PPO too")
+    parser.add_argument(
+        "--peer", type=int, default=0, metavar="N", help="run PPO on N of the seeds"
+    )
+    parser.add_argument("--keep", type=Path, help="a file of finished runs, to be used again")
     args = parser.parse_args()
     peer = install(ROOT / "build" / "sb3", PEER) if args.peer else None
     print("| Run | Steps | Random | First tenth | Last tenth | PPO | Steps a second | MB |")
     for name in args.runs or RUNS:
         words = ["launch", "learn", *(RUNS | OTHERS)[name].split(), "--local", "--json", "--seed"]
         seeds = range(args.seed, args.seed + args.seeds)
-        ours = [run(sys.executable, *words, str(seed)) for seed in seeds]
+        ours = [run(args.keep, sys.executable, *words, str(seed)) for seed in seeds]
         theirs = []
-        for each in ours if peer and name not in ("dead", "lesioned") else ():
+        for each in ours[: args.peer] if peer and name not in ("dead", "lesioned") else ():
             task = [each["env"], each["options"], each["seed"], sum(each["steps"]), MOST_STEPS]
-            theirs.append(run(peer, "benchmarks.learning.ppo_peer", json.dumps(task)))
+            theirs.append(run(args.keep, peer, "benchmarks.learning.ppo_peer", json.dumps(task)))
         cells = [
             name,
             f"{median(sum(each['steps']) for each in ours):,.0f}",
