@@ -9,14 +9,16 @@ stimulus is on only while a turn is chosen; latches keep the pair, and a review 
     planning.centre.praise, .blame  ignite value, or silence it, in a review
     reinforcement.turn.left, .right the latest choice, kept until the next
     reinforcement.chosen, .reviewed the request is met; on until it is dropped
+
+Other choices are learnt by an actor and a critic; choices.py has their ports.
 """
 
-from cabot import Group
 from cabot.circuits import FIRE, Assembly, Circuit, delay, timer
 from cabot_common.files import Settings
 from subsystems.panels import Rate, shows
+from subsystems.reinforcement.choices import build_choices
 from subsystems.reinforcement.config import ReinforcementConfig
-from subsystems.reinforcement.learner import Learner, build_learner
+from subsystems.reinforcement.learner import Learner, build_learner, whole
 
 SIDES = ("left", "right")
 # Value must hold explore down before a review's stimulus comes on.
@@ -38,7 +40,9 @@ def build(circuit: Circuit, settings: Settings) -> None:
     replaying = _review(circuit, learner, turn, config.review_cycles)
     for side in SIDES:
         cue = circuit.gate("gates", when=target[side], any_of=[choosing, replaying])
-        circuit.ignite(cue, _whole(learner.stimuli[side]))
+        circuit.ignite(cue, whole(learner.stimuli[side]))
+    if "choose" in settings.packs:
+        build_choices(circuit, config)
 
 
 def _choose(
@@ -56,7 +60,7 @@ def _choose(
     for side in SIDES:
         circuit.ignite(circuit.gate("gates", when=[choosing, requests[side]]), target[side])
     for way in SIDES:
-        first = [choosing, _whole(learner.choices[way])]
+        first = [choosing, whole(learner.choices[way])]
         circuit.ignite(circuit.gate("gates", when=first, unless=turn.values()), turn[way])
     left, right = turn.values()
     circuit.extinguish(left, right)
@@ -72,7 +76,7 @@ def _review(circuit: Circuit, learner: Learner, turn: dict[str, Assembly], cycle
     )
     reviewed = circuit.output("reviewed", timer(circuit, "memory/reviewed", review, cycles))
     judging = circuit.gate("gates", when=review, unless=reviewed)
-    value = _whole(learner.value)
+    value = whole(learner.value)
     circuit.link(circuit.gate("gates", when=judging, any_of=[centred, praise]), value, 1.5 * FIRE)
     circuit.link(circuit.gate("gates", when=[judging, blame]), value, -3 * FIRE)
 
@@ -81,13 +85,8 @@ def _review(circuit: Circuit, learner: Learner, turn: dict[str, Assembly], cycle
     alight = delay(circuit, replaying, REMINDER_CYCLES, "gates")
     for way in SIDES:
         reminder = circuit.gate("gates", when=[replaying, turn[way]], unless=alight)
-        circuit.link(reminder, _whole(learner.responses[way]), FIRE)
+        circuit.link(reminder, whole(learner.responses[way]), FIRE)
         # Explore has nothing to learn from the turn that was tried, and offers only the other.
         tried = circuit.gate("gates", when=[judging, turn[way]])
-        circuit.link(tried, _whole(learner.bursts[way]), -FIRE)
+        circuit.link(tried, whole(learner.bursts[way]), -FIRE)
     return replaying
-
-
-def _whole(cells: Group) -> Assembly:
-    """The learner's neurons as an end of a link."""
-    return Assembly(cells.subnet.name, cells, cells, width=len(cells))

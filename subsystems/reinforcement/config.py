@@ -52,6 +52,11 @@ class ActorCriticConfig(Strict):
     actor: Plasticity
 
 
+class ChoicesConfig(Strict):
+    tilings: int = Field(ge=1, le=100)
+    actor: Plasticity
+
+
 class ReinforcementConfig(Strict):
     review_cycles: int = Field(ge=10, le=200)
     stimulus: Module
@@ -61,6 +66,7 @@ class ReinforcementConfig(Strict):
     strength: Strengths
     learning: Learning
     actor_critic: ActorCriticConfig
+    choices: ChoicesConfig
 
     def with_ceiling(self, ceiling: float) -> Self:
         """The same circuit, in which what is learnt counts for more or less against explore."""

@@ -16,7 +16,7 @@ from itertools import permutations, product
 import numpy as np
 
 from cabot import FLIF, AllToAll, Correlational, Explicit, Group, Network, Projection
-from cabot.circuits import WIDTH, Circuit
+from cabot.circuits import WIDTH, Assembly, Circuit
 from subsystems.reinforcement.config import MixedModule, ReinforcementConfig
 
 FAN_IN = 20
@@ -88,6 +88,11 @@ def build_learner(
         bursts={name: burst.cells for name, burst in zip(responses, bursts, strict=True)},
         rules=_rules(net, config, named_cues, named_acts),
     )
+
+
+def whole(cells: Group) -> Assembly:
+    """Neurons that all fire together, as an end of a link."""
+    return Assembly(cells.subnet.name, cells, cells, width=len(cells))
 
 
 def _assemblies(

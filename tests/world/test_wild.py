@@ -84,6 +84,7 @@ WALKS = [
     ("go to the door", "I went to the door", [(3.5, 0, 0)], [(26, 0, 0)]),
     ("go to the door ahead", "I went to the doorway", [(3.5, 0, 0)], [(2.5, 0, 0)]),
     ("leave the room", "I went through to the next room", [B], [B, C]),
+    ("choose a door", "I chose the doorway to the east", [B], [B, C]),
     ("go back to the last room", "I went back to the last room", [B], []),
     ("go back to the start", "I am back in the room where I began", [], [B]),
     ("go to the wall", "I went to the wall", [(6.5, 3, 0)], [(6.8, 0, 0)]),

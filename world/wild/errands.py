@@ -6,7 +6,7 @@ from world.space.geometry import Doorway, Point
 from world.tasks import FACING, Goal, at_doors, at_objects, bearing, before, missed
 from world.wild.claims import WORDS, command, statement
 from world.wild.limits import MAP_ROOMS, crowded
-from world.wild.truth import SIDES, Attempt
+from world.wild.truth import COMPASS, SIDES, Attempt
 
 AHEAD = 35  # degrees to either side, within which a doorway is ahead
 DOUBT = 8  # degrees by which it may be over that border
@@ -146,6 +146,17 @@ def reached_doorway(attempt: Attempt, side: str = "") -> str | None:
 @statement("I went through to the next room")
 def went_through(attempt: Attempt, side: str = "") -> str | None:
     return missed(attempt.walk, [_beyond(attempt, end) for end in _doorways(attempt, side)])
+
+
+@command("choose", "choose a door", possible=_has_doorway, weight=0.3)
+@statement("I chose the doorway to the {point}")
+def chose(attempt: Attempt, point: str = "") -> str | None:
+    def lies_there(doorway: Doorway) -> bool:
+        outward = round(math.degrees(math.atan2(*doorway.inward[::-1])) + 180) % 360
+        return COMPASS.get(point, outward) == outward
+
+    there = filter(lies_there, _doorways(attempt))
+    return missed(attempt.walk, [_beyond(attempt, end) for end in there])
 
 
 # Going back.
