@@ -83,7 +83,7 @@ EVERYDAY = {
     "that is right": "praise",
     "that's wrong": "blame",
     "wrong": "blame",
-    "wrong door": "blame",
+    "wrong door": "blame door",
     "good": "praise",
     "choose a door": "choose_door",
     "pick any doorway": "choose_door",
