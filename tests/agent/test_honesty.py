@@ -56,7 +56,9 @@ def test_it_notices_that_it_cannot_see(born, line):
 
 @pytest.mark.parametrize("heading", [0, 90, 180])
 def test_from_inside_a_corridor_it_goes_to_no_entry_for_the_door(born, heading):
-    outcome = born(two_rooms(agent=(8, 0, heading))).say("go to the door")
+    agent = born(two_rooms())
+    agent.place(8, 0, heading)
+    outcome = agent.say("go to the door")
     at_door = outcome.room == "a" and math.dist(outcome.pose[:2], (6, 0)) <= 4
     assert outcome.status == "failed" or at_door
 
@@ -70,6 +72,13 @@ def test_the_nearest_door_may_be_behind_it(born):
     agent.place(x, y, math.degrees(math.atan2(middle[1] - y, middle[0] - x)))
     outcome = agent.say("go to the nearest door")
     assert (outcome.status, math.dist(outcome.pose[:2], nearest.centre) <= 4) == ("done", True)
+
+
+def test_it_does_not_pretend_to_know_which_is_another_or_the_nearest(born, row):
+    agent = born(row({"striped pyramid": (-3, 3), "barred pyramid": (3, 0)}))
+    assert agent.say("find another pyramid").status == "refused"
+    assert agent.say("go to the nearest pyramid").reply == "I cannot tell which is the nearest"
+    assert agent.say("go to the nearest barred pyramid").status == "done"
 
 
 def test_it_does_not_trust_a_blank_map_or_that_of_a_failed_explore(born):
