@@ -237,7 +237,8 @@ question("stop", "stop", answers=("I have stopped",), weight=0.2)
 @statement("hello", "you are welcome", "thank you", "I am sorry", "I have stopped")
 @statement("I cannot {rest}", "I do not {rest}", "I no longer know {rest}", "I have lost {rest}")
 @statement("my {rest} is not working", "I am too badly damaged", "that did not centre it")
-@statement("what I see here does not fit my map", "ask {rest}", "have me {rest}", "try {rest}")
+@statement("what I see here does not fit my map", "ask {rest}", "try {rest}")
+@statement("have me {rest}", "teach me {rest}")
 @statement("my memory for {rest} is full", "I have forgotten a word that the routine needs")
 def about_itself(attempt: Attempt) -> None:
     """It is taken at its word about what it cannot do. That counts as a failure, if anything."""
