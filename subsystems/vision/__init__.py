@@ -41,7 +41,7 @@ def build(circuit: Circuit, settings: Settings) -> None:
     objects = build_objects(maps, retina.figure, v1, grain, doorways, config)
 
     ports = Ports(maps, config.where)
-    ports.sighted(contrast.enough, retina.specks)
+    ports.sighted(contrast.enough, retina.specks, retina.holes)
     ports.objects(objects)
     ports.doorways(doorways)
     ports.sizes(retina, doorways)

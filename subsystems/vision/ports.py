@@ -32,6 +32,7 @@ from subsystems.vision.v1 import RIM
 WHERE = "far_left", "left", "centre", "right", "far_right"
 READABLE, NEAR_SIGN = 8, 13  # rows from eye level to the top of a sign 5.7 and 3.4 m away
 MOST_SPECKS = 125  # with more, about one view in thirty gives a wrong identity
+MOST_HOLES = 150  # noise that drowns the light makes over 200, and most clear views under 10
 SQUARE = 0.72  # of its width shows of a sign that is 44 degrees from square
 SWEEP = 12  # columns in a large turn, and a little more
 WINDOW = 8  # columns in 10 degrees
@@ -44,13 +45,15 @@ class Ports:
     def __init__(self, maps: Maps, config: Where) -> None:
         self._maps, self._config = maps, config
 
-    def sighted(self, light: Map, specks: Map) -> None:
+    def sighted(self, light: Map, specks: Map, holes: Map) -> None:
         """A signal that passes every stage, so that seeing nothing differs from being blind."""
         for stage in "retina", "v1", "objects":
             light = self._maps.add(stage, [light.everywhere()])
         failing = heard(self._maps.circuit.failing, 1)
         noisy = self._maps.add("objects/noisy", [specks.everywhere()], MOST_SPECKS)
-        self._offer("sighted", [light.everywhere()], unless=[noisy.everywhere(), failing])
+        swamped = self._maps.add("objects/swamped", [holes.everywhere()], MOST_HOLES)
+        doubts = [noisy.everywhere(), swamped.everywhere(), failing]
+        self._offer("sighted", [light.everywhere()], unless=doubts)
 
     def objects(self, objects: Objects) -> None:
         """`<shape or kind>.<where>`, and `unknown.<where>` for a figure of no kind."""

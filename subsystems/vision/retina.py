@@ -26,6 +26,8 @@ class Retina:
     """Whatever is dimmer than the room: objects and doorways."""
     specks: Map
     """Whatever is as dim, but too small to be a figure."""
+    holes: Map
+    """Lone places that are not dim, among others that are. Heavy noise leaves these, not specks."""
     glare: Map
     """Whatever is brighter than the agent's own surroundings."""
     beams: Map
@@ -64,11 +66,13 @@ def build_retina(maps: Maps, contrast: Contrast, config: Config) -> Retina:
     ]
     figure = maps.add("retina/figure", votes, 1.08)
     specks = maps.add("retina/specks", [contrast.dim.here], unless=[figure.here], copies=1)
+    ring = [contrast.dim.around(NEIGHBOURS)]
+    holes = maps.add("retina/holes", ring, 5.5, [contrast.dim.here], copies=1)
     # A dead receptor looks bright, so glare must be a patch.
     patch = [contrast.bright.here, 0.25 * contrast.bright.around(NEIGHBOURS)]
     glare = maps.add("retina/glare", patch, 1.6)
     return Retina(
-        on, off, dark, black, contrast.dim, figure, specks, glare, _beams(maps, contrast.dim)
+        on, off, dark, black, contrast.dim, figure, specks, holes, glare, _beams(maps, contrast.dim)
     )
 
 

@@ -79,7 +79,14 @@ def test_it_knows_when_it_is_too_dark_to_see(viewer, light):
 
 @pytest.mark.parametrize(
     ("light", "noise", "sighted"),
-    [(0.45, 0.05, True), (1, 0.1, True), (0.25, 0.06, False), (1, 0.2, False)],
+    [
+        (0.45, 0.05, True),
+        (1, 0.1, True),
+        (0.25, 0.06, False),
+        (1, 0.2, False),
+        (0.1, 0.3, False),
+        (0.5, 1, False),
+    ],
 )
 def test_it_knows_when_the_view_is_too_noisy(viewer, light, noise, sighted):
     for heading in range(0, 360, 45):
