@@ -12,6 +12,7 @@ modules may fire by mistake.
 import argparse
 import json
 import runpy
+import signal
 import sys
 from collections import Counter
 from collections.abc import Callable
@@ -124,6 +125,7 @@ def main() -> None:
 
     if args.command:
         fired: set[str] = set()
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # a run that is cut short counts
         try:
             run(args.command[0], args.command[1:], fired)
         finally:

@@ -119,6 +119,7 @@ def test_it_explores_and_then_moves_before_each_object(agent):
         assert (outcome.status, outcome.room) == ("done", ROOMS[number - 1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1])
 def test_after_exploring_it_goes_to_an_object_in_another_room(born, seed):
     layout = standard_layout(seed)

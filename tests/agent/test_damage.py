@@ -81,6 +81,7 @@ def test_far_beyond_its_margins_it_never_moves(agent, dead):
     assert all(outcome.status != "done" for outcome in agent.outcomes.values())
 
 
+@pytest.mark.slow
 def test_heavy_noise_causes_no_stray_move_once_it_is_gauged(agent_net):
     with Session(net=agent_net, noise=[0.8, "vision=0"]) as agent:
         agent.idle(5)
@@ -90,6 +91,7 @@ def test_heavy_noise_causes_no_stray_move_once_it_is_gauged(agent_net):
         assert agent.pose == pose
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [None, 12])
 def test_one_description_serves_minimal_circuits_and_any_size(size):
     net = Network()

@@ -43,6 +43,7 @@ def world(rooms, corridors, objects=(), agent=(0, -2)):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", BUILDINGS, ids=lambda path: path.stem)
 def test_it_maps_a_building_and_takes_the_fewest_corridors(born, path):
     layout = load_layout(path)
@@ -76,6 +77,7 @@ def test_three_rooms_in_a_ring_lie_on_no_grid(born):
     assert agent.say("move before the striped pyramid").room == "2"
 
 
+@pytest.mark.slow
 def test_two_doors_in_one_wall_are_a_failure_and_not_a_false_done(born):
     rooms = (0, 0, 8, 20), (11, -6, 6, 6), (11, 6, 6, 6)
     outcome = born(world(rooms, [(0, 1, 0), (0, 2, 0)])).say("explore")
@@ -85,12 +87,14 @@ def test_two_doors_in_one_wall_are_a_failure_and_not_a_false_done(born):
     )
 
 
+@pytest.mark.slow
 def test_it_gets_round_objects_that_stand_against_the_walls(born):
     rooms = (0, 0, 14, 14), (15, 0, 8, 8)
     agent = born(world(rooms, [(1, 0, 0)], [(0, 5.5), (-5.4, -5.4)]))
     assert agent.say("explore").reply.endswith(" 2 rooms")
 
 
+@pytest.mark.slow
 def test_a_chain_ends_in_its_last_room_and_can_be_walked_back(born, row):
     agent = born(row(*({kind: (2, 4)} for kind in KINDS[:3])))
     outcome = agent.say("explore")
@@ -108,6 +112,7 @@ def test_a_single_room(born, row, objects):
     assert agent.say("move before the barred pyramid").status == "failed"
 
 
+@pytest.mark.slow
 def test_empty_rooms_and_rooms_with_two_objects(born, row):
     pair = {"barred pyramid": (-2, 4), "striped stalactite": (3, -4)}
     agent = born(row({"striped pyramid": (2, 4)}, {}, pair))
@@ -119,12 +124,14 @@ def test_empty_rooms_and_rooms_with_two_objects(born, row):
         assert (outcome.status, outcome.room) == ("done", "1")
 
 
+@pytest.mark.slow
 def test_a_ring_whose_first_room_is_empty_still_ends_there(born):
     layout = default_layout()
     outcome = born(layout.model_copy(update={"objects": layout.objects[1:]})).say("explore")
     assert (outcome.status, outcome.room) == ("done", "south-west")
 
 
+@pytest.mark.slow
 def test_explore_twice_from_different_rooms(agent):
     agent.say("explore")
     agent.place(17, 17, 0)
@@ -140,6 +147,7 @@ def test_explore_twice_from_different_rooms(agent):
     assert_knows_the_default_world(agent)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("in_corridor", [True, False])
 def test_stopped_and_told_again_it_goes_on_from_what_it_knows(agent, in_corridor):
     agent.type("explore")
@@ -181,6 +189,7 @@ def test_a_door_that_an_object_hides_from_everywhere_near_is_found_along_the_wal
     assert (outcome.status, math.dist(outcome.pose[:2], (12, 0)) <= 4) == ("done", True)
 
 
+@pytest.mark.slow
 def test_a_wall_that_it_rubs_on_its_left_is_not_taken_for_the_end_of_the_room(born):
     agent = born(world([(0, 0, 8, 20), (-10, 7, 6, 6)], [(1, 0, 0)]))
     agent.place(-3.7, -6, 92)
@@ -193,6 +202,7 @@ def test_it_can_look_round_from_a_corner_beside_a_doorway(born):
     assert agent.say("go to the pyramid").status == "done"
 
 
+@pytest.mark.slow
 def test_a_door_across_the_room_is_not_taken_for_one_that_is_seen_edge_on(born):
     rooms = (0, 0, 26.9, 19.4), (22.3, 4.4, 6, 6), (-22.2, -2.3, 6, 6)
     agent = born(world(rooms, [(0, 1, 0), (0, 2, 0)], [(3.4, 2.4)]))

@@ -54,6 +54,7 @@ def test_it_notices_that_it_cannot_see(born, line):
     assert (outcome.status, outcome.reply) == ("failed", "I cannot see well enough")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heading", [0, 90, 180])
 def test_from_inside_a_corridor_it_goes_to_no_entry_for_the_door(born, heading):
     agent = born(two_rooms())
@@ -93,6 +94,7 @@ def test_it_does_not_trust_a_blank_map_or_that_of_a_failed_explore(born):
     assert agent.say("go back to the start").reply.startswith("I do not know where I began")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("after", [30, 120, 400, 760, 800, 840, 880])
 def test_a_lesson_that_is_stopped_takes_effect_whole_or_not_at_all(born, after):
     agent = born(two_rooms([(-3, 3)]))
@@ -107,6 +109,7 @@ def test_again_does_not_run_the_word_that_took_a_forgotten_one_s_place(agent):
     assert agent.say("again").reply == "I turned left"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "sizes", [["small_turn=10", "small_step=0.25"], ["large_turn=10", "large_step=0.75"]]
 )

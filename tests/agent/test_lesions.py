@@ -32,6 +32,7 @@ def test_no_going_to_an_object_without(lesioned, name):
         assert agent.say("explore").reply == "I cannot see well enough"
 
 
+@pytest.mark.slow
 def test_without_gratings_it_knows_shapes_but_not_patterns(lesioned):
     with lesioned("vision.gratings") as agent:
         for pattern in ("striped", "barred"):
@@ -41,6 +42,7 @@ def test_without_gratings_it_knows_shapes_but_not_patterns(lesioned):
         assert (outcome.status, near_the_pyramid(outcome)) == ("done", True)
 
 
+@pytest.mark.slow
 def test_without_the_sequence_subnet_it_explores_but_cannot_move_before(lesioned):
     with lesioned("cognitive_map.sequence") as agent:
         assert agent.say("explore").status == "done"

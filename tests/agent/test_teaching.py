@@ -7,7 +7,7 @@ import pytest
 
 from cabot_common.files import SHIPPED, Settings
 from launch.session import Session
-from world.layout import load_layout
+from world.layout import Layout, load_layout
 
 ZIGZAG = "zigzag means turn left 5 degrees then forward 10 cm then turn right 10 degrees"
 MOVES = ["left", "forward", "right", "right"]
@@ -120,3 +120,24 @@ def test_sights_are_named_told_apart_gone_to_and_forgotten(born):
     assert agent.say("what do you see?").reply == "I see something I do not know"
     agent.place(3, 3, 0)
     assert does(agent, "this is a hat", "failed") == []
+
+
+@pytest.mark.slow
+def test_a_sight_in_another_room_is_found_and_then_on_the_map(born):
+    signs = load_layout(SHIPPED / "worlds" / "signs.toml")
+    picture = next(thing for thing in signs.objects if thing.shape == "sign")
+    rooms = [
+        {"name": name, "centre": [x, 0], "size": [12, 12]} for name, x in (("a", 0), ("b", 15))
+    ]
+    sign = picture.model_copy(update={"at": (19, 0), "heading": 180})
+    bare = {"room": rooms, "corridor": [{"from": "a", "to": "b"}], "agent": {"at": [0, 0]}}
+    agent = born(Layout.model_validate(bare | {"object": [sign]}))
+    agent.place(15.5, 0, 0)
+    assert does(agent, "this is a shoe") == []
+    for line in ("find the shoe", "go to the shoe"):
+        agent.place(0, 0, 0)
+        outcome = agent.say(line)
+        assert (outcome.status, math.dist(outcome.pose[:2], sign.at) <= 4) == ("done", True)
+    assert agent.say("this room is the shoe").status == "done"
+    agent.place(15.5, 0, 0)
+    assert agent.say("what do you see?").reply == "I see something I do not know"
