@@ -32,7 +32,7 @@ class MaesNet:
         plans: Compiled,
         actions: Sequence[str],
     ) -> None:
-        circuit.pulsed("clock", "match", "module", "assign", "action", "outcome", "speech")
+        circuit.pulsed("clock", "turn", "match", "module", "assign", "action", "outcome", "speech")
         self._circuit, self._facts, self._plans = circuit, facts, plans
         self._matching = gate_cycles(2 + WIDEST)
         self._actions = self._outputs("action", actions)
@@ -47,6 +47,9 @@ class MaesNet:
         self.ended = circuit.gate("clock/ended")
         """Pulses when a line has its outcome, and wipes every goal, fact and counter."""
         self._pulse = circuit.gate("clock/decide", when=circuit.birth)
+        self._early = circuit.gate("clock")
+        """Fires a cycle before the pulse."""
+        circuit.ignite(self._early, self._pulse)
         # A module that moves or speaks takes the pulse out of the ring here, to put it back later.
         self._think = circuit.gate("clock", self._pulse, cycles=self._matching + 2)
         self._look, self._feel = circuit.gate("clock"), circuit.gate("clock")
@@ -73,7 +76,7 @@ class MaesNet:
         spacing = max((counter.spacing for counter in facts.counters.values()), default=0)
         tested = (term for rule in self._plans.rules for term in _tested(rule.when))
         settling = max(*map(lag, tested), spacing - self._think.cycles, FETCH_CYCLES)
-        circuit.ignite(delay(circuit, self._think, settling - 1, "clock"), self._pulse)
+        circuit.ignite(delay(circuit, self._think, settling - 2, "clock"), self._early)
         slowest = max((port.lag or 0 for port in facts.ports.values()), default=0)
         look = max(slowest + SENSE_CYCLES, config.feel_cycles, config.least_look)
         for start, cycles in ((self._look, look), (self._feel, config.feel_cycles)):
@@ -81,33 +84,38 @@ class MaesNet:
 
     def _build_steps(self) -> None:
         circuit, steps = self._circuit, self._plans.steps
-        reflexes, _ = self._rules(self._plans.reflexes, [], [])
+        reflexes, _ = self._rules(self._plans.reflexes, [self._pulse], [])
         earlier = {name: [s for s in steps if name in steps[s].fallbacks] for name in steps}
         matches, modules, plans = {}, {}, defaultdict(list)
         for name, step in steps.items():
-            together = [*earlier[name], name, *step.fallbacks]
-            matches[name], modules[name] = self._rules(step.rules, [self._goals[name]], together)
             plans[step.plan].append(name)
-        for name in steps:
-            circuit.extinguish([m for s in earlier[name] for m in matches[s]], modules[name])
-        circuit.extinguish(reflexes, [module for step in modules.values() for module in step])
-        # A plan waits while any plan that it calls, however indirectly, is running.
         running = {
             plan: circuit.gate("running", any_of=[self._goals[name] for name in names])
             for plan, names in plans.items()
         }
-        for plan, names in plans.items():
+        # A plan waits while any plan that it calls, however indirectly, is running. Only the one
+        # whose turn it is passes the pulse on, so the matches of all the others can sleep.
+        turns = {}
+        for plan in plans:
             callees = [running[name] for name in self._plans.callees[plan] if name in running]
-            circuit.extinguish(callees, [match for name in names for match in matches[name]])
+            turns[plan] = circuit.gate("turn", [self._early, running[plan]], (), callees, cycles=1)
+        for name, step in steps.items():
+            together, due = [*earlier[name], name, *step.fallbacks], turns[step.plan]
+            matches[name], modules[name] = self._rules(
+                step.rules, [due, self._goals[name]], together
+            )
+        for name in steps:
+            circuit.extinguish([m for s in earlier[name] for m in matches[s]], modules[name])
+        circuit.extinguish(reflexes, [module for step in modules.values() for module in step])
 
     def _rules(
-        self, rules: Sequence[Rule], goal: list[Assembly], together: list[str]
+        self, rules: Sequence[Rule], due: list[Assembly], together: list[str]
     ) -> tuple[list[Assembly], list[Assembly]]:
         """Add a match and a module for each rule. Only the first match fires its module."""
         circuit, matches = self._circuit, []
         for rule in rules:
             on, off = self._facts.condition(rule.when, WIDEST)
-            when = [self._pulse, *goal, *on]
+            when = [*due, *on]
             matches.append(circuit.gate("match", when, unless=off, cycles=self._matching))
         modules = first_of(circuit, matches, [f"module/{rule.name}" for rule in rules])
         for rule, module in zip(rules, modules, strict=True):
