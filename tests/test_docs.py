@@ -17,7 +17,14 @@ from launch.commands.cabot3.cached_agent import cached_agent
 ROOT = Path(__file__).parents[1]
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
 QUICK = {"control", "describe", "parser", "playback", "plot", "vision"}
-ELSEWHERE = {"--address", "--world-ticket", "mine.toml", "examples/innate.toml"}  # tested elsewhere
+# Commands with these words are tested elsewhere.
+ELSEWHERE = {
+    "--address",
+    "--world-ticket",
+    "mine.toml",
+    "examples/innate.toml",
+    "examples/lift.toml",
+}
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -47,6 +54,7 @@ def anchors(page):
 
 
 @each_page
+@pytest.mark.slow
 def test_the_examples_run_in_order(page, reader, capsys):
     names = {"__name__": "__main__"}
     for (before, _), (kind, text) in pairwise([("", ""), *blocks(page)]):

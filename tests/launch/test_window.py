@@ -44,6 +44,7 @@ def digest_with_no_window(session, events):
     return session.sim.digest()
 
 
+@pytest.mark.slow
 def test_typed_commands_are_obeyed_and_the_window_changes_no_spike():
     with Desktop() as desktop, Launched("--local", env=desktop.env) as run:
         run.wait_for("start")
@@ -91,6 +92,7 @@ def test_typed_commands_are_obeyed_and_the_window_changes_no_spike():
         assert digest_with_no_window(session, run.events) == run.events[-1]["digest"]
 
 
+@pytest.mark.slow
 def test_on_ray_with_no_opengl_it_outlives_its_world_and_closing_ends_all(toy_flags, toy):
     with Desktop(opengl=False) as desktop, Launched(*toy_flags[1:], env=desktop.env) as run:
         world = run.wait_for("start")["processes"]["world"]["pid"]

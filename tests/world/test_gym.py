@@ -82,6 +82,7 @@ def session():
 
 
 @pytest.mark.parametrize("task", ["elsewhere", "object"])  # the second places the agent itself
+@pytest.mark.slow
 def test_the_agents_own_moves_get_the_verdicts_that_evaluate_gives(session, task, monkeypatch):
     seed, moves = 3, []
     layout = standard_layout(seed)

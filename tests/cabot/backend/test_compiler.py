@@ -62,6 +62,7 @@ def finish(process):
     return output
 
 
+@pytest.mark.slow
 def test_runs_at_once_with_no_home_compile_once_and_write_nothing_in_the_install(install, homeless):
     files = sorted(install.rglob("*"))
     first = "".join(finish(process) for process in [start(install), start(install)])

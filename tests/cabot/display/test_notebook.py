@@ -4,11 +4,13 @@ import os
 from pathlib import Path
 
 import nbformat
+import pytest
 from nbclient import NotebookClient
 
 ROOT = Path(__file__).parents[3]
 
 
+@pytest.mark.slow
 def test_the_tour_runs_and_shows_tables_pictures_and_progress(tmp_path):
     tour = nbformat.read(ROOT / "examples" / "tour.ipynb", as_version=4)
     cells = [cell for cell in tour.cells if cell.cell_type == "code"]

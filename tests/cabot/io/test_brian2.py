@@ -84,6 +84,7 @@ def learners():
 
 @needs_brian2
 @pytest.mark.parametrize("learning", [True, False])
+@pytest.mark.slow
 def test_a_learning_network_runs_on_with_the_same_spikes_and_the_same_bits(tmp_path, learning):
     net = learners()
     one, two, other, _ = net.subnets.values()

@@ -64,7 +64,7 @@ def test_a_new_seed_setting_or_source_is_described_anew(built, tmp_path):
 
 def test_the_key_covers_the_code_and_the_shipped_settings():
     names = {path.name for path in module._sources()}
-    assert names > {"populations.py", "maes.py", "settings.py", "core.toml", "walk.toml"}
+    assert names > {"populations.py", "maes.py", "settings.py", "core.toml", "core.plan"}
 
 
 def test_a_users_own_subsystem_is_described_every_time(built):

@@ -129,6 +129,7 @@ def test_what_is_false_counts_even_where_success_does_not():
     assert (rate.trials, rate.rate, rate.false_done, rate.false_statements) == (0, None, 1, 1)
 
 
+@pytest.mark.slow
 def test_the_agent_passes_and_leaves_no_files(tmp_path, capsys):
     flags = ["--worlds", "1", "--tasks", "object", "--failures", str(tmp_path / "failures")]
     assert main(["evaluate", "--json", *flags]) == 0
@@ -137,6 +138,7 @@ def test_the_agent_passes_and_leaves_no_files(tmp_path, capsys):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_a_failure_leaves_a_plan_and_a_command_that_repeats_it(tmp_path, capsys):
     flags = ["--worlds", "1", "--seed", "5", "--tasks", "explore", "before", "--max-cycles=1500"]
     assert main(["evaluate", "--json", "--failures", str(tmp_path / "a b"), *flags]) == 0
