@@ -24,7 +24,9 @@ def settings_of(folder, texts):
 def extended(tmp_path_factory):
     manual = (DOCS / "language.md").read_text(encoding="utf-8")
     blocks = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
-    return settings_of(tmp_path_factory.mktemp("config"), blocks)
+    folder = tmp_path_factory.mktemp("config")
+    (folder / "mine0.plan").write_text(re.findall(r"```py\n(.*?)```", manual, re.DOTALL)[0])
+    return settings_of(folder, blocks)
 
 
 def rows(heading):
