@@ -85,7 +85,7 @@ def describe_task(observation_space: Any, action_space: Any, bounds: Any, values
     leaves = dict(_leaves(observation_space, ()))
     boxes = sum(space.low.size for space in leaves.values() if isinstance(space, spaces.Box))
     given = iter(_bounds(bounds, boxes))
-    parts, texts = [], []
+    parts, texts = [], list[Any]()
     for path, space in leaves.items():
         if isinstance(space, spaces.Box):
             own = zip(space.low.ravel().tolist(), space.high.ravel().tolist(), strict=True)
