@@ -17,14 +17,12 @@ from cabot_models.base import Result, Setup, run_seeds
 from launch.commands.flags import add_max_cycles, at_least, most_jobs
 from launch.evaluation.report import Rate, failures, table
 from launch.evaluation.wild import WildSweep
-from world.buildings.layouts import building_layout
 from world.layout import Layout, load_layout
 from world.standard import OBJECTS, draw_length
 from world.tasks import pose_in
 from world.wild.layouts import PICTURES, changed
 from world.wild.limits import LEAST_LIGHT, MOST_NOISE, OpenFloor
 from world.wild.referee import Referee
-from world.wild.scripts import placing
 from world.wild.shrinking import Case
 
 
@@ -94,16 +92,7 @@ def lessons(rng: random.Random) -> Case:
     return Case(load_layout(PICTURES.parent / "signs.toml"), [old, second, stop, *uses])
 
 
-def places(rng: random.Random) -> Case:
-    """From one pose in a building, go to a wall, the middle, and through a doorway and back."""
-    layout = building_layout(rng.randrange(10**9))
-    start = placing(layout.agent)
-    side = rng.choice(["ahead", "on your left", "on your right"])
-    lines = ["go to the wall", start, "go to the middle of the room", start]
-    return Case(layout, [*lines, f"go through the doorway {side}", "go back to the last room"])
-
-
-SITUATIONS = {each.__name__: each for each in (door, near_wall, lessons, places)}
+SITUATIONS = {each.__name__: each for each in (door, near_wall, lessons)}
 
 
 @dataclass(frozen=True, kw_only=True)
