@@ -3,7 +3,9 @@
 import inspect
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import Any
+from uuid import uuid4
 
 from llvmlite import ir
 from numba import extending, njit, types
@@ -13,8 +15,18 @@ intrinsic: Any = extending.intrinsic  # its own annotations count the typing con
 
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 INNER: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True}
-kernel: Any = njit(**INNER)
-inlined: Any = njit(forceinline=True, **INNER)
+
+
+def _compiled(function: Any, **options: Any) -> Any:
+    # The JIT keeps one function of each name. Closures that different processes have compiled and
+    # cached, for different rules, would otherwise have the same name, and one would run as another.
+    if function.__closure__:
+        function.__qualname__ += f"_{uuid4().hex}"
+    return njit(**options, **INNER)(function)
+
+
+kernel: Any = _compiled
+inlined: Any = partial(_compiled, forceinline=True)
 
 INT, WORD = ir.IntType(32), ir.IntType(64)
 YIELD = "SwitchToThread" if sys.platform == "win32" else "sched_yield"
