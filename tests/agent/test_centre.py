@@ -37,6 +37,7 @@ def turns(session, trials):
     return [trial(session, side)[1] for side in ["left", "right"] * (trials // 2)]
 
 
+@pytest.mark.slow
 def test_it_learns_and_learns_again_in_the_mirror(session):
     assert turns(session, 12)[-4:] == ["left", "right"] * 2
     session.mirror(True)

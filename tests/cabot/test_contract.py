@@ -275,6 +275,7 @@ def test_an_export_is_that_of_a_local_run(sim, tmp_path):
         assert_same([ours], local)  # which includes the checksum of model.py
 
 
+@pytest.mark.slow
 def test_a_saved_run_goes_on_as_a_local_one_does(sim, tmp_path):
     local = Simulator(NET)
     for each in (local, sim):
@@ -287,6 +288,7 @@ def test_a_saved_run_goes_on_as_a_local_one_does(sim, tmp_path):
 
 
 @pytest.mark.parametrize("clone", [copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])
+@pytest.mark.slow
 def test_a_copy_takes_its_recorders_and_watches_along(sim, clone):
     watch, probe, trace = sim.watch(EAR), sim.probe(EAR), sim.trace(EAR, "activation")
     meddle(sim)

@@ -110,6 +110,7 @@ def test_a_placement_is_read():
 
 @pytest.mark.usefixtures("toy")
 @pytest.mark.parametrize("log", ["agent.jsonl", "toy.jsonl"])
+@pytest.mark.slow
 def test_a_log_replays_unless_a_move_is_changed(log, launch):
     launch("replay", log)
     text = Path(log).read_text()

@@ -41,6 +41,7 @@ def test_the_shipped_files_give_no_warning(parts):
 
 
 @pytest.mark.parametrize("manual", ["docs", "tests/release/1.0.0/manual"])
+@pytest.mark.slow
 def test_the_manual_s_examples_give_no_warning(manual):
     text = "".join(
         (ROOT / manual / page).read_text("utf-8") for page in ("language.md", "plans.md")
@@ -93,6 +94,7 @@ def test_a_new_phrase_is_not_blamed_for_what_a_shipped_one_hides_already():
     assert in_grammar(mine(text)) == []
 
 
+@pytest.mark.slow
 def test_the_neurons_do_refuse_the_line_that_a_hidden_phrase_is_said_to_lose():
     settings = mine('grammar.phrases.TurnToFace = { pattern = "turn to face", role = "Face" }')
     with pytest.warns(InputWarning, match="mine.toml: grammar.phrases.TurnToFace") as caught:

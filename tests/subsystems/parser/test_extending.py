@@ -48,6 +48,7 @@ def test_words_are_added_with_no_python(parser, extended, brief):
         assert brief(bench.parse(text).frames) == meaning
 
 
+@pytest.mark.slow
 def test_a_command_is_added_with_no_python(extended):
     with Session(settings=extended) as session:
         outcome = session.say("move forward and shimmy twice")

@@ -74,6 +74,7 @@ def test_the_manual_lists_every_plan_and_fact():
     assert [name for name in names if name not in page] == [], "run the page's command"
 
 
+@pytest.mark.slow
 def test_the_plans_in_the_manual_work(tmp_path):
     files = []
     for kind, text in blocks(PAGE.with_name("plans.md")):

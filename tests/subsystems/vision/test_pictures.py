@@ -117,6 +117,7 @@ def test_a_sliver_shows_nothing(viewer, size):
     assert seen(viewer, Image.new("RGB", size)) == []
 
 
+@pytest.mark.slow
 def test_the_command_prints_json_and_plots(tmp_path, capsys):
     image, plot = tmp_path / "in.png", tmp_path / "stages.png"
     Triangle("stalactite", "barred", "left").draw().save(image)
